@@ -1,0 +1,39 @@
+/* An analysis is a table like this, named bx_job_NAME and defined in a file job_NAME.c. The build
+ * lists those files, and the library, the command line and its help all work from the list. */
+#pragma once
+
+#include "analysis/options.h"
+#include "base/progress.h"
+#include "results/stream.h"
+#include "results/tree.h"
+
+typedef struct {
+    const char *name;
+    const char *value; /* what help shows, such as "NAME=LO:HI"; NULL for a flag */
+    const char *help;
+    bool repeats;
+} bx_option_spec;
+
+typedef struct {
+    const bx_model *model; /* with `preset` and `set` applied; NULL if the analysis takes none */
+    const bx_options *options; /* already checked against the analysis's specs */
+    const bx_progress *progress;
+    bx_stream *stream; /* into the output file, or NULL: then long columns go in the tree */
+} bx_request;
+
+typedef struct {
+    const char *name, *summary;
+    const char *examples;          /* lines for --help */
+    const bx_option_spec *options; /* up to a NULL name; preset, set and output are common to all */
+    const char *operand;           /* the option that operands fill in place of a MODEL, or NULL */
+    bool always_saved;             /* the command line writes HDF5 even without -o */
+
+    /* `result` comes with its provenance, /model, /parameters, /status and /warnings. A doubtful
+     * result is BX_OK and marked incomplete. After BX_FAILED or BX_CANCELLED, what the tree holds
+     * is kept and marked so too; after BX_BAD_INPUT nothing is kept. */
+    bx_status (*run)(bx_node *result, const bx_request *request, bx_error *error);
+
+    /* Views. They read the tree alone, so they serve a file that was opened later as well. */
+    void (*report)(bx_text *text, const bx_node *result);
+    void (*csv)(bx_text *text, const bx_node *result);
+} bx_job;

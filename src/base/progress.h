@@ -1,0 +1,21 @@
+/* The caller's view into a long computation. The struct, and either function, may be NULL. */
+#pragma once
+
+#include <stdbool.h>
+
+/* Both are called only on the thread that started the job, and may be called very often. */
+typedef struct {
+    void (*report)(void *user, const char *stage, double fraction); /* NaN when not known */
+    bool (*cancelled)(void *user);
+    void *user;
+} bx_progress;
+
+static inline void bx_progress_report(const bx_progress *progress, const char *stage,
+                                      double fraction) {
+    if (progress && progress->report)
+        progress->report(progress->user, stage, fraction);
+}
+
+static inline bool bx_progress_cancelled(const bx_progress *progress) {
+    return progress && progress->cancelled && progress->cancelled(progress->user);
+}

@@ -1,0 +1,28 @@
+/* Every branch of equilibria over a range of one parameter, with its special points. */
+#pragma once
+
+#include "base/progress.h"
+#include "continuation/search.h"
+#include "results/diagram.h"
+
+typedef struct {
+    const double *at; /* parameter values at which AT points are wanted */
+    int at_count;
+    const double *guesses; /* further starting states, n values each */
+    int guess_count;
+    /* The effort at most of the parameter values searched; one always gets the full search. */
+    bx_search_effort effort;
+} bx_branches_request;
+
+typedef struct bx_branches bx_branches;
+
+/* The steady has one varied parameter. One object can trace many diagrams, as in a sweep: change
+ * the other parameters with bx_system_set in between. */
+bx_status bx_branches_new(bx_branches **branches, bx_steady *steady, const bx_progress *progress,
+                          bx_error *error);
+void bx_branches_free(bx_branches *branches);
+
+/* Adds to the diagram, over its range; R0 too, if the diagram's model (the one as read) has it.
+ * Doubts go into the diagram with BX_OK. After any status it holds what was found. */
+bx_status bx_branches_trace(bx_diagram *diagram, bx_branches *branches,
+                            const bx_branches_request *request, bx_error *error);
