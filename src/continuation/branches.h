@@ -22,7 +22,7 @@ bx_status bx_branches_new(bx_branches **branches, bx_steady *steady, const bx_pr
                           bx_error *error);
 void bx_branches_free(bx_branches *branches);
 
-/* Adds to the diagram, over its range; R0 too, if the diagram's model (the one as read) has it.
+/* Adds to the diagram, over its range. R0 is left to continuation/reproduction.h.
  * Doubts go into the diagram with BX_OK. After any status it holds what was found. */
 bx_status bx_branches_trace(bx_diagram *diagram, bx_branches *branches,
                             const bx_branches_request *request, bx_error *error);

@@ -27,6 +27,7 @@ void bx_steady_clear(bx_steady *steady);
 /* u is the n variables and then the varied parameters. False unless all results are finite. */
 bool bx_steady_evaluate(bx_steady *steady, const double *u);
 bool bx_steady_rates(bx_steady *steady, const double *u); /* sets x and f alone */
+void bx_steady_move(bx_steady *steady, const double *u);  /* sets x and the parameters alone */
 
 /* How the linearisation last evaluated changes along du. The arrays are the steady's. */
 bx_linear_slope bx_steady_slope(bx_steady *steady, const double *du);

@@ -10,7 +10,8 @@
 
 #include "base/status.h"
 
-/* A point of the curve. The tangent is du/ds, of scaled length 1 where the step began. */
+/* A point of the curve. The tangent is du/ds: of scaled length 1 at `from`, a little more beyond.
+ */
 typedef struct {
     double *u, *tangent;
     double s; /* the distance from `from`, along its tangent */
@@ -45,9 +46,9 @@ typedef struct {
     bx_place from, to;
     bx_place probe; /* the answer of bx_tracer_probe and bx_tracer_locate */
     double step;    /* the length that the next step tries first */
-    bool forced;    /* the last step was at min_step, and taken against the judge's verdict */
+    bool forced;    /* the last step was at min_step, and taken against the checks */
     double *scale;
-    double *memory, *work; /* the engine's own */
+    double *memory, *border, *pin, *change, *bend; /* the engine's own */
     int capacity;
 } bx_tracer;
 
@@ -55,12 +56,12 @@ void bx_tracer_init(bx_tracer *tracer, const bx_problem *problem, void *self,
                     bx_tracer_settings settings);
 void bx_tracer_clear(bx_tracer *tracer);
 
-/* Sets `from`. With `correct`, u is a guess: it is corrected across `direction`, and the tangent
- * is computed and turned that way. Without, both are taken as given, as at a branch point.
+/* Sets `from`. With `correct_first`, u is a guess: it is corrected across `direction`, and the
+ * tangent is computed and turned that way. Without, both are taken as given, as at a branch point.
  * `step` is kept, so this also resumes on a new mesh, with another m. u and direction must not be
  * the tracer's own arrays. */
 bx_status bx_tracer_start(bx_tracer *tracer, int m, const double *u, const double *direction,
-                          bool correct);
+                          bool correct_first);
 
 /* Finds `to`, shortening the step as needed. False when even min_step fails. */
 bool bx_tracer_step(bx_tracer *tracer);
@@ -68,11 +69,25 @@ bool bx_tracer_step(bx_tracer *tracer);
 /* Makes `to` the new `from`. */
 void bx_tracer_accept(bx_tracer *tracer);
 
+/* The cubic through the ends of the step, at distance s: a guess at the curve. */
+void bx_tracer_interpolate(double *u, const bx_tracer *tracer, double s);
+
+/* The distance from `from` along its tangent, and the scaled distance between two points. */
+double bx_tracer_distance_along(const bx_tracer *tracer, const double *u);
+double bx_tracer_distance(const bx_tracer *tracer, const double *u, const double *v);
+
 /* The curve's point at distance s within the step; the problem is left linearised there. */
 bool bx_tracer_probe(bx_tracer *tracer, double s);
 
 /* The point of the step at which u[index] is exactly `value`, which lies between its ends. */
 bool bx_tracer_probe_at(bx_tracer *tracer, int index, double value);
+
+/* The same within a part [a, b] of the step, at whose ends u[index] is at_a and at_b. */
+bool bx_tracer_probe_between(bx_tracer *tracer, int index, double value, double a, double at_a,
+                             double b, double at_b);
+
+/* Moves the probe, which is close already, to where u[index] is exactly `value`. */
+bool bx_tracer_pin(bx_tracer *tracer, int index, double value);
 
 /* Finds where `monitor` (NaN for failure) changes sign between s = a and s = b, where its values
  * are fa and fb, to `tolerance` in s. The monitor was last called at the answer. */

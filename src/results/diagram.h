@@ -105,9 +105,11 @@ typedef struct {
     double *parameters, *state, *unstable, *r0;
 } bx_row;
 bx_row bx_diagram_row(const bx_diagram *diagram, const bx_branch *branch, int index);
+int bx_diagram_row_width(const bx_diagram *diagram);                   /* in doubles */
 void bx_diagram_reverse(const bx_diagram *diagram, bx_branch *branch); /* rows and ends */
 
 const char *bx_point_type_name(bx_point_type type);
+void bx_diagram_sort_points(bx_diagram *diagram); /* by the first parameter */
 
 /* Writes /varied, /points (sorted by the first parameter), /branches, /details and the warnings.
  * The details are moved, not copied. */

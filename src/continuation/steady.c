@@ -1,0 +1,94 @@
+#include "continuation/steady.h"
+
+#include <math.h>
+
+bx_status bx_steady_init(bx_steady *steady, const bx_model *model, const int *varied,
+                         int varied_count, bx_error *error) {
+    int n = model->n, slots = 1 + model->lag_count;
+    *steady = (bx_steady){.model = model, .n = n, .varied_count = varied_count};
+    for (int k = 0; k < varied_count; k++)
+        steady->varied[k] = varied[k];
+    BX_TRY(bx_system_new(&steady->system, model, varied, varied_count, error));
+    steady->pattern = bx_system_pattern(steady->system);
+
+    bx_arena *arena = &steady->arena;
+    steady->x = BX_NEW(arena, double, slots *n);
+    steady->dx = BX_NEW(arena, double, slots *n);
+    steady->f = BX_NEW(arena, double, n);
+    steady->fp = BX_NEW(arena, double, varied_count *n);
+    steady->entries = BX_NEW(arena, double, steady->pattern->count);
+    steady->entry_slopes = BX_NEW(arena, double, steady->pattern->count);
+    steady->lags = BX_NEW(arena, double, model->lag_count);
+    steady->lag_slopes = BX_NEW(arena, double, model->lag_count);
+    bool *algebraic = BX_NEW(arena, bool, n);
+    if (arena->failed) {
+        bx_steady_clear(steady);
+        return bx_no_memory(error);
+    }
+    bool any_algebraic = false;
+    for (int i = 0; i < n; i++)
+        any_algebraic |= algebraic[i] = model->variables[i].algebraic;
+    steady->linear = (bx_linear){.n = n,
+                                 .lag_count = model->lag_count,
+                                 .pattern = steady->pattern,
+                                 .algebraic = any_algebraic ? algebraic : NULL,
+                                 .entries = steady->entries,
+                                 .lags = steady->lags};
+    return BX_OK;
+}
+
+void bx_steady_clear(bx_steady *steady) {
+    if (steady->system)
+        bx_system_free(steady->system);
+    bx_arena_clear(&steady->arena);
+    *steady = (bx_steady){0};
+}
+
+static bool all_finite(const double *values, int count) {
+    for (int i = 0; i < count; i++)
+        if (!isfinite(values[i]))
+            return false;
+    return true;
+}
+
+static void fill_slots(double *slots, const bx_steady *steady, const double *x) {
+    for (int slot = 0; slot <= steady->model->lag_count; slot++)
+        BX_COPY(slots + slot * steady->n, x, steady->n);
+}
+
+void bx_steady_move(bx_steady *steady, const double *u) {
+    for (int k = 0; k < steady->varied_count; k++)
+        bx_system_set(steady->system, steady->varied[k], u[steady->n + k]);
+    fill_slots(steady->x, steady, u);
+}
+
+bool bx_steady_rates(bx_steady *steady, const double *u) {
+    bx_steady_move(steady, u);
+    bx_system_rates(steady->f, steady->system, 0, steady->x);
+    return all_finite(steady->f, steady->n);
+}
+
+bool bx_steady_evaluate(bx_steady *steady, const double *u) {
+    bx_steady_move(steady, u);
+    bx_system_jacobian(steady->f, steady->entries, steady->varied_count ? steady->fp : NULL,
+                       steady->system, 0, steady->x);
+    const double *lags = bx_system_lags(steady->system);
+    int lag_count = steady->model->lag_count;
+    for (int k = 0; k < lag_count; k++)
+        steady->lags[k] = fmax(lags[k], 0);
+    return all_finite(steady->f, steady->n) && all_finite(lags, lag_count) &&
+           all_finite(steady->entries, steady->pattern->count) &&
+           all_finite(steady->fp, steady->varied_count * steady->n);
+}
+
+bx_linear_slope bx_steady_slope(bx_steady *steady, const double *du) {
+    const double *dp = du + steady->n, *slopes = bx_system_lag_slopes(steady->system);
+    int lag_count = steady->model->lag_count;
+    fill_slots(steady->dx, steady, du);
+    bx_system_jacobian_slope(steady->entry_slopes, steady->system, steady->x, steady->dx, dp);
+    BX_ZERO(steady->lag_slopes, lag_count);
+    for (int k = 0; k < steady->varied_count; k++)
+        for (int lag = 0; lag < lag_count; lag++)
+            steady->lag_slopes[lag] += slopes[k * lag_count + lag] * dp[k];
+    return (bx_linear_slope){steady->entry_slopes, steady->lag_slopes};
+}
