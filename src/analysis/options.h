@@ -23,6 +23,9 @@ int bx_options_count(const bx_options *options, const char *name);
 /* The value of the given occurrence, or NULL. */
 const char *bx_options_get(const bx_options *options, const char *name, int occurrence);
 
+/* Returns `status`. If that is BX_BAD_INPUT, it puts "--option text: " before the error. */
+bx_status bx_option_blame(bx_status status, const char *option, const char *text, bx_error *error);
+
 /* These leave *value as it is when the option is absent. Errors name the option. */
 bx_status bx_options_number(double *value, const bx_options *options, const char *name,
                             bx_error *error);

@@ -41,6 +41,8 @@ typedef struct bx_node {
 bx_node *bx_tree_new(void); /* an empty record */
 void bx_tree_free(bx_node *root);
 bool bx_tree_failed(const bx_node *root);
+bx_node *bx_tree_fail(bx_node *node); /* marks its tree as out of memory, and returns NULL */
+bool bx_tree_is_group(const bx_node *node);
 
 /* `name` is one component, taken literally; it is NULL for the next child of a list. */
 bx_node *bx_tree_group(bx_node *parent, const char *name, bx_node_kind kind);
@@ -64,6 +66,6 @@ void bx_tree_absorb(bx_node *into, bx_node *from);
 
 /* Reading is safe on any tree, a foreign file's too: a miss gives NULL, 0, NaN or "". */
 bx_node *bx_tree_find(const bx_node *from, const char *path); /* "points/parameters/alpha" */
-size_t bx_tree_size(const bx_node *from, const char *path);
+size_t bx_tree_size(const bx_node *from, const char *path);   /* of a group: its children */
 double bx_tree_number_at(const bx_node *from, const char *path, size_t index);
 const char *bx_tree_string_at(const bx_node *from, const char *path, size_t index);
