@@ -1,0 +1,49 @@
+/* Complex arithmetic for inner loops, without the C library's care for infinities. */
+#pragma once
+
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+
+static inline double complex bx_complex(double re, double im) {
+    union {
+        double parts[2];
+        double complex value;
+    } z = {{re, im}};
+    return z.value;
+}
+
+static inline double complex bx_times(double complex a, double complex b) {
+    return bx_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                      creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
+/* |re| + |im|, which is within a factor of sqrt(2) of the modulus. */
+static inline double bx_size(double complex z) {
+    return fabs(creal(z)) + fabs(cimag(z));
+}
+
+static inline double bx_modulus(double complex z) {
+    double square = creal(z) * creal(z) + cimag(z) * cimag(z);
+    return square > 1e-290 && square < 1e290 ? sqrt(square) : cabs(z);
+}
+
+static inline double complex bx_reciprocal(double complex z) {
+    double square = creal(z) * creal(z) + cimag(z) * cimag(z);
+    if (square > 1e-290 && square < 1e290)
+        return bx_complex(creal(z) / square, -cimag(z) / square);
+    return 1 / z;
+}
+
+static inline bool bx_is_finite(double complex z) {
+    return isfinite(bx_size(z));
+}
+
+/* fmax and fmin are library calls on most targets. These give `a` when `b` is NaN. */
+static inline double bx_larger(double a, double b) {
+    return b > a ? b : a;
+}
+
+static inline double bx_smaller(double a, double b) {
+    return b < a ? b : a;
+}

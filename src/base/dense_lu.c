@@ -1,0 +1,159 @@
+/* LU with partial pivoting, stored as LAPACK stores it: pivots count from 1. */
+#include "base/dense.h"
+
+#include <lapacke.h>
+
+#include "base/arithmetic.h"
+
+/* Up to this order LAPACK's recursion and argument checks cost more than the elimination. */
+enum { DIRECT_ORDER = 64 };
+
+#define SWAP(type, a, b)                                                                           \
+    do {                                                                                           \
+        type kept = (a);                                                                           \
+        (a) = (b);                                                                                 \
+        (b) = kept;                                                                                \
+    } while (0)
+
+static void eliminate(double *a, int *pivots, int n) {
+    for (int k = 0; k < n; k++) {
+        double *column = a + k * n;
+        int best = k;
+        for (int i = k + 1; i < n; i++)
+            if (fabs(column[i]) > fabs(column[best]))
+                best = i;
+        pivots[k] = best + 1;
+        for (int j = 0; best != k && j < n; j++)
+            SWAP(double, a[j * n + k], a[j * n + best]);
+        if (column[k] == 0)
+            continue;
+        for (int i = k + 1; i < n; i++)
+            column[i] /= column[k];
+        for (int j = k + 1; j < n; j++) {
+            double *target = a + j * n, factor = target[k];
+            if (factor != 0)
+                for (int i = k + 1; i < n; i++)
+                    target[i] -= factor * column[i];
+        }
+    }
+}
+
+bool bx_lu_factor(double *a, int *pivots, int n) {
+    if (n <= DIRECT_ORDER)
+        eliminate(a, pivots, n);
+    else
+        LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
+    for (int k = 0; k < n; k++)
+        if (a[k * n + k] == 0 || !isfinite(a[k * n + k]))
+            return false;
+    return true;
+}
+
+static void solve_transposed(double *b, const double *lu, const int *pivots, int n) {
+    for (int k = 0; k < n; k++) {
+        double sum = b[k];
+        for (int i = 0; i < k; i++)
+            sum -= lu[k * n + i] * b[i];
+        b[k] = sum / lu[k * n + k];
+    }
+    for (int k = n - 1; k >= 0; k--) {
+        double sum = b[k];
+        for (int i = k + 1; i < n; i++)
+            sum -= lu[k * n + i] * b[i];
+        b[k] = sum;
+    }
+    for (int k = n - 1; k >= 0; k--)
+        SWAP(double, b[k], b[pivots[k] - 1]);
+}
+
+void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool transposed) {
+    if (transposed) {
+        solve_transposed(b, lu, pivots, n);
+        return;
+    }
+    for (int k = 0; k < n; k++)
+        SWAP(double, b[k], b[pivots[k] - 1]);
+    for (int k = 0; k < n; k++) {
+        double x = b[k];
+        for (int i = k + 1; i < n; i++)
+            b[i] -= x * lu[k * n + i];
+    }
+    for (int k = n - 1; k >= 0; k--) {
+        double x = b[k] /= lu[k * n + k];
+        for (int i = 0; i < k; i++)
+            b[i] -= x * lu[k * n + i];
+    }
+}
+
+static void eliminate_complex(double complex *a, int *pivots, int n) {
+    for (int k = 0; k < n; k++) {
+        double complex *column = a + k * n;
+        int best = k;
+        for (int i = k + 1; i < n; i++)
+            if (bx_size(column[i]) > bx_size(column[best]))
+                best = i;
+        pivots[k] = best + 1;
+        for (int j = 0; best != k && j < n; j++)
+            SWAP(double complex, a[j * n + k], a[j * n + best]);
+        if (k == n - 1 || column[k] == 0)
+            continue;
+        double complex inverse = bx_reciprocal(column[k]);
+        for (int i = k + 1; i < n; i++)
+            column[i] = bx_times(column[i], inverse);
+        for (int j = k + 1; j < n; j++) {
+            double complex *target = a + j * n, factor = target[k];
+            if (factor != 0)
+                for (int i = k + 1; i < n; i++)
+                    target[i] -= bx_times(factor, column[i]);
+        }
+    }
+}
+
+bool bx_lu_factor_complex(double complex *a, int *pivots, int n) {
+    if (n <= DIRECT_ORDER)
+        eliminate_complex(a, pivots, n);
+    else
+        LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
+    for (int k = 0; k < n; k++)
+        if (a[k * n + k] == 0 || !bx_is_finite(a[k * n + k]))
+            return false;
+    return true;
+}
+
+static void solve_transposed_complex(double complex *b, const double complex *lu, const int *pivots,
+                                     int n) {
+    for (int k = 0; k < n; k++) {
+        double complex sum = b[k];
+        for (int i = 0; i < k; i++)
+            sum -= bx_times(lu[k * n + i], b[i]);
+        b[k] = bx_times(sum, bx_reciprocal(lu[k * n + k]));
+    }
+    for (int k = n - 1; k >= 0; k--) {
+        double complex sum = b[k];
+        for (int i = k + 1; i < n; i++)
+            sum -= bx_times(lu[k * n + i], b[i]);
+        b[k] = sum;
+    }
+    for (int k = n - 1; k >= 0; k--)
+        SWAP(double complex, b[k], b[pivots[k] - 1]);
+}
+
+void bx_lu_solve_complex(double complex *b, const double complex *lu, const int *pivots, int n,
+                         bool transposed) {
+    if (transposed) {
+        solve_transposed_complex(b, lu, pivots, n);
+        return;
+    }
+    for (int k = 0; k < n; k++)
+        SWAP(double complex, b[k], b[pivots[k] - 1]);
+    for (int k = 0; k < n; k++) {
+        double complex x = b[k];
+        for (int i = k + 1; i < n; i++)
+            b[i] -= bx_times(x, lu[k * n + i]);
+    }
+    for (int k = n - 1; k >= 0; k--) {
+        double complex x = b[k] = bx_times(b[k], bx_reciprocal(lu[k * n + k]));
+        for (int i = 0; i < k; i++)
+            b[i] -= bx_times(x, lu[k * n + i]);
+    }
+}
