@@ -1,0 +1,212 @@
+#include "continuation/critical_border.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/random.h"
+
+/* Each round is a step of inverse iteration for the singular vectors. */
+enum { START_ROUNDS = 2 };
+
+static bool is_dynamic(const bx_steady *steady, int i) {
+    return !steady->linear.algebraic || !steady->linear.algebraic[i];
+}
+
+/* The entries are the pattern's, then the diagonal, b and c. */
+bool bx_border_init(bx_border *border, bx_steady *steady) {
+    const bx_pattern *pattern = steady->pattern;
+    int n = steady->n, slots = 1 + steady->model->lag_count, count = pattern->count + 3 * n;
+    *border = (bx_border){.steady = steady};
+    bx_arena *arena = &border->arena;
+    border->v = BX_NEW(arena, double complex, n + 1);
+    border->w = BX_NEW(arena, double complex, n + 1);
+    border->b = BX_NEW(arena, double, n);
+    border->c = BX_NEW(arena, double, n);
+    border->values = BX_NEW(arena, double complex, count);
+    border->factors = BX_NEW(arena, double complex, slots);
+    border->weights = BX_NEW(arena, double, 2 * pattern->count);
+    border->gradient = BX_NEW(arena, double, slots *n);
+    int *row = BX_NEW(arena, int, count), *column = BX_NEW(arena, int, count);
+    if (arena->failed)
+        return false;
+    BX_COPY(row, pattern->row, pattern->count);
+    BX_COPY(column, pattern->column, pattern->count);
+    for (int i = 0, e = pattern->count; i < n; i++, e += 3) {
+        row[e] = column[e] = row[e + 1] = column[e + 2] = i;
+        column[e + 1] = row[e + 2] = n;
+    }
+    border->matrix = bx_sparse_new(n + 1, count, row, column, true);
+    return border->matrix != NULL;
+}
+
+void bx_border_clear(bx_border *border) {
+    if (border->matrix)
+        bx_sparse_free(border->matrix);
+    bx_arena_clear(&border->arena);
+    *border = (bx_border){0};
+}
+
+/* The fastest rate in the scaled matrix, which gives b and g their unit of time. */
+static double fastest_rate(const bx_border *border) {
+    const bx_steady *steady = border->steady;
+    const bx_pattern *pattern = steady->pattern;
+    double rate = fabs(cimag(border->z));
+    for (int e = 0; e < pattern->count; e++)
+        if (is_dynamic(steady, pattern->row[e]))
+            rate = fmax(rate, fabs(steady->entries[e]) * border->scale[pattern->column[e]] /
+                                  border->scale[pattern->row[e]]);
+    return rate > 0 ? rate : 1;
+}
+
+/* Columns are scaled, so that the pivots do not depend on the units. */
+static bool factor(bx_border *border, double complex diagonal) {
+    const bx_steady *steady = border->steady;
+    const bx_pattern *pattern = steady->pattern;
+    const double *scale = border->scale;
+    double complex *value = border->values;
+    for (int e = 0; e < pattern->count; e++)
+        *value++ =
+            -steady->entries[e] * scale[pattern->column[e]] * border->factors[pattern->slot[e]];
+    for (int i = 0; i < steady->n; i++) {
+        *value++ = is_dynamic(steady, i) ? diagonal * scale[i] : 0;
+        *value++ = border->b[i];
+        *value++ = border->c[i] * scale[i];
+    }
+    return bx_sparse_factor_complex(border->matrix, border->values);
+}
+
+void bx_border_solve(bx_border *border, double complex *r) {
+    int n = border->steady->n;
+    r[n] = 0;
+    bx_sparse_solve_complex(border->matrix, r, false);
+    for (int i = 0; i < n; i++)
+        r[i] *= border->scale[i];
+}
+
+bool bx_border_evaluate(bx_border *border, double complex z, const double *scale) {
+    bx_steady *steady = border->steady;
+    int n = steady->n;
+    border->z = z;
+    border->scale = scale;
+    /* The lags as they are, even below 0: a curve then crosses lag = 0 with no kink. */
+    const double *lags = bx_system_lags(steady->system);
+    border->factors[0] = 1;
+    for (int k = 0; k < steady->model->lag_count; k++)
+        border->factors[1 + k] = z == 0 ? 1 : cexp(-z * lags[k]);
+    /* At a double root the matrix is singular though g is not. A shift by rounding avoids that. */
+    if (!factor(border, z) && !factor(border, z + 4 * DBL_EPSILON * fastest_rate(border)))
+        return false;
+    BX_ZERO(border->v, n);
+    BX_ZERO(border->w, n);
+    border->v[n] = border->w[n] = 1;
+    bx_sparse_solve_complex(border->matrix, border->v, false);
+    bx_sparse_solve_complex(border->matrix, border->w, true);
+    for (int i = 0; i < n; i++)
+        border->v[i] *= scale[i];
+    border->g = border->v[n];
+    return isfinite(creal(border->g)) && isfinite(cimag(border->g));
+}
+
+/* The real unit vector nearest to a complex multiple of x. */
+static void real_direction(double *direction, const double complex *x, int n) {
+    double complex square = 0;
+    for (int i = 0; i < n; i++)
+        square += x[i] * x[i];
+    double complex turn = square == 0 ? 1 : conj(csqrt(square / cabs(square)));
+    double sum = 0;
+    for (int i = 0; i < n; i++) {
+        direction[i] = creal(turn * x[i]);
+        sum += direction[i] * direction[i];
+    }
+    for (int i = 0; i < n; i++)
+        direction[i] /= sqrt(sum);
+}
+
+static void unscale_borders(bx_border *border) {
+    double rate = fastest_rate(border);
+    for (int i = 0; i < border->steady->n; i++) {
+        border->b[i] *= border->scale[i] * rate;
+        border->c[i] /= border->scale[i];
+    }
+}
+
+void bx_border_adapt(bx_border *border) {
+    int n = border->steady->n;
+    for (int i = 0; i < n; i++) {
+        border->v[i] /= border->scale[i];
+        border->w[i] *= border->scale[i];
+    }
+    real_direction(border->b, border->w, n);
+    real_direction(border->c, border->v, n);
+    unscale_borders(border);
+}
+
+bool bx_border_start(bx_border *border, double complex z, const double *scale) {
+    bx_random random = {1};
+    for (int i = 0; i < border->steady->n; i++) {
+        border->b[i] = bx_random_uniform(&random, 0.2, 1);
+        border->c[i] = bx_random_uniform(&random, 0.2, 1);
+    }
+    border->z = z;
+    border->scale = scale;
+    unscale_borders(border);
+    for (int round = 0; round < START_ROUNDS; round++) {
+        if (!bx_border_evaluate(border, z, scale))
+            return false;
+        bx_border_adapt(border);
+    }
+    return bx_border_evaluate(border, z, scale);
+}
+
+static void add_gradient(double complex *gradient, bx_border *border, const double *weights,
+                         double complex unit) {
+    bx_steady *steady = border->steady;
+    double in_parameters[BX_MAX_VARIED];
+    bx_system_jacobian_gradient(border->gradient, in_parameters, steady->system, steady->x,
+                                weights);
+    for (int slot = 0; slot <= steady->model->lag_count; slot++)
+        for (int i = 0; i < steady->n; i++)
+            gradient[i] += unit * border->gradient[slot * steady->n + i];
+    for (int k = 0; k < steady->varied_count; k++)
+        gradient[steady->n + k] += unit * in_parameters[k];
+}
+
+static double complex weight(const bx_border *border, const double complex *right, int e) {
+    const bx_pattern *pattern = border->steady->pattern;
+    return border->w[pattern->row[e]] * right[pattern->column[e]] *
+           border->factors[pattern->slot[e]];
+}
+
+void bx_border_gradient(double complex *gradient, bx_border *border, const double complex *right) {
+    bx_steady *steady = border->steady;
+    const bx_pattern *pattern = steady->pattern;
+    const double *lag_slopes = bx_system_lag_slopes(steady->system);
+    double *real = border->weights, *imaginary = real + pattern->count;
+    BX_ZERO(gradient, steady->n + steady->varied_count);
+    for (int e = 0; e < pattern->count; e++) {
+        double complex product = weight(border, right, e);
+        real[e] = creal(product);
+        imaginary[e] = cimag(product);
+        for (int k = 0; pattern->slot[e] > 0 && k < steady->varied_count; k++)
+            gradient[steady->n + k] -=
+                border->z * product * steady->entries[e] *
+                lag_slopes[k * steady->model->lag_count + pattern->slot[e] - 1];
+    }
+    add_gradient(gradient, border, real, 1);
+    if (border->z != 0)
+        add_gradient(gradient, border, imaginary, I);
+}
+
+double complex bx_border_slope(const bx_border *border) {
+    const bx_steady *steady = border->steady;
+    const bx_pattern *pattern = steady->pattern;
+    const double *lags = bx_system_lags(steady->system);
+    double complex slope = 0;
+    for (int i = 0; i < steady->n; i++)
+        if (is_dynamic(steady, i))
+            slope -= border->w[i] * border->v[i];
+    for (int e = 0; e < pattern->count; e++)
+        if (pattern->slot[e] > 0)
+            slope -= lags[pattern->slot[e] - 1] * steady->entries[e] * weight(border, border->v, e);
+    return slope;
+}

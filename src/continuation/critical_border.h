@@ -1,0 +1,43 @@
+/* The characteristic matrix with real borders b and c (Griewank and Reddien 1984):
+ *     [Delta(z) b] [v]   [0]                    [Delta(z) b]
+ *     [   c     0] [g] = [1],      and  [w g]   [   c     0] = [0 1].
+ * The scalar g(z, u) vanishes exactly where z is a root, and v and w are then its null vectors.
+ * Because the borders are real, g is real for real z. */
+#pragma once
+
+#include <complex.h>
+
+#include "base/sparse.h"
+#include "continuation/steady.h"
+
+/* The fields above `steady` are for reading. */
+typedef struct {
+    double complex z, g, *v, *w;
+    double *b, *c;
+    bx_steady *steady;
+    const double *scale;
+    bx_sparse *matrix;
+    double complex *values, *factors; /* factors: exp(-z lag) for each slot */
+    double *weights, *gradient;
+    bx_arena arena;
+} bx_border;
+
+bool bx_border_init(bx_border *border, bx_steady *steady); /* false when out of memory */
+void bx_border_clear(bx_border *border);
+
+/* The functions below work at the steady's last evaluation. `scale` has the sizes of the variables,
+ * and must last while the factors are used. */
+
+/* Finds borders that suit the root near z, and evaluates. */
+bool bx_border_start(bx_border *border, double complex z, const double *scale);
+bool bx_border_evaluate(bx_border *border, double complex z, const double *scale);
+/* Turns the borders to the last v and w. For real z, g keeps its sign. Evaluate again after it. */
+void bx_border_adapt(bx_border *border);
+
+/* Solves Delta h + b s = r with c h = 0. r has room for n + 1 values, and gets h and s. */
+void bx_border_solve(bx_border *border, double complex *r);
+
+/* The gradient of -w Delta(z) right in the variables and the varied parameters, with the two
+ * vectors held fixed. For right = v it is the gradient of g. */
+void bx_border_gradient(double complex *gradient, bx_border *border, const double complex *right);
+double complex bx_border_slope(const bx_border *border); /* dg/dz */
