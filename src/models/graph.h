@@ -59,7 +59,8 @@ typedef enum {
     BX_OP_AND,
     BX_OP_OR,
     BX_OP_BESSELJ,
-    BX_OP_BESSELY, /* a: the whole-number order */
+    BX_OP_BESSELY,   /* a: the whole-number order */
+    BX_OP_POLYGAMMA, /* derivative a + 1 of lgamma at b; only differentiation makes it */
     /* three operands */
     BX_OP_IF,
 } bx_op;
@@ -67,6 +68,7 @@ typedef enum {
 typedef struct {
     bx_op op;
     bx_expr a, b, c;
+    unsigned uses;       /* see bx_graph_uses */
     double value;        /* of a number */
     const char *decimal; /* a number as written, or NULL where `value` is exact */
 } bx_term;
@@ -84,7 +86,8 @@ bool bx_graph_copy(bx_graph *copy, const bx_graph *graph); /* ids are kept */
 void bx_graph_clear(bx_graph *graph);
 
 int bx_op_arity(bx_op op);
-/* The one definition of each operation on doubles. */
+/* The one definition of each operation on doubles. 0 * inf is 0. A NaN is passed on, by comparisons
+ * too, unless the other operands settle the result. */
 double bx_op_apply(bx_op op, double a, double b, double c);
 
 bx_expr bx_graph_number(bx_graph *graph, double exact);
@@ -109,7 +112,8 @@ typedef bx_expr bx_leaf_map(void *user, bx_graph *graph, bx_expr leaf);
 void bx_graph_substitute(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
                          bx_leaf_map *replace, void *user);
 
-/* Exact derivatives with respect to one leaf. A kink takes the derivative of the piece in force. */
+/* Exact derivatives with respect to one leaf. A kink takes the derivative of the piece in force;
+ * abs(x) and max(x, 0) have slope 1 at 0, as the edge of a nonnegative domain needs. */
 void bx_graph_derive(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
                      bx_expr leaf);
 
