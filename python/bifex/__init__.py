@@ -1,0 +1,12 @@
+"""Bifurcation analysis of ODE and delay models, from their text.
+
+    import bifex
+    diagram = bifex.Model("dubey").diagram(alpha=(0.001, 0.2))
+    diagram.points.to_pandas()
+    diagram.plot(y="I")
+"""
+from ._errors import Error, InputError
+from ._model import Model, merge, verify
+from ._result import Result, open
+
+__all__ = ["Error", "InputError", "Model", "Result", "merge", "open", "verify"]

@@ -1,0 +1,113 @@
+"""Finding free room on a panel, for labels and insets. All lengths here are in points."""
+from __future__ import annotations
+
+from typing import Any, Optional
+
+import numpy as np
+
+from .._tree import Array
+from . import style
+
+Box = tuple[float, float, float, float]  # left, bottom, right, top
+SOLID = 1e4  # the cost of covering a marker or text; a line costs 1 a point
+DISTANCES = (4, 8, 14, 22, 32, 44)  # from a point to its label; beyond NEAR a leader joins them
+NEAR = 8
+ANGLES = np.radians([45, 135, 90, -45, -135, -90, 0, 180, 20, 160, 68, 112, -20, -160, -68, -112])
+
+
+def around(centre: Array, half: Array) -> Box:
+    return centre[0] - half[0], centre[1] - half[1], centre[0] + half[0], centre[1] + half[1]
+
+
+def clip_and_sample(points: Array, size: Array) -> Array:
+    """Places no more than a unit apart along the part of a line inside [0, size]."""
+    start, step = points[:-1], np.diff(points, axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Liang and Barsky's clipping: the shares of each segment at which it meets the sides.
+        meets = np.stack([-start / step, (size - start) / step])
+        enter = np.fmax(0, np.fmax.reduce(meets.min(axis=0), axis=1))
+        leave = np.fmin(1, np.fmin.reduce(meets.max(axis=0), axis=1))
+    seen = np.isfinite(step).all(axis=1) & (enter <= leave)
+    start = start[seen] + enter[seen, None] * step[seen]
+    step = (leave[seen] - enter[seen])[:, None] * step[seen]
+    counts = np.ceil(np.abs(step).max(axis=1, initial=0)).astype(int) + 2
+    segment = np.repeat(np.arange(len(counts)), counts)
+    share = (np.arange(counts.sum()) - (counts.cumsum() - counts)[segment]) / (counts - 1)[segment]
+    samples: Array = start[segment] + share[:, None] * step[segment]
+    return samples
+
+
+class Room:
+    """A map of what is drawn on a panel whose layout is done."""
+
+    def __init__(self, axes: Any) -> None:
+        self.axes = axes
+        self.scale = 72 / axes.figure.dpi
+        self.size = np.array(axes.bbox.size) * self.scale
+        self.taken = np.zeros(self.size.astype(int) + 1)
+
+    def place(self, x: Any, y: Any) -> Array:
+        pixels = self.axes.transData.transform(np.column_stack([x, y]))
+        return np.asarray((pixels - self.axes.bbox.p0) * self.scale)
+
+    def holds(self, x: float, y: float) -> bool:
+        at = self.place(x, y)[0]
+        return bool(np.all((at > -0.5) & (at < self.size + 0.5)))
+
+    def shows(self, x: Array, y: Array) -> bool:
+        return len(clip_and_sample(self.place(x, y), self.size)) > 0
+
+    def take_line(self, x: Array, y: Array) -> None:
+        self._take_path(self.place(x, y), 1)
+
+    def _take_path(self, points: Array, cost: float) -> None:
+        cells = np.clip(clip_and_sample(points, self.size), 0, self.size).astype(int)
+        self.taken[cells[:, 0], cells[:, 1]] += cost
+
+    def _cells(self, box: Box) -> Array:
+        left, bottom, right, top = (max(0, int(side)) for side in box)
+        return self.taken[left:right + 1, bottom:top + 1]
+
+    def take(self, box: Box) -> None:
+        self._cells(box)[...] += SOLID
+
+    def take_marker(self, x: float, y: float) -> None:
+        self.take(around(self.place(x, y)[0], np.array([2.5, 2.5])))
+
+    def cost(self, box: Box) -> float:
+        inside = min(box[:2]) >= 0 and box[2] <= self.size[0] and box[3] <= self.size[1]
+        return float(self._cells(box).sum()) if inside else np.inf
+
+    def _best_offset(self, at: Array, half: Array) -> Optional[tuple[Array, float]]:
+        best, lowest = None, SOLID
+        for distance in DISTANCES:
+            for rank, angle in enumerate(ANGLES):
+                way = np.array([np.cos(angle), np.sin(angle)])
+                offset = way * distance + np.clip(1.5 * way, -1, 1) * half
+                cost = 3 * self.cost(around(at + offset, half)) + distance + 0.1 * rank
+                if cost < lowest:
+                    best, lowest = (offset, float(distance)), cost
+            if lowest < distance + 4:
+                break
+        return best
+
+    def label(self, x: float, y: float, words: str, size: float = style.SMALL) -> None:
+        """Writes beside a point. With no room left it writes nothing: the marker still tells."""
+        note = self.axes.annotate(words, (x, y), (0, 0), textcoords="offset points", ha="center",
+                                  va="center", fontsize=size, color=style.INK, zorder=6,
+                                  annotation_clip=False, in_layout=False)
+        at = self.place(x, y)[0]
+        half = np.array(note.get_window_extent().size) * self.scale / 2 + 1
+        found = self._best_offset(at, half)
+        if found is None:
+            note.remove()
+            return
+        offset, distance = found
+        note.set_position(offset)
+        self.take(around(at + offset, half))
+        if distance > NEAR:
+            end = np.clip(at, at + offset - half, at + offset + half)
+            self.axes.annotate("", (x, y), end - at, textcoords="offset points", in_layout=False,
+                               arrowprops={"arrowstyle": "-", "shrinkA": 0, "shrinkB": 3,
+                                           "linewidth": 0.5, "color": style.GREY})
+            self._take_path(np.array([at, end]), 5)
