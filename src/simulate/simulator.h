@@ -13,6 +13,9 @@
 #define BX_SIMULATE_TIGHTEST 1e-13
 #define BX_SIMULATE_LOOSEST 1e-3
 
+/* Values below this are not resolved: the solver needs the rest of the range of doubles. */
+#define BX_VANISHED 1e-250
+
 typedef struct bx_simulator bx_simulator;
 
 /* Start from {0} and set `end`. Times are absolute. */

@@ -1,0 +1,116 @@
+#include "simulate/lyapunov.h"
+
+#include "base/arithmetic.h"
+#include "base/random.h"
+
+enum { BATCHES = 10, INTERVALS = 64 * BATCHES, SAMPLES_PER_LAG = 8 };
+static const double STUDENT_95 = 2.262;    /* for BATCHES - 1 degrees of freedom */
+static const double LARGEST_TANGENT = 1e30; /* and its inverse the smallest */
+
+void bx_lyapunov_init(bx_lyapunov *lyapunov, const bx_accuracy *accuracy) {
+    bx_flow *flow = accuracy->flow;
+    *lyapunov = (bx_lyapunov){.flow = flow,
+                              .accuracy = accuracy,
+                              .logs = BX_NEW(&flow->arena, double, INTERVALS + 1),
+                              .units = BX_NEW(&flow->arena, double, flow->n),
+                              .y = BX_NEW(&flow->arena, double, 2 * flow->n)};
+}
+
+static void take_units(bx_lyapunov *lyapunov) {
+    for (int i = 0; i < lyapunov->flow->n; i++)
+        lyapunov->units[i] = bx_accuracy_unit(lyapunov->accuracy, i);
+}
+
+void bx_lyapunov_start(bx_lyapunov *lyapunov) {
+    bx_flow *flow = lyapunov->flow;
+    lyapunov->from = bx_larger(flow->run.start, flow->run.transient);
+    lyapunov->spacing = (flow->run.end - lyapunov->from) / INTERVALS;
+    lyapunov->count = 0;
+    lyapunov->removed = 0;
+    take_units(lyapunov);
+    bx_random random = {2};
+    for (int i = flow->n; i < flow->width; i++) {
+        flow->y[i] = bx_random_uniform(&random, 0.5, 1.5) * lyapunov->units[i - flow->n];
+        flow->before[i] = bx_history_last(&flow->history)->coefficients[i] = flow->y[i];
+    }
+}
+
+static double size_at(bx_lyapunov *lyapunov, double time) {
+    bx_flow *flow = lyapunov->flow;
+    int samples = flow->longest_lag > 0 ? SAMPLES_PER_LAG : 0;
+    double size = 0;
+    for (int k = 0; k <= samples; k++) {
+        bx_flow_past(lyapunov->y, flow, time - flow->longest_lag * k / SAMPLES_PER_LAG);
+        for (int i = 0; i < flow->n; i++)
+            size = bx_larger(size, fabs(lyapunov->y[flow->n + i]) / lyapunov->units[i]);
+    }
+    return size;
+}
+
+static bool in_range(double size) {
+    return size < LARGEST_TANGENT && size > 1 / LARGEST_TANGENT;
+}
+
+static void divide_tangent(bx_flow *flow, double size) {
+    for (int i = flow->n; i < flow->width; i++) {
+        flow->y[i] /= size;
+        flow->before[i] /= size;
+    }
+    if (flow->now > flow->run.start + 2 * flow->longest_lag)
+        BX_ZERO(flow->before + flow->n, flow->n); /* no longer read, and would overflow */
+    for (long number = flow->history.first; number < flow->history.end; number++) {
+        bx_piece *piece = bx_history_at(&flow->history, number);
+        for (int k = 0; k <= piece->order; k++)
+            for (int i = flow->n; i < flow->width; i++)
+                piece->coefficients[k * flow->width + i] /= size;
+    }
+}
+
+bool bx_lyapunov_observe(bx_lyapunov *lyapunov) {
+    bx_flow *flow = lyapunov->flow;
+    while (lyapunov->count <= INTERVALS && lyapunov->spacing > 0) {
+        double time = lyapunov->from + lyapunov->count * lyapunov->spacing;
+        if (time > flow->now + bx_time_fuzz(time, flow->run.start))
+            break;
+        if (lyapunov->count == 0)
+            take_units(lyapunov);
+        lyapunov->logs[lyapunov->count++] = lyapunov->removed + log(size_at(lyapunov, time));
+    }
+    double size = 0;
+    for (int i = 0; i < flow->n; i++)
+        size = bx_larger(size, fabs(flow->y[flow->n + i]) / lyapunov->units[i]);
+    if (in_range(size))
+        return false;
+    size = size_at(lyapunov, flow->now);
+    if (in_range(size) || size == 0)
+        return false;
+    divide_tangent(flow, size);
+    lyapunov->removed += log(size);
+    return true;
+}
+
+/* By least squares, which averages out the swings of the size along a cycle. */
+static double slope(const double *values, int count) {
+    double middle = 0.5 * (count - 1), moment = 0, spread = 0;
+    for (int k = 0; k < count; k++) {
+        moment += (k - middle) * (values[k] - values[0]);
+        spread += (k - middle) * (k - middle);
+    }
+    return moment / spread;
+}
+
+/* The error has two parts. The slopes of separate stretches scatter. And growth like a power of t,
+ * as on a torus or near a bifurcation, looks like an exponent of about 1 / duration. */
+void bx_lyapunov_estimate(double *exponent, double *error, const bx_lyapunov *lyapunov) {
+    *exponent = *error = NAN;
+    int length = (lyapunov->count - 1) / BATCHES;
+    if (length < 2)
+        return;
+    double whole = slope(lyapunov->logs, lyapunov->count), variance = 0;
+    for (int batch = 0; batch < BATCHES; batch++) {
+        double difference = slope(lyapunov->logs + batch * length, length + 1) - whole;
+        variance += difference * difference / (BATCHES - 1);
+    }
+    *exponent = whole / lyapunov->spacing;
+    *error = (STUDENT_95 * sqrt(variance / BATCHES) + 1.0 / (lyapunov->count - 1)) / lyapunov->spacing;
+}
