@@ -30,6 +30,7 @@ endif()
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
+include(cmake/Linking.cmake)
 
 # Everything below the public interface. Each folder of src/ adds its own files and libraries.
 add_library(bifex_core STATIC)

@@ -202,6 +202,18 @@ bx_node *bx_tree_detail(bx_node *node) {
     return node;
 }
 
+void bx_tree_remove(bx_node *node) {
+    if (!node)
+        return;
+    bx_node *parent = node->parent;
+    int kept = 0;
+    for (int i = 0; i < parent->child_count; i++)
+        if (parent->children[i] != node)
+            parent->children[kept++] = parent->children[i];
+    parent->child_count = kept;
+    bx_tree_free(node);
+}
+
 void bx_tree_absorb(bx_node *into, bx_node *from) {
     if (bx_tree_failed(from))
         bx_tree_fail(into);

@@ -61,6 +61,7 @@ bx_node *bx_tree_messages(bx_node *parent, const char *name, const bx_messages *
 void bx_tree_set_number(bx_node *array, size_t index, double value);
 void bx_tree_set_string(bx_node *array, size_t index, const char *value);
 bx_node *bx_tree_detail(bx_node *node);
+void bx_tree_remove(bx_node *node); /* from its parent, and frees it */
 /* Moves the children of the root `from` into `into`, and frees `from`. */
 void bx_tree_absorb(bx_node *into, bx_node *from);
 

@@ -1,0 +1,25 @@
+# Loading shared libraries can take longer than a whole small analysis. These keep them few.
+
+# bifex_link_library(SHARED library... ARCHIVES name...)
+# Links bifex_core to a library. Programs get the archives libNAME.a, in the order given, if all are
+# there. Otherwise, and always for shared libraries, the SHARED targets or paths are linked.
+option(BIFEX_ARCHIVES "Link programs to static archives, so that they start sooner" ON)
+function(bifex_link_library)
+  cmake_parse_arguments(PARSE_ARGV 0 arg "" "" "SHARED;ARCHIVES;HINTS")
+  set(archives)
+  foreach(name ${arg_ARCHIVES})
+    find_library(BIFEX_STATIC_${name} NAMES lib${name}.a HINTS ${arg_HINTS})
+    list(APPEND archives ${BIFEX_STATIC_${name}})
+  endforeach()
+  if(NOT BIFEX_ARCHIVES OR "${archives}" MATCHES "-NOTFOUND")
+    target_link_libraries(bifex_core PUBLIC ${arg_SHARED})
+    return()
+  endif()
+  set(in_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
+  foreach(archive ${archives} -lm)
+    target_link_libraries(bifex_core PUBLIC "$<${in_program}:${archive}>")
+  endforeach()
+  foreach(library ${arg_SHARED})
+    target_link_libraries(bifex_core PUBLIC "$<$<NOT:${in_program}>:${library}>")
+  endforeach()
+endfunction()

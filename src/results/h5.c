@@ -1,0 +1,46 @@
+#include "results/h5.h"
+
+#include <pthread.h>
+
+#include "results/store.h"
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+/* The host's way to print errors, kept while the lock is held. */
+static H5E_auto2_t host_printer;
+static void *host_data;
+
+void bx_h5_enter(void) {
+    pthread_mutex_lock(&lock);
+    H5Eget_auto2(H5E_DEFAULT, &host_printer, &host_data);
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+void bx_h5_leave(void) {
+    H5Eclear2(H5E_DEFAULT);
+    H5Eset_auto2(H5E_DEFAULT, host_printer, host_data);
+    pthread_mutex_unlock(&lock);
+}
+
+void bx_h5_close(hid_t id) {
+    if (id > 0)
+        H5Idec_ref(id);
+}
+
+hid_t bx_h5_string_type(void) {
+    hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, H5T_VARIABLE);
+    H5Tset_cset(type, H5T_CSET_UTF8);
+    return type;
+}
+
+void bx_h5_forgo_locks(hid_t access_plan) {
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+    H5Pset_file_locking(access_plan, false, true);
+#else
+    (void)access_plan;
+#endif
+}
+
+void bx_store_skip_cleanup(void) {
+    H5dont_atexit();
+}

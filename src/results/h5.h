@@ -1,0 +1,39 @@
+/* What the readers and writers of HDF5 share. */
+#pragma once
+
+#include <hdf5.h>
+
+#include "results/tree.h"
+
+#define BX_H5_LAYOUT "layout" /* attribute of a group: "list" or "table" */
+#define BX_H5_BULK "bulk"     /* attribute of the root: the paths of the details, one a line */
+
+/* Every call to HDF5, and to the functions below, stands between these two. They hold a lock, as
+ * not every build of HDF5 has one, and keep it from printing its errors. They do not nest. */
+void bx_h5_enter(void);
+void bx_h5_leave(void);
+
+void bx_h5_close(hid_t id);    /* of any kind; a failed one is ignored */
+hid_t bx_h5_string_type(void); /* UTF-8 of any length; the caller closes it */
+
+/* Result files never change once they have their name, and many network disks have no locks. */
+void bx_h5_forgo_locks(hid_t access_plan);
+
+/* A file being written. After a call that returns false, it is only to be finished. */
+typedef struct bx_h5_writer {
+    hid_t file, string_type, scalar;
+    hid_t group_plan, small_plan, large_plan; /* creation properties */
+    bool has_groups;                          /* made by bx_h5_make_parents */
+} bx_h5_writer;
+
+bool bx_h5_create(bx_h5_writer *writer, const char *path);
+bool bx_h5_make_parents(bx_h5_writer *writer, const char *path);
+hid_t bx_h5_dataset_plan(H5D_layout_t layout); /* the caller closes it */
+bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *path,
+                       const bx_node *array);
+/* Adds the paths of the tree's details to `bulk`, and writes both. */
+bool bx_h5_write_tree(const bx_h5_writer *writer, const bx_node *root, bx_text *bulk);
+bool bx_h5_finish(bx_h5_writer *writer);
+
+/* An upper bound on the bytes that the node takes in a file. */
+size_t bx_h5_room_for(const bx_node *node);

@@ -1,0 +1,185 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "results/h5.h"
+
+enum {
+    /* Arrays up to this size lie in their object's header: one write for all of them, and under its
+     * checksum. A header's message holds 64 KiB at most. */
+    SMALL_BYTES = 60000,
+    STRING_HANDLE_BYTES = 16,
+    /* Generous bounds, for bx_h5_room_for. */
+    OBJECT_OVERHEAD = 1024,
+    STRING_OVERHEAD = 64,
+};
+
+hid_t bx_h5_dataset_plan(H5D_layout_t layout) {
+    hid_t plan = H5Pcreate(H5P_DATASET_CREATE);
+    H5Pset_layout(plan, layout);
+    H5Pset_obj_track_times(plan, false); /* so that a run repeats byte for byte */
+    H5Pset_fill_time(plan, H5D_FILL_TIME_IFSET);
+    return plan;
+}
+
+static hid_t group_plan(hid_t class) {
+    hid_t plan = H5Pcreate(class);
+    H5Pset_link_creation_order(plan, H5P_CRT_ORDER_TRACKED);
+    H5Pset_attr_creation_order(plan, H5P_CRT_ORDER_TRACKED);
+    /* An index of the links costs more than it saves until there are many. */
+    H5Pset_link_phase_change(plan, 64, 48);
+    H5Pset_obj_track_times(plan, false);
+    return plan;
+}
+
+bool bx_h5_create(bx_h5_writer *writer, const char *path) {
+    hid_t creation = group_plan(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS);
+    /* The format of HDF5 1.8 has checksums, and every reader in use knows it. */
+    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    bx_h5_forgo_locks(access);
+    *writer = (bx_h5_writer){.string_type = bx_h5_string_type(),
+                             .scalar = H5Screate(H5S_SCALAR),
+                             .group_plan = group_plan(H5P_GROUP_CREATE),
+                             .small_plan = bx_h5_dataset_plan(H5D_COMPACT),
+                             .large_plan = bx_h5_dataset_plan(H5D_CONTIGUOUS),
+                             .file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access)};
+    bx_h5_close(creation);
+    bx_h5_close(access);
+    return writer->file >= 0;
+}
+
+bool bx_h5_finish(bx_h5_writer *writer) {
+    bool closed = writer->file > 0 && H5Fclose(writer->file) >= 0;
+    bx_h5_close(writer->string_type);
+    bx_h5_close(writer->scalar);
+    bx_h5_close(writer->group_plan);
+    bx_h5_close(writer->small_plan);
+    bx_h5_close(writer->large_plan);
+    *writer = (bx_h5_writer){0};
+    return closed;
+}
+
+static hid_t enter_group(const bx_h5_writer *writer, hid_t parent, const char *name) {
+    if (writer->has_groups && H5Lexists(parent, name, H5P_DEFAULT) > 0)
+        return H5Gopen2(parent, name, H5P_DEFAULT);
+    return H5Gcreate2(parent, name, H5P_DEFAULT, writer->group_plan, H5P_DEFAULT);
+}
+
+bool bx_h5_make_parents(bx_h5_writer *writer, const char *path) {
+    char *part = strdup(path);
+    bool made = part != NULL;
+    writer->has_groups = true;
+    for (size_t i = 1; made && path[i - 1]; i++) {
+        if (path[i] != '/')
+            continue;
+        part[i] = '\0';
+        hid_t group = enter_group(writer, writer->file, part);
+        part[i] = '/';
+        made = group >= 0;
+        bx_h5_close(group);
+    }
+    free(part);
+    return made;
+}
+
+/* How an array is described to HDF5. */
+typedef struct {
+    hid_t stored, in_memory, space;
+    const void *data;
+} form;
+
+static form form_of(const bx_h5_writer *writer, const bx_node *array) {
+    hsize_t shape[BX_MAX_RANK];
+    for (int k = 0; k < array->rank; k++)
+        shape[k] = array->shape[k];
+    hid_t space = array->rank > 0 ? H5Screate_simple(array->rank, shape, NULL) : writer->scalar;
+    if (array->strings)
+        return (form){writer->string_type, writer->string_type, space, array->strings};
+    return (form){array->kind == BX_REALS ? H5T_IEEE_F64LE : H5T_STD_I64LE, H5T_NATIVE_DOUBLE, space,
+                  array->numbers};
+}
+
+static bool write_attribute(const bx_h5_writer *writer, hid_t parent, const char *name,
+                            const bx_node *array) {
+    form f = form_of(writer, array);
+    hid_t attribute = H5Acreate2(parent, name, f.stored, f.space, H5P_DEFAULT, H5P_DEFAULT);
+    bool written = attribute >= 0 && H5Awrite(attribute, f.in_memory, f.data) >= 0;
+    bx_h5_close(attribute);
+    if (array->rank > 0)
+        bx_h5_close(f.space);
+    return written;
+}
+
+bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *path,
+                       const bx_node *array) {
+    form f = form_of(writer, array);
+    size_t bytes = array->size * (array->strings ? STRING_HANDLE_BYTES : sizeof(double));
+    hid_t plan = bytes > 0 && bytes <= SMALL_BYTES ? writer->small_plan : writer->large_plan;
+    hid_t dataset = H5Dcreate2(parent, path, f.stored, f.space, H5P_DEFAULT, plan, H5P_DEFAULT);
+    bool written =
+        dataset >= 0 &&
+        (bytes == 0 || H5Dwrite(dataset, f.in_memory, H5S_ALL, H5S_ALL, H5P_DEFAULT, f.data) >= 0);
+    if (dataset >= 0)
+        written &= H5Dclose(dataset) >= 0;
+    if (array->rank > 0)
+        bx_h5_close(f.space);
+    return written;
+}
+
+static bool write_children(const bx_h5_writer *writer, hid_t group, const bx_node *node) {
+    bool written = true;
+    if (node->kind != BX_RECORD) {
+        char *word = node->kind == BX_LIST ? "list" : "table";
+        bx_node layout = {.kind = BX_STRINGS, .size = 1, .strings = &word};
+        written = write_attribute(writer, group, BX_H5_LAYOUT, &layout);
+    }
+    for (int i = 0; written && i < node->child_count; i++) {
+        const bx_node *child = node->children[i];
+        if (bx_tree_is_group(child)) {
+            hid_t inner = enter_group(writer, group, child->name);
+            written = inner >= 0 && write_children(writer, inner, child);
+            bx_h5_close(inner);
+        } else if (child->attribute) {
+            written = write_attribute(writer, group, child->name, child);
+        } else {
+            written = bx_h5_write_array(writer, group, child->name, child);
+        }
+    }
+    return written;
+}
+
+static void add_path(bx_text *text, const bx_node *node) {
+    if (node->parent->parent) {
+        add_path(text, node->parent);
+        bx_text_append(text, "/", 1);
+    }
+    bx_text_append(text, node->name, strlen(node->name));
+}
+
+static void list_details(bx_text *paths, const bx_node *group) {
+    for (int i = 0; i < group->child_count; i++) {
+        if (group->children[i]->detail) {
+            add_path(paths, group->children[i]);
+            bx_text_append(paths, "\n", 1);
+        } else {
+            list_details(paths, group->children[i]);
+        }
+    }
+}
+
+bool bx_h5_write_tree(const bx_h5_writer *writer, const bx_node *root, bx_text *bulk) {
+    list_details(bulk, root);
+    bx_node paths = {.kind = BX_STRINGS, .size = 1, .strings = &bulk->data};
+    return !bulk->failed && write_children(writer, writer->file, root) &&
+           (!bulk->data || write_attribute(writer, writer->file, BX_H5_BULK, &paths));
+}
+
+size_t bx_h5_room_for(const bx_node *node) {
+    size_t room = OBJECT_OVERHEAD + node->size * sizeof(double);
+    /* The heaps that hold names and strings grow by doubling. */
+    room += node->name ? 4 * strlen(node->name) : 0;
+    for (size_t i = 0; node->strings && i < node->size; i++)
+        room += STRING_OVERHEAD + 2 * strlen(node->strings[i]);
+    for (int i = 0; i < node->child_count; i++)
+        room += bx_h5_room_for(node->children[i]);
+    return room;
+}
