@@ -1,5 +1,7 @@
 #include "results/notes.h"
 
+#include <string.h>
+
 void bx_result_warn(bx_node *result, const char *format, ...) {
     bx_text text = {0};
     va_list arguments;
@@ -20,4 +22,8 @@ void bx_result_warn(bx_node *result, const char *format, ...) {
 
 void bx_result_mark_incomplete(bx_node *result) {
     bx_tree_string(result, "status", "incomplete");
+}
+
+bool bx_result_is_complete(const bx_node *result) {
+    return strcmp(bx_tree_string_at(result, "status", 0), "complete") == 0;
 }

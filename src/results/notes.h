@@ -8,3 +8,4 @@ void bx_result_warn(bx_node *result, const char *format, ...) BX_PRINTF(2);
 
 /* Sets /status, which starts as "complete", to "incomplete". Give the reason in a warning. */
 void bx_result_mark_incomplete(bx_node *result);
+bool bx_result_is_complete(const bx_node *result);

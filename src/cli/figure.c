@@ -1,0 +1,99 @@
+#include "cli/figure.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/console.h"
+#include "cli/plot.h"
+#include "results/draft.h"
+
+static bx_figure figure_of(bx_arena *arena, const char *path, const bx_arguments *arguments) {
+    const bx_options *given = &arguments->given[BX_FOR_FIGURE];
+    const char **names = BX_NEW(arena, const char *, given->count);
+    const char **values = BX_NEW(arena, const char *, given->count);
+    for (int i = 0; !arena->failed && i < given->count; i++) {
+        names[i] = given->items[i].name;
+        values[i] = given->items[i].value;
+    }
+    return (bx_figure){path, given->count, names, values};
+}
+
+/* Counts them, and lists them too unless `names` is NULL. */
+static size_t list_quantities(const char **names, const bifex_result *described) {
+    static const char *const sources[] = {"model/variables", "model/aux", "parameters"};
+    size_t count = 0;
+    for (int k = 0; k < BX_COUNT(sources); k++) {
+        const char *(*item)(const bifex_result *, const char *, size_t) =
+            bifex_result_kind(described, sources[k]) == BIFEX_STRINGS ? bifex_result_string
+                                                                      : bifex_result_child;
+        for (size_t i = 0; item(described, sources[k], i); i++, count++)
+            if (names)
+                names[count] = item(described, sources[k], i);
+    }
+    return count;
+}
+
+static bx_status check_place(const char *path, const bx_arguments *arguments, bx_error *error) {
+    for (int i = 0; i < arguments->operands.count; i++)
+        if (bx_same_file(path, arguments->operands.items[i].value))
+            return bx_fail(error, BX_BAD_INPUT, "%s is an input; name another file for the figure",
+                           path);
+    bx_draft draft;
+    bx_status status = bx_draft_plan(&draft, path, false, error);
+    bx_draft_clear(&draft);
+    return status;
+}
+
+int bx_figure_check(const char *path, const bx_arguments *arguments, const char *analysis,
+                    const bifex_result *described) {
+    bx_error error;
+    bx_arena arena = {0};
+    bx_figure figure = figure_of(&arena, path, arguments);
+    size_t count = described ? list_quantities(NULL, described) : 0;
+    const char **quantities = count > 0 ? BX_NEW(&arena, const char *, count + 1) : NULL;
+    if (quantities)
+        list_quantities(quantities, described);
+    int status = bx_exit_for(
+        arena.failed ? bx_no_memory(&error) : check_place(path, arguments, &error), &error);
+    if (status == BX_EXIT_DONE)
+        status = bx_plot_check(&figure, analysis, quantities);
+    bx_arena_clear(&arena);
+    return status;
+}
+
+static bool is_regular(const char *path) {
+    struct stat file;
+    return stat(path, &file) == 0 && S_ISREG(file.st_mode);
+}
+
+static int draw_through_scratch_file(const bx_figure *figure, const bifex_result *result) {
+    bx_text path = {0};
+    bx_text_add(&path, "%s/bifex-XXXXXX", bx_scratch_folder());
+    int status = BX_EXIT_FAILED, descriptor = path.failed ? -1 : mkstemp(path.data);
+    if (descriptor < 0) {
+        bx_say("cannot write in %s: %s; save the result with -o, or set TMPDIR",
+               bx_scratch_folder(), strerror(errno));
+    } else {
+        close(descriptor);
+        status = bx_exit_for_call(bifex_result_save(result, path.data));
+        if (status == BX_EXIT_DONE)
+            status = bx_plot_draw(figure, path.data);
+        unlink(path.data);
+    }
+    bx_text_clear(&path);
+    return status;
+}
+
+int bx_figure_draw(const char *path, const bx_arguments *arguments, const bifex_result *result) {
+    bx_error error;
+    bx_arena arena = {0};
+    bx_figure figure = figure_of(&arena, path, arguments);
+    const char *file = bifex_result_file(result);
+    int status = arena.failed                      ? bx_exit_for(bx_no_memory(&error), &error)
+                 : file && is_regular(file) ? bx_plot_draw(&figure, file)
+                                                   : draw_through_scratch_file(&figure, result);
+    bx_arena_clear(&arena);
+    return status;
+}
