@@ -20,8 +20,9 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    bx_expr exact; /* the value as written: a formula of numbers alone */
-    bool constant; /* declared by `number` */
+    bx_expr exact;  /* the value as written: a formula of numbers alone */
+    bool constant;  /* declared by `number` */
+    int shape_line; /* where it bounds a sum or gives a shift, so that it cannot change; or 0 */
 } bx_parameter;
 
 typedef struct {
@@ -45,13 +46,16 @@ typedef struct {
     bx_expr *lags;  /* distinct formulas of parameters */
     bx_output *aux;
     bx_preset *presets;
-    int time_line;        /* the first line on which t enters a rate, or 0 */
-    double total, dt, t0; /* from `@` lines; NaN where the file gives none */
+    int quantity_count;
+    const char **quantities; /* the names that are fixed by a formula, for messages */
+    int time_line;           /* the first line on which t enters a rate, or 0 */
+    double total, dt, t0;    /* from `@` lines; NaN where the file gives none */
     bx_messages warnings;
     bx_arena arena;
 } bx_model;
 
-/* Reads .ode text in any of the encodings that editors save. */
+/* Reads .ode text in any of the encodings that editors save; it never opens a file. After an
+ * error *model is NULL. */
 bx_status bx_model_read(bx_model **model, const char *name, const char *bytes, size_t length,
                         bx_error *error);
 /* A path, or else the name of a bundled model. */
@@ -59,8 +63,8 @@ bx_status bx_model_load(bx_model **model, const char *path_or_name, bx_error *er
 bx_model *bx_model_copy(const bx_model *model); /* NULL when out of memory */
 void bx_model_free(bx_model *model);
 
-/* A name matches exactly, else without regard to case where that is unique. The error of a miss
- * suggests the nearest name. */
+/* A name matches as models/names.h says. The error of a miss suggests the nearest name. A parameter
+ * that cannot change (shape_line) is an error too. */
 bx_status bx_model_find_parameter(int *index, const bx_model *model, const char *name,
                                   bx_error *error);
 bx_status bx_model_find_variable(int *index, const bx_model *model, const char *name,
