@@ -66,7 +66,7 @@ void bx_text_add_harmless(bx_text *text, const char *words) {
     const char *run = words;
     while (*words) {
         const char *start = words;
-        int32_t code = bx_utf8_next(&words);
+        int32_t code = bx_utf8_step(&words);
         if ((code < ' ' || code > '~') && within(code, steering, BX_COUNT(steering))) {
             bx_text_append(text, run, start - run);
             bx_text_append(text, "?", 1);
@@ -85,7 +85,7 @@ int bx_display_width(const char *words) {
                                 {0x20000, 0x3FFFD}};
     int width = 0;
     while (*words) {
-        int32_t code = bx_utf8_next(&words);
+        int32_t code = bx_utf8_step(&words);
         width +=
             1 + within(code, wide, BX_COUNT(wide)) - within(code, combining, BX_COUNT(combining));
     }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-int32_t bx_utf8_next(const char **at) {
+int32_t bx_utf8_step(const char **at) {
     static const int32_t smallest[] = {0, 0x80, 0x800, 0x10000};
     const unsigned char *bytes = (const unsigned char *)(*at)++;
     if (bytes[0] < 0x80)
@@ -25,7 +25,7 @@ int32_t bx_utf8_next(const char **at) {
 char *bx_utf8_mended(const char *text) {
     char *copy = strdup(text);
     for (const char *at = text; copy && *at;)
-        if (bx_utf8_next(&at) == BX_NOT_UTF8)
+        if (bx_utf8_step(&at) == BX_NOT_UTF8)
             copy[at - text - 1] = '?';
     return copy;
 }

@@ -6,7 +6,7 @@
 enum { BX_NOT_UTF8 = -1 };
 
 /* The character at *at, which moves past it. A stray byte gives BX_NOT_UTF8. */
-int32_t bx_utf8_next(const char **at);
+int32_t bx_utf8_step(const char **at);
 
 /* A malloc'ed copy with '?' for each stray byte, or NULL. */
 char *bx_utf8_mended(const char *text);
