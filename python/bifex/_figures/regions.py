@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.patches import Patch
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._tree import Array
 from . import frame, style
@@ -35,11 +36,14 @@ def fill(nodes: Array, values: Array, walls: list[Array]) -> Array:
     A region that holds no node stays UNKNOWN."""
     size = np.full(2, DOTS - 1)
     dots = np.full((DOTS, DOTS), UNKNOWN, dtype=np.int8)
-    inside = np.all((nodes > -1e-9) & (nodes < 1 + 1e-9), axis=1) & (values >= 0)
-    dots[tuple((nodes[inside] * size).round().astype(int).T)] = values[inside]
     for wall in walls:
         on_wall = np.clip(clip_and_sample(wall * size, size).round(), 0, size).astype(int)
         dots[tuple(on_wall.T)] = WALL
+    inside = np.all((nodes > -1e-9) & (nodes < 1 + 1e-9), axis=1) & (values >= 0)
+    at = tuple((nodes[inside] * size).round().astype(int).T)
+    # A node next to a wall may have been rounded to its other side.
+    beside_wall = sliding_window_view(np.pad(dots == WALL, 1), (3, 3))[at].any(axis=(1, 2))
+    dots[at] = np.where(beside_wall, dots[at], values[inside])
     while _spread(dots, UNKNOWN):
         pass
     for _ in range(2):
