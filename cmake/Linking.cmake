@@ -23,3 +23,23 @@ function(bifex_link_library)
     target_link_libraries(bifex_core PUBLIC "$<$<NOT:${in_program}>:${library}>")
   endforeach()
 endfunction()
+
+# bifex_add_module(name SOURCES file... LIBRARIES library...)
+# For code whose libraries have no archives and serve one command: builds bifex-NAME.so, which
+# bx_module_find (src/base/module.h) loads when it is needed. LIBRARIES may name bifex_core, of
+# which the module then holds its own copy of what it calls, or bifex_shared.
+set(BIFEX_MODULE_DIR ${CMAKE_INSTALL_LIBDIR}/bifex)
+function(bifex_add_module name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_library(bifex_${name} MODULE ${arg_SOURCES})
+  target_link_libraries(bifex_${name} PRIVATE ${arg_LIBRARIES})
+  target_link_options(bifex_${name} PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
+  set_target_properties(bifex_${name} PROPERTIES
+    PREFIX "" OUTPUT_NAME bifex-${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+    INSTALL_RPATH "$ORIGIN/..")
+  install(TARGETS bifex_${name} LIBRARY DESTINATION ${BIFEX_MODULE_DIR})
+endfunction()
+
+file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/bifex)
+set_source_files_properties(src/base/module.c PROPERTIES
+                            COMPILE_DEFINITIONS BX_MODULES_FROM_PROGRAM="${from_program}")
