@@ -9,7 +9,8 @@ static const struct {
     const char *title, *text;
 } topics[] = {
     {"Models",
-     "MODEL is the path of an .ode file, or the name of a bundled model. A file of that name comes\n"
+     "MODEL is the path of an .ode file, or the name of a bundled model. A file of that name "
+     "comes\n"
      "first. An option's value follows a blank or an equals sign, and a number may be a formula\n"
      "such as 1/70.\n"},
     {"Output",
@@ -17,9 +18,11 @@ static const struct {
      "error. A command that always saves picks an unused name, such as dubey-diagram.h5 and then\n"
      "dubey-diagram-2.h5. With -o FOLDER/ any analysis does so in that folder.\n\n"
      "The place of an output is checked before the work starts. A file is written as\n"
-     "bifex-*.part and renamed when it is whole, so a failed run leaves an earlier file as it was.\n"
+     "bifex-*.part and renamed when it is whole, so a failed run leaves an earlier file as it "
+     "was.\n"
      "An input of the run is never overwritten.\n\n"
-     "Ctrl-C, SIGTERM or a hang-up stops the analysis and saves what was found, marked incomplete.\n"
+     "Ctrl-C, SIGTERM or a hang-up stops the analysis and saves what was found, marked "
+     "incomplete.\n"
      "Another, two seconds or more later, ends the program at once.\n"},
     {"Exit status",
      "0 means done. 1 means that the computation failed, was interrupted or may be incomplete, or\n"

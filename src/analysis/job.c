@@ -5,8 +5,8 @@
 #include <strings.h>
 
 #include "analysis/provenance.h"
-#include "base/spelling.h"
 #include "job_list.h"
+#include "models/names.h"
 #include "results/draft.h"
 #include "results/notes.h"
 
@@ -16,7 +16,8 @@ BX_JOBS(DECLARE)
 const bx_job *const bx_jobs[] = {BX_JOBS(LIST) NULL};
 
 const bx_option_spec bx_model_options[] = {
-    {"set", "NAME=VALUE,...", "change parameters or initial values; a value may be a formula", true},
+    {"set", "NAME=VALUE,...", "change parameters or initial values; a value may be a formula",
+     true},
     {"preset", "NAME", "apply a `set` line of the model, before any --set", true},
     {0}};
 
@@ -40,17 +41,17 @@ static bx_status find_spec(const bx_option_spec **found, const bx_job *job, cons
                            bx_error *error) {
     const bx_option_spec *lists[] = {job->options, job->operand ? NULL : bx_model_options,
                                      output_option};
-    bx_spelling guess = {.typed = name};
+    bx_name_guess guess = {.wanted = name};
     for (int k = 0; k < BX_COUNT(lists); k++) {
         *found = bx_option_spec_find(lists[k], name);
         if (*found)
             return BX_OK;
         for (const bx_option_spec *spec = lists[k]; spec && spec->name; spec++)
-            bx_spelling_offer(&guess, spec->name);
+            bx_name_suggest(&guess, spec->name);
     }
-    if (guess.best)
+    if (guess.nearest)
         return bx_fail(error, BX_BAD_INPUT, "%s has no option '%.100s'; did you mean '%s'?",
-                       job->name, name, guess.best);
+                       job->name, name, guess.nearest);
     return bx_fail(error, BX_BAD_INPUT, "%s has no option '%.100s'; `bifex %s --help` lists them",
                    job->name, name, job->name);
 }
@@ -114,7 +115,8 @@ static void add_default_name(bx_text *path, const bx_job *job, const bx_model *m
     const char *stem = model ? bx_file_name(model->name) : "", *end = bx_file_ending(stem);
     int start = path->length;
     for (const char *c = stem; c < end && end - stem <= LONGEST_STEM; c++) {
-        bool plain = (*c & 0x80) || (*c >= '0' && *c <= '9') || ((*c | 32) >= 'a' && (*c | 32) <= 'z');
+        bool plain =
+            (*c & 0x80) || (*c >= '0' && *c <= '9') || ((*c | 32) >= 'a' && (*c | 32) <= 'z');
         if (plain || path->length > start)
             bx_text_append(path, plain || *c == '-' ? c : "_", 1);
     }
@@ -132,8 +134,8 @@ static bx_status open_output(bx_request *request, const bx_job *job, bx_error *e
     bx_text path = {0};
     bx_text_add(&path, "%s", strcmp(output, "./") == 0 ? "" : output);
     add_default_name(&path, job, request->model);
-    bx_status status = path.failed ? bx_no_memory(error)
-                                   : bx_stream_new(&request->stream, path.data, true, error);
+    bx_status status =
+        path.failed ? bx_no_memory(error) : bx_stream_new(&request->stream, path.data, true, error);
     bx_text_clear(&path);
     return status;
 }

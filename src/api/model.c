@@ -38,10 +38,10 @@ static bifex_status change(bifex_model *model, bool is_preset, const char *text)
     bx_call_begin(&call);
     if (!bx_options_add(&model->history, is_preset ? "preset" : "set", text))
         return bx_call_end(&call, bx_no_memory(&call.error));
-    bx_status status = is_preset ? bx_model_apply_preset(model->model, text, &call.error)
-                                 : bx_model_assign(model->model, text,
-                                                   BX_ASSIGN_PARAMETERS | BX_ASSIGN_VARIABLES,
-                                                   &call.error);
+    bx_status status =
+        is_preset ? bx_model_apply_preset(model->model, text, &call.error)
+                  : bx_model_assign(model->model, text, BX_ASSIGN_PARAMETERS | BX_ASSIGN_VARIABLES,
+                                    &call.error);
     model->history.count -= status != BX_OK;
     return bx_call_end(&call, status);
 }

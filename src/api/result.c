@@ -30,8 +30,8 @@ bifex_status bifex_result_open(bifex_result **result, const char *file) {
     bx_call call;
     bx_call_begin(&call);
     bx_outcome outcome = {.file = strdup(file)};
-    bx_status status = outcome.file ? bx_result_open(&outcome.tree, file, &call.error)
-                                    : bx_no_memory(&call.error);
+    bx_status status =
+        outcome.file ? bx_result_open(&outcome.tree, file, &call.error) : bx_no_memory(&call.error);
     if (!bx_wrap_outcome(result, outcome))
         status = bx_no_memory(&call.error);
     return bx_call_end(&call, status);

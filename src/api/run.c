@@ -78,9 +78,9 @@ bifex_status bifex_run(bifex_result **result, const bifex_model *model, const ch
     if (status == BX_OK)
         status = collect(&list, options, &call.error);
     if (status == BX_OK)
-        status = bx_job_run(&outcome, job, model ? model->model : NULL,
-                            model ? &model->history : NULL, &list,
-                            &(bx_progress){report, cancelled, &watching}, &call.error);
+        status =
+            bx_job_run(&outcome, job, model ? model->model : NULL, model ? &model->history : NULL,
+                       &list, &(bx_progress){report, cancelled, &watching}, &call.error);
     bx_options_clear(&list);
     if (!bx_wrap_outcome(result, outcome))
         status = bx_no_memory(&call.error);

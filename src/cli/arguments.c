@@ -2,7 +2,7 @@
  * option could then break, and it cannot suggest a spelling. */
 #include "cli/command.h"
 
-#include "base/spelling.h"
+#include "models/names.h"
 
 typedef struct {
     const bx_command *command;
@@ -28,13 +28,13 @@ static bx_status unknown_option(const grammar *g, const char *word, const char *
                                 bx_error *error) {
     const char *command = g->command->name;
     int length = (int)strcspn(word, "=");
-    bx_spelling guess = {.typed = name};
+    bx_name_guess guess = {.wanted = name};
     for (int i = 0; i < g->count; i++)
-        bx_spelling_offer(&guess, g->options[i].spec.name);
+        bx_name_suggest(&guess, g->options[i].spec.name);
     bx_error_set(error, "%s has no option %.*s", command, length, word);
-    if (guess.best)
+    if (guess.nearest)
         return bx_fail(error, BX_BAD_INPUT, "%s; did you mean %s%s?", error->text,
-                       bx_option_dashes(guess.best), guess.best);
+                       bx_option_dashes(guess.nearest), guess.nearest);
 
     bx_command other;
     grammar others;
@@ -111,8 +111,8 @@ static bx_status check_operands(const bx_arguments *arguments, const bx_command 
     return BX_OK;
 }
 
-bx_status bx_arguments_parse(bx_arguments *arguments, const bx_command *command,
-                             char *const *words, bx_error *error) {
+bx_status bx_arguments_parse(bx_arguments *arguments, const bx_command *command, char *const *words,
+                             bx_error *error) {
     grammar g;
     read_grammar(&g, command);
     *arguments = (bx_arguments){0};

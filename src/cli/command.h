@@ -42,8 +42,8 @@ const char *bx_option_dashes(const char *name);
 const char *bx_option_letter(const char *name);
 
 /* `words` follow the command's name, up to a NULL. Clear the arguments whatever the status. */
-bx_status bx_arguments_parse(bx_arguments *arguments, const bx_command *command,
-                             char *const *words, bx_error *error);
+bx_status bx_arguments_parse(bx_arguments *arguments, const bx_command *command, char *const *words,
+                             bx_error *error);
 void bx_arguments_clear(bx_arguments *arguments);
 /* The value of an option that the command itself takes, or NULL. */
 const char *bx_argument(const bx_arguments *arguments, const char *name);

@@ -23,7 +23,8 @@ int bx_print(const char *text) {
         return BX_EXIT_DONE;
     if (errno == EPIPE) /* a reader such as `head` has all that it wants */
         return BX_EXIT_DONE;
-    bx_say("cannot write to standard output: %s", errno == EBADF ? "it is closed" : strerror(errno));
+    bx_say("cannot write to standard output: %s",
+           errno == EBADF ? "it is closed" : strerror(errno));
     return BX_EXIT_FAILED;
 }
 

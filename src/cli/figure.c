@@ -91,9 +91,9 @@ int bx_figure_draw(const char *path, const bx_arguments *arguments, const bifex_
     bx_arena arena = {0};
     bx_figure figure = figure_of(&arena, path, arguments);
     const char *file = bifex_result_file(result);
-    int status = arena.failed                      ? bx_exit_for(bx_no_memory(&error), &error)
+    int status = arena.failed               ? bx_exit_for(bx_no_memory(&error), &error)
                  : file && is_regular(file) ? bx_plot_draw(&figure, file)
-                                                   : draw_through_scratch_file(&figure, result);
+                                            : draw_through_scratch_file(&figure, result);
     bx_arena_clear(&arena);
     return status;
 }

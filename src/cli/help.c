@@ -32,12 +32,12 @@ void bx_help_program(bx_text *text) {
     bx_command command;
     for (int i = 0; bx_command_at(&command, i); i++)
         add_entry(text, command.name, command.summary, COMMAND_COLUMN);
-    bx_text_add(text,
-                "\nA model is an .ode file, or the name of a bundled one. To begin:\n"
-                "  bifex diagram dubey --vary alpha=0.001:0.2 --plot dubey.png\n"
-                "  bifex models dubey > mine.ode\n\n"
-                "`bifex COMMAND --help` gives options and examples; `bifex --version` the version.\n"
-                "Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input.\n");
+    bx_text_add(
+        text, "\nA model is an .ode file, or the name of a bundled one. To begin:\n"
+              "  bifex diagram dubey --vary alpha=0.001:0.2 --plot dubey.png\n"
+              "  bifex models dubey > mine.ode\n\n"
+              "`bifex COMMAND --help` gives options and examples; `bifex --version` the version.\n"
+              "Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input.\n");
 }
 
 void bx_help_option(bx_text *text, const bx_option_spec *spec) {

@@ -1,9 +1,9 @@
 #include <stdio.h>
 
-#include "base/spelling.h"
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/help.h"
+#include "models/names.h"
 #include "results/draft.h"
 #include "results/store.h"
 
@@ -20,13 +20,13 @@ static bool is_model(const char *word) {
 
 static int unknown_command(const char *word) {
     bx_command command;
-    bx_spelling guess = {.typed = word};
+    bx_name_guess guess = {.wanted = word};
     for (int i = 0; bx_command_at(&command, i); i++)
-        bx_spelling_offer(&guess, command.name);
-    bx_spelling_offer(&guess, "--version");
-    bx_spelling_offer(&guess, "--help");
-    if (guess.best)
-        bx_say("there is no command '%s'; did you mean '%s'?", word, guess.best);
+        bx_name_suggest(&guess, command.name);
+    bx_name_suggest(&guess, "--version");
+    bx_name_suggest(&guess, "--help");
+    if (guess.nearest)
+        bx_say("there is no command '%s'; did you mean '%s'?", word, guess.nearest);
     else if (is_model(word))
         bx_say("a command comes first, as in: bifex diagram %s --vary NAME=LO:HI", word);
     else if (strcmp(bx_file_ending(word), ".h5") == 0)

@@ -7,8 +7,8 @@
 static bifex_status describe(bifex_result **described, const char *name, const char *text) {
     bifex_model *model;
     *described = NULL;
-    bifex_status status = text ? bifex_model_read(&model, name, text, strlen(text))
-                               : bifex_model_load(&model, name);
+    bifex_status status =
+        text ? bifex_model_read(&model, name, text, strlen(text)) : bifex_model_load(&model, name);
     if (status == BIFEX_OK)
         status = bifex_model_describe(described, model);
     bifex_model_free(model);

@@ -100,17 +100,16 @@ static int run_plot(const bx_command *command, const bx_arguments *arguments) {
     return BX_EXIT_BAD_INPUT;
 }
 
-const bx_command bx_command_show = {
-    .name = "show",
-    .summary = "print the report of a saved result",
-    .examples = "bifex show dubey-diagram.h5\n"
-                "bifex show dubey-diagram.h5 --json\n",
-    .operands = "FILE.h5",
-    .run = run_show,
-    .tool_options = (const bx_option_spec[]){
-        {"json", NULL, "print JSON in place of the report", false},
-        {"quiet", NULL, "print no report; warnings stay", false},
-        {0}}};
+const bx_command bx_command_show = {.name = "show",
+                                    .summary = "print the report of a saved result",
+                                    .examples = "bifex show dubey-diagram.h5\n"
+                                                "bifex show dubey-diagram.h5 --json\n",
+                                    .operands = "FILE.h5",
+                                    .run = run_show,
+                                    .tool_options = (const bx_option_spec[]){
+                                        {"json", NULL, "print JSON in place of the report", false},
+                                        {"quiet", NULL, "print no report; warnings stay", false},
+                                        {0}}};
 
 const bx_command bx_command_export = {
     .name = "export",
@@ -132,8 +131,9 @@ const bx_command bx_command_plot = {
                 "bifex plot dubey-diagram.h5 -o dubey.png -y S\n",
     .operands = "FILE.h5",
     .run = run_plot,
-    .tool_options = (const bx_option_spec[]){
-        {"output", "FIGURE", "the figure; its ending gives the format", false},
-        {"quiet", NULL, "print only warnings and errors", false},
-        {0}},
+    .tool_options =
+        (const bx_option_spec[]){
+            {"output", "FIGURE", "the figure; its ending gives the format", false},
+            {"quiet", NULL, "print only warnings and errors", false},
+            {0}},
     .draws = true};

@@ -95,7 +95,9 @@ static herr_t read_array(reader *r, const char *name, hid_t object, hid_t type, 
     if (r->memory_left < 0)
         return refuse(r, name, "claims far more values than a file of this size can hold");
 
-    bx_node_kind kind = class == H5T_FLOAT ? BX_REALS : class == H5T_STRING ? BX_STRINGS : BX_INTEGERS;
+    bx_node_kind kind = class == H5T_FLOAT    ? BX_REALS
+                        : class == H5T_STRING ? BX_STRINGS
+                                              : BX_INTEGERS;
     bx_node *array = bx_tree_array(r->group, name, kind, rank, shape);
     if (!array)
         return no_memory(r);
@@ -220,10 +222,11 @@ static bx_status check_format(const reader *r) {
                        r->path, bx_shortest(version).text,
                        bx_tree_string_at(r->group, "version", 0), BX_FORMAT_VERSION);
     if (version != BX_FORMAT_VERSION || !*bx_tree_string_at(r->group, "analysis", 0))
-        return bx_fail(r->error, BX_BAD_INPUT,
-                       "%s is an HDF5 file, but not a result of bifex: it lacks format_version = %d "
-                       "or the name of an analysis",
-                       r->path, BX_FORMAT_VERSION);
+        return bx_fail(
+            r->error, BX_BAD_INPUT,
+            "%s is an HDF5 file, but not a result of bifex: it lacks format_version = %d "
+            "or the name of an analysis",
+            r->path, BX_FORMAT_VERSION);
     return BX_OK;
 }
 

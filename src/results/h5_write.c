@@ -94,8 +94,8 @@ static form form_of(const bx_h5_writer *writer, const bx_node *array) {
     hid_t space = array->rank > 0 ? H5Screate_simple(array->rank, shape, NULL) : writer->scalar;
     if (array->strings)
         return (form){writer->string_type, writer->string_type, space, array->strings};
-    return (form){array->kind == BX_REALS ? H5T_IEEE_F64LE : H5T_STD_I64LE, H5T_NATIVE_DOUBLE, space,
-                  array->numbers};
+    return (form){array->kind == BX_REALS ? H5T_IEEE_F64LE : H5T_STD_I64LE, H5T_NATIVE_DOUBLE,
+                  space, array->numbers};
 }
 
 static bool write_attribute(const bx_h5_writer *writer, hid_t parent, const char *name,
@@ -115,9 +115,8 @@ bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *pat
     size_t bytes = array->size * (array->strings ? STRING_HANDLE_BYTES : sizeof(double));
     hid_t plan = bytes > 0 && bytes <= SMALL_BYTES ? writer->small_plan : writer->large_plan;
     hid_t dataset = H5Dcreate2(parent, path, f.stored, f.space, H5P_DEFAULT, plan, H5P_DEFAULT);
-    bool written =
-        dataset >= 0 &&
-        (bytes == 0 || H5Dwrite(dataset, f.in_memory, H5S_ALL, H5S_ALL, H5P_DEFAULT, f.data) >= 0);
+    bool written = dataset >= 0 && (bytes == 0 || H5Dwrite(dataset, f.in_memory, H5S_ALL, H5S_ALL,
+                                                           H5P_DEFAULT, f.data) >= 0);
     if (dataset >= 0)
         written &= H5Dclose(dataset) >= 0;
     if (array->rank > 0)

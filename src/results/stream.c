@@ -62,8 +62,8 @@ static bx_status reserve(bx_stream *stream, size_t bytes) {
         return BX_OK;
     int cause;
     do
-        cause = posix_fallocate(stream->draft.descriptor, stream->reserved,
-                                needed - stream->reserved);
+        cause =
+            posix_fallocate(stream->draft.descriptor, stream->reserved, needed - stream->reserved);
     while (cause == EINTR);
     if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG)
         return bx_draft_fail(&stream->draft, cause, &stream->error);
@@ -210,8 +210,7 @@ static bool close_file(bx_h5_writer *writer, void *user) {
     close_columns(stream);
     return H5Fget_filesize(writer->file, &size) >= 0 && bx_h5_finish(writer) &&
            fstat(descriptor, &file) == 0 &&
-           (file.st_size < stream->reserved ||
-            ftruncate(descriptor, (off_t)size) == 0);
+           (file.st_size < stream->reserved || ftruncate(descriptor, (off_t)size) == 0);
 }
 
 bx_status bx_stream_finish(bx_stream *stream, const bx_node *result, bx_error *error) {

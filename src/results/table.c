@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/decode.h"
 #include "base/memory.h"
-#include "results/utf8.h"
 
 enum { COLUMN_GAP = 2 };
 
@@ -47,10 +47,10 @@ bx_digits bx_shortest(double value) {
 }
 
 typedef struct {
-    int32_t first, last;
+    uint32_t first, last;
 } span;
 
-static bool within(int32_t code, const span *spans, int count) {
+static bool within(uint32_t code, const span *spans, int count) {
     for (int i = 0; i < count; i++)
         if (code >= spans[i].first && code <= spans[i].last)
             return true;
@@ -58,22 +58,12 @@ static bool within(int32_t code, const span *spans, int count) {
 }
 
 void bx_text_add_harmless(bx_text *text, const char *words) {
-    static const span steering[] = {{BX_NOT_UTF8, '\t' - 1},
-                                    {'\n' + 1, 0x1F},
-                                    {0x7F, 0x9F},
-                                    {0x2028, 0x202E},
-                                    {0x2066, 0x2069}};
-    const char *run = words;
     while (*words) {
-        const char *start = words;
-        int32_t code = bx_utf8_step(&words);
-        if ((code < ' ' || code > '~') && within(code, steering, BX_COUNT(steering))) {
-            bx_text_append(text, run, start - run);
-            bx_text_append(text, "?", 1);
-            run = words;
-        }
+        size_t length = strcspn(words, "\n\t"), spacing = strspn(words + length, "\n\t");
+        bx_text_add_printable(text, words, length);
+        bx_text_append(text, words + length, spacing);
+        words += length + spacing;
     }
-    bx_text_append(text, run, words - run);
 }
 
 /* wcwidth would need a UTF-8 locale, which a library cannot count on. */
@@ -85,7 +75,7 @@ int bx_display_width(const char *words) {
                                 {0x20000, 0x3FFFD}};
     int width = 0;
     while (*words) {
-        int32_t code = bx_utf8_step(&words);
+        uint32_t code = bx_utf8_next(&words);
         width +=
             1 + within(code, wide, BX_COUNT(wide)) - within(code, combining, BX_COUNT(combining));
     }

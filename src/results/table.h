@@ -11,8 +11,7 @@ typedef struct {
 bx_digits bx_rounded(double value, int significant_digits);
 bx_digits bx_shortest(double value); /* the fewest digits that read back as the same double */
 
-/* Appends `words` with '?' for all that could steer a terminal: control characters other than
- * newline and tab, direction overrides and stray bytes. */
+/* Like bx_text_add_printable, but it keeps newlines and tabs. */
 void bx_text_add_harmless(bx_text *text, const char *words);
 
 /* The columns that it fills on a terminal. */

@@ -5,14 +5,29 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/decode.h"
 #include "base/memory.h"
-#include "results/utf8.h"
 
 /* Shared by every empty string, so that a blank column costs no allocations. */
 static const char empty[] = "";
 
 bx_node *bx_tree_new(void) {
     return calloc(1, sizeof(bx_node));
+}
+
+/* A file's name, or a foreign file's string, need not be UTF-8, and JSON must be. */
+static char *valid_copy(const char *words) {
+    const char *rest = words;
+    while (*rest && !(*rest & 0x80))
+        rest++;
+    if (!*rest)
+        return strdup(words);
+    bx_text copy = {0};
+    for (char bytes[5]; *words;)
+        bx_text_append(&copy, bytes, bx_utf8_encode(bytes, bx_utf8_next(&words)));
+    if (copy.failed)
+        bx_text_clear(&copy);
+    return copy.data;
 }
 
 static void free_string(char *string) {
@@ -83,7 +98,7 @@ static bx_node *add(bx_node *parent, const char *name, bx_node *node) {
     if (!name)
         snprintf(number, sizeof number, "%d", parent->child_count + 1);
     if (node)
-        node->name = bx_utf8_mended(name ? name : number);
+        node->name = valid_copy(name ? name : number);
     if (node && node->name)
         return attach(parent, node, name != NULL);
     bx_tree_free(node);
@@ -187,7 +202,7 @@ void bx_tree_set_number(bx_node *array, size_t index, double value) {
 void bx_tree_set_string(bx_node *array, size_t index, const char *value) {
     if (!array || !array->strings || index >= array->size)
         return;
-    char *copy = value && *value ? bx_utf8_mended(value) : (char *)empty;
+    char *copy = value && *value ? valid_copy(value) : (char *)empty;
     if (!copy) {
         bx_tree_fail(array);
         return;
