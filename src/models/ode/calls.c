@@ -31,7 +31,7 @@ static const remark refused[] = {
 /* Functions of other languages, and how they are written here. */
 static const remark foreign[] = {
     {"pow", "a^b"},        {"power", "a^b"},         {"floor", "flr(x)"},
-    {"ceil", "-flr(-x)"},  {"heaviside", "heav(x)"}, {"step", "heav(x)"},
+      {"heaviside", "heav(x)"}, {"step", "heav(x)"},
     {"arctan", "atan(x)"}, {"arcsin", "asin(x)"},    {"arccos", "acos(x)"},
     {"sgn", "sign(x)"},    {"lag", "delay(x,tau)"},  {"ifelse", "if(c)then(a)else(b)"},
 };
@@ -98,6 +98,13 @@ static bx_status parse_if(bx_parser *parser, bx_span name) {
     BX_TRY(parse_clause(parser, "then", "'then', as in if(c)then(a)else(b)", BX_CODE_THEN, at));
     BX_TRY(parse_clause(parser, "else", "'else', as in if(c)then(a)else(b)", BX_CODE_ELSE, at));
     return bx_parse_emit(parser, BX_CODE_APPLY, BX_OP_IF, at);
+}
+
+static bx_status parse_ceiling(bx_parser *parser, bx_span name) {
+    BX_TRY(parse_arguments(parser, name, 1));
+    BX_TRY(bx_parse_emit(parser, BX_CODE_APPLY, BX_OP_NEG, name.start));
+    BX_TRY(bx_parse_emit(parser, BX_CODE_APPLY, BX_OP_FLOOR, name.start));
+    return bx_parse_emit(parser, BX_CODE_APPLY, BX_OP_NEG, name.start);
 }
 
 static bx_status parse_sum(bx_parser *parser, bx_span name) {
@@ -194,6 +201,8 @@ bx_status bx_parse_call(bx_parser *parser, bx_span name) {
         BX_TRY(parse_arguments(parser, name, bx_op_arity(builtins[builtin].op)));
         return bx_parse_emit(parser, BX_CODE_APPLY, builtins[builtin].op, name.start);
     }
+    if (bx_ode_is(reader, name, "ceil"))
+        return parse_ceiling(parser, name);
     if (bx_ode_is(reader, name, "if"))
         return parse_if(parser, name);
     if (!in_model)

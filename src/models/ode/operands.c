@@ -158,6 +158,22 @@ static bx_status parse_primed(bx_parser *parser, bx_span name) {
                        "and use that");
 }
 
+/* With `par n` and `aux N`, XPPAUT reads N as n, since it keeps outputs out of formulas. */
+static void warn_of_output(bx_parser *parser, bx_span name, const bx_symbol *found) {
+    bx_reader *reader = parser->reader;
+    int id;
+    if (bx_ode_look_up(&id, reader, name, BX_OUTPUTS) != BX_OK || id < 0) return;
+    const bx_symbol *output = &reader->symbols[id];
+    bx_word formula = bx_ode_word(reader, bx_ode_trim(reader, output->formula.text));
+    bx_name_search same = {.wanted = formula.text};
+    bx_name_offer(&same, found->name, 0);
+    if (output != parser->scope.owner && !same.found && spelled(reader, name, output->name))
+        bx_ode_warn(reader, name,
+                    "as in XPPAUT, '%s' is read as '%s', not as the aux output; to use the "
+                    "output's formula, define it on a line without 'aux'",
+                    output->name, found->name);
+}
+
 static bx_status parse_name(bx_parser *parser, bx_span name) {
     bx_reader *reader = parser->reader;
     if (parser->scope.numbers_only || parser->scope.in_brackets)
@@ -181,6 +197,8 @@ static bx_status parse_name(bx_parser *parser, bx_span name) {
     }
     if (!found && is_pi(reader, name))
         return emit_pi(parser, name.start);
+    if (other_spelling)
+        warn_of_output(parser, name, found);
     if (!found)
         BX_TRY(bx_ode_look_up(&symbol, reader, name, BX_OUTPUTS));
     if (symbol < 0 || (!found && &reader->symbols[symbol] == parser->scope.owner))

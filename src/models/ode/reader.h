@@ -124,7 +124,7 @@ typedef struct {
 
     bx_setting *settings;
     int setting_count, setting_capacity;
-    bool all_nonnegative;
+    bool all_nonnegative, has_boundary;
     bx_span map_method; /* an `@ meth=discrete` that is in force, or empty */
 
     bx_code *code;

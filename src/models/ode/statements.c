@@ -206,6 +206,14 @@ static bx_status fail_unknown_line(bx_reader *reader, bx_span line) {
                        "(name=...), or par, init, aux, set or @; a comment starts with '#'");
 }
 
+static void warn_of_boundary(bx_reader *reader, bx_span word) {
+    if (!reader->has_boundary)
+        bx_ode_warn(reader, word,
+                    "boundary conditions, from here on, are not used: bifex does not solve "
+                    "boundary problems, and reads the equations alone");
+    reader->has_boundary = true;
+}
+
 static bx_status read_command(bx_reader *reader, bx_span line, bx_span word, bx_span rest) {
     if (is_list_command(reader, word, rest, "par"))
         return bx_ode_read_parameters(reader, rest, false);
@@ -219,16 +227,14 @@ static bx_status read_command(bx_reader *reader, bx_span line, bx_span word, bx_
         return bx_ode_read_preset(reader, rest);
     if (is_command(reader, word, "bdry", 1) || is_command(reader, word, "bndry", 1) ||
         is_command(reader, word, "boundary", 1))
-        bx_ode_warn(reader, word,
-                    "this boundary condition is not used: bifex does not solve "
-                    "boundary problems, and reads the equations alone");
+        warn_of_boundary(reader, word);
     else if (is_command(reader, word, "only", 2))
         bx_ode_warn(reader, word, "'only' is not used: results hold every variable");
     else if (is_command(reader, word, "options", 1))
         bx_ode_warn(reader, word, "the options file is not read");
-    else
-        return fail_unknown_line(reader, line);
-    return BX_OK;
+    else if (!bx_ode_is(reader, line, "end"))
+ return fail_unknown_line(reader, line);
+ return BX_OK;
 }
 
 bx_status bx_ode_read_statement(bx_reader *reader, bx_span line) {

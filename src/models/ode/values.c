@@ -73,10 +73,11 @@ bx_status bx_machine_whole_number(int *number, bx_reader *reader, bx_expr term, 
         return bx_ode_fail(reader, place, "%s cannot depend on the variables or on t", role);
     double value;
     BX_TRY(evaluate(&value, reader, term, 0, code));
-    if (!(fabs(value - round(value)) <= slack && fabs(value) <= largest))
-        return bx_ode_fail(reader, place, "%s must be a whole number up to %g in size, not %.10g",
-                           role, largest, value);
-    *number = (int)round(value);
+    if (!(fabs(value) <= largest))
+        return bx_ode_fail(reader, place, "%s is %g, which is beyond the limit of %g", role, value, largest);
+    *number = (int)(value + copysign(slack, value));
+    if (fabs(value - *number) > slack)
+        bx_ode_warn(reader, place, "%s is a whole number, so %.10g becomes %d, as in XPPAUT", role, value, *number);
     return BX_OK;
 }
 
