@@ -1,5 +1,7 @@
 /* A model compiled for evaluation, with its own parameter values and scratch memory.
- * Use one on each thread. Nothing here allocates after bx_system_new, unless it says so.
+ * Use one on each thread. Each kind of evaluation is compiled by its first call, which allocates
+ * and, should memory run out, gives NaN; later calls allocate nothing. Outputs must not overlap
+ * inputs.
  *
  * A state `x` has slots = 1 + lag_count runs of n values: x[slot * n + variable]. Results may be
  * infinite or NaN; the caller looks. */
@@ -7,7 +9,8 @@
 
 #include "models/model.h"
 
-/* Where the Jacobian can be nonzero: entry e is d f[row[e]] / d x[slot[e] * n + column[e]]. */
+/* Where the Jacobian can be nonzero: entry e is d f[row[e]] / d x[slot[e] * n + column[e]].
+ * Rows come in order, and no place is listed twice. */
 typedef struct {
     int count;
     const int *row, *column, *slot;
@@ -59,7 +62,7 @@ void bx_system_rates_many(double *f, bx_system *system, const double *x, int cou
 void bx_system_jacobian_many(double *f, double *entries, double *fp, bx_system *system,
                              const double *x, int count);
 
-/* The switches of the rates: for each abs, min, max, heav, sign or comparison that can change, a
- * smooth function whose sign says which piece is in force (for flr and mod, sin(pi * argument)). */
+/* The switches of the rates: for each abs, min, max, heav, sign or comparison that can change (with
+ * the state, the time or a varied parameter), a smooth function whose sign says which piece is in force (for flr and mod, sin(pi * argument)). */
 int bx_system_switch_count(const bx_system *system);
 void bx_system_switches(double *values, bx_system *system, double time, const double *x);

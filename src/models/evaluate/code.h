@@ -1,0 +1,60 @@
+/* The inside of a program, shared by its compiler and its two interpreters. */
+#pragma once
+
+#include <stdint.h>
+
+#include "models/evaluate/program.h"
+#include "models/graph/wide.h"
+
+/* An instruction is a bx_op or one of these. The fused ones round as their two halves do. */
+enum {
+    BX_CODE_MUL_ADD = BX_OP_IF + 1, /* a * b + c */
+    BX_CODE_MUL_SUB,                /* a * b - c */
+    BX_CODE_SUB_MUL,                /* c - a * b */
+    BX_CODE_MUL_MUL,                /* a * b * c */
+    BX_CODE_COPY,                   /* this and the next serve many points only */
+    BX_CODE_CHECK,
+};
+
+/* A register is a position in the walk. */
+typedef struct {
+    int code, to, a, b, c;
+} bx_instruction;
+
+typedef struct {
+    int to, from;
+} bx_load;
+
+typedef struct bx_lanes bx_lanes;
+
+struct bx_program {
+    bx_walk walk;
+    int n, sizes[BX_PROGRAM_SECTIONS];
+    const double *parameters;
+    double *registers;
+    bx_wide *wide;
+
+    /* The work on parameters. Parameter i has bit i mod 64. */
+    int hoisted_count;
+    int *hoisted;   /* registers, in order */
+    uint64_t *bits; /* for each register, the parameters that it depends on */
+    uint64_t stale, stale_lanes;
+
+    int load_count, time_register, length;
+    bx_load *loads;
+    bx_instruction *instructions;
+
+    bx_lanes *lanes;
+    bx_arena arena;
+};
+
+static inline bool bx_term_varies(const bx_term *term) {
+    return term->uses & (BX_USES_STATE | BX_USES_TIME);
+}
+
+/* Brings the registers that depend on parameters alone up to date. */
+void bx_program_refresh(bx_program *program);
+
+/* One point of arrays in which items are `stride` apart: in doubles, widely where those fail. */
+void bx_program_run_point(double *const out[BX_PROGRAM_SECTIONS], bx_program *program,
+                          const double *inputs, size_t stride, size_t point);

@@ -1,0 +1,109 @@
+#include "models/evaluate/code.h"
+#include "models/graph/ops.h"
+
+static uint64_t parameter_bit(int parameter) {
+    return UINT64_C(1) << (parameter % 64);
+}
+
+void bx_program_touch(bx_program *program, int parameter) {
+    program->stale |= parameter_bit(parameter);
+    program->stale_lanes |= parameter_bit(parameter);
+}
+
+static bx_instruction plain_instruction(const bx_walk *walk, int at) {
+    const bx_term *term = &walk->terms[at], *second = &walk->terms[term->b];
+    if (term->op == BX_OP_POW && second->op == BX_OP_NUMBER && second->value == 2)
+        return (bx_instruction){BX_OP_MUL, at, term->a, term->a, 0};
+    if (term->op == BX_OP_POW && second->op == BX_OP_NUMBER && second->value == 3)
+        return (bx_instruction){BX_CODE_MUL_MUL, at, term->a, term->a, term->a};
+    return (bx_instruction){(int)term->op, at, term->a, term->b, term->c};
+}
+
+/* Takes into `outer` a product that nothing else reads. `made` is by register, and an instruction
+ * that writes register 0 is none. */
+static void fuse(bx_instruction *outer, bx_instruction *made, const bx_walk *walk) {
+    for (int second = 1; second >= 0; second--) {
+        int inner = second ? outer->b : outer->a, other = second ? outer->a : outer->b, code;
+        if (made[inner].code != BX_OP_MUL || walk->readers[inner] != 1 || inner == other)
+            continue;
+        switch (outer->code) {
+        case BX_OP_ADD: code = BX_CODE_MUL_ADD; break;
+        case BX_OP_SUB: code = second ? BX_CODE_SUB_MUL : BX_CODE_MUL_SUB; break;
+        case BX_OP_MUL: code = BX_CODE_MUL_MUL; break;
+        default: return;
+        }
+        *outer = (bx_instruction){code, outer->to, made[inner].a, made[inner].b, other};
+        made[inner] = (bx_instruction){0};
+        return;
+    }
+}
+
+static void hoist(bx_program *program, int at) {
+    const bx_term *term = &program->walk.terms[at];
+    uint64_t *bits = program->bits;
+    double *r = program->registers;
+    if (term->op == BX_OP_PARAMETER)
+        bits[at] = parameter_bit(term->a);
+    else if (!bx_op_is_leaf(term->op))
+        bits[at] = bits[term->a] | bits[term->b] | bits[term->c];
+    if (bits[at])
+        program->hoisted[program->hoisted_count++] = at;
+    else if (term->op == BX_OP_NUMBER)
+        r[at] = term->value;
+    else
+        r[at] = bx_op_apply(term->op, r[term->a], r[term->b], r[term->c]);
+}
+
+static void translate(bx_program *program) {
+    const bx_walk *walk = &program->walk;
+    bx_instruction *made = program->instructions;
+    program->time_register = walk->count; /* a spare one, unless the formulas use the time */
+    for (int at = 0; at < walk->count; at++) {
+        const bx_term *term = &walk->terms[at];
+        if (!bx_term_varies(term)) {
+            hoist(program, at);
+        } else if (term->op == BX_OP_TIME) {
+            program->time_register = at;
+        } else if (term->op == BX_OP_STATE) {
+            program->loads[program->load_count++] = (bx_load){at, term->b * program->n + term->a};
+        } else {
+            made[at] = plain_instruction(walk, at);
+            fuse(&made[at], made, walk);
+        }
+    }
+    for (int at = 0; at < walk->count; at++)
+        if (made[at].to != 0)
+            made[program->length++] = made[at];
+}
+
+bx_program *bx_program_new(const bx_graph *graph, const bx_expr *formulas,
+                           const int sizes[BX_PROGRAM_SECTIONS], int n, const double *parameters) {
+    bx_program *program = graph->failed ? NULL : malloc(sizeof *program);
+    if (!program)
+        return NULL;
+    *program = (bx_program){.n = n, .parameters = parameters, .stale = UINT64_MAX};
+    int count = 0;
+    for (int section = 0; section < BX_PROGRAM_SECTIONS; section++)
+        count += program->sizes[section] = sizes[section];
+    bx_arena *arena = &program->arena;
+    bx_walk_init(&program->walk, arena, graph, formulas, count);
+    int terms = program->walk.count;
+    program->registers = BX_NEW(arena, double, terms + 1);
+    program->wide = BX_NEW(arena, bx_wide, terms);
+    program->hoisted = BX_NEW(arena, int, terms);
+    program->bits = BX_NEW(arena, uint64_t, terms);
+    program->loads = BX_NEW(arena, bx_load, terms);
+    program->instructions = BX_NEW(arena, bx_instruction, terms);
+    if (arena->failed) {
+        bx_program_free(program);
+        return NULL;
+    }
+    translate(program);
+    return program;
+}
+
+void bx_program_free(bx_program *program) {
+    if (program)
+        bx_arena_clear(&program->arena);
+    free(program);
+}
