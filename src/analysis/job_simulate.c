@@ -1,0 +1,225 @@
+/* The simulate analysis: one trajectory for each initial state. */
+#include <math.h>
+
+#include "analysis/job.h"
+#include "analysis/simulate_portrait.h"
+#include "analysis/simulate_record.h"
+#include "analysis/simulate_views.h"
+#include "results/notes.h"
+
+static const double DEFAULT_TIME = 100; /* when neither the options nor the file give one */
+static const double MOST_ROWS = 1e9;    /* a --step that asks for more is a slip */
+static const double SHORTEST_RUN = 1e-9; /* against its start: t must have digits left for it */
+enum { NAMED_WARNINGS = 5, PLANE = 2 };
+
+typedef struct {
+    bx_run run;
+    double spacing;
+    int run_count;
+    double low[PLANE], high[PLANE]; /* of all the trajectories so far */
+} plan;
+
+static bx_status refuse(const bx_request *request, const char *option, const char *why,
+                        bx_error *error) {
+    const char *text = bx_options_get(request->options, option, 0);
+    bx_error_set(error, "%s", why);
+    return bx_option_blame(BX_BAD_INPUT, option, text ? text : "", error);
+}
+
+static bx_status read_plan(plan *p, const bx_request *request, bx_error *error) {
+    const bx_model *model = request->model;
+    const bx_options *options = request->options;
+    double time = model->total > 0 ? model->total : DEFAULT_TIME, transient = 0, spacing = NAN;
+    double tolerance = BX_SIMULATE_TOLERANCE, start = isfinite(model->t0) ? model->t0 : 0;
+    BX_TRY(bx_options_number(&time, options, "time", error));
+    BX_TRY(bx_options_number(&transient, options, "transient", error));
+    BX_TRY(bx_options_number(&spacing, options, "step", error));
+    BX_TRY(bx_options_number(&tolerance, options, "tolerance", error));
+    if (!(time > 0))
+        return refuse(request, "time", "the length of the run must be more than 0", error);
+    if (!(time > SHORTEST_RUN * fabs(start) && time > BX_VANISHED && time < 1 / BX_VANISHED))
+        return refuse(request, "time", "the length of the run is beyond what t can resolve", error);
+    if (transient < 0)
+        return refuse(request, "transient", "it must be 0 or more", error);
+    if (transient >= time)
+        return bx_fail(error, BX_BAD_INPUT,
+                       "--transient %g leaves nothing of a run of length %g; give a longer --time",
+                       transient, time);
+    if (spacing <= 0)
+        return refuse(request, "step", "the spacing of the rows must be more than 0", error);
+    if (time / spacing > MOST_ROWS)
+        return refuse(request, "step", "that is more than 1e9 rows; give a longer step", error);
+    if (tolerance < BX_SIMULATE_TIGHTEST || tolerance > BX_SIMULATE_LOOSEST)
+        return bx_fail(error, BX_BAD_INPUT, "--tolerance %g: give a value from %g to %g", tolerance,
+                       BX_SIMULATE_TIGHTEST, BX_SIMULATE_LOOSEST);
+    int inits = bx_options_count(options, "init");
+    *p = (plan){.run = {.start = start,
+                        .end = start + time,
+                        .transient = start + transient,
+                        .tolerance = tolerance,
+                        .lyapunov = bx_options_count(options, "lyapunov") > 0,
+                        .progress = request->progress},
+                .spacing = isnan(spacing) ? 0 : spacing,
+                .run_count = inits > 0 ? inits : 1,
+                .low = {INFINITY, INFINITY},
+                .high = {-INFINITY, -INFINITY}};
+    return BX_OK;
+}
+
+/* Variables that an --init does not name keep the model's value and history. */
+static bx_status model_for_run(bx_model **model, const bx_request *request, int index,
+                               bx_error *error) {
+    const char *init = bx_options_get(request->options, "init", index);
+    *model = bx_model_copy(request->model);
+    if (!*model)
+        return bx_no_memory(error);
+    if (!init)
+        return BX_OK;
+    return bx_option_blame(bx_model_assign(*model, init, BX_ASSIGN_VARIABLES, error), "init", init,
+                           error);
+}
+
+static void store_state(bx_node *into, const char *name, const bx_model *model,
+                        const double *values) {
+    bx_node *group = bx_tree_group(into, name, BX_RECORD);
+    for (int i = 0; i < model->n; i++)
+        bx_tree_real(group, model->variables[i].name, values[i]);
+}
+
+static void store_summary(bx_node *into, const bx_model *model, const bx_outcome *outcome) {
+    store_state(into, "final", model, outcome->final);
+    if (!isnan(outcome->min[0])) {
+        store_state(into, "min", model, outcome->min);
+        store_state(into, "max", model, outcome->max);
+    }
+    if (!isnan(outcome->lyapunov)) {
+        bx_tree_real(into, "lyapunov", outcome->lyapunov);
+        bx_tree_real(into, "lyapunov_error", outcome->lyapunov_error);
+    }
+}
+
+static void warn_about(bx_node *result, const char *which, const bx_model *model,
+                       const bx_outcome *outcome) {
+    int negative = 0, underflowed = 0;
+    for (int i = 0; i < model->n; i++) {
+        const char *name = model->variables[i].name;
+        if (!isnan(outcome->negative_at[i]) && ++negative <= NAMED_WARNINGS)
+            bx_result_warn(result,
+                           "%s%s goes negative at t = %.7g, though it is declared nonnegative; "
+                           "it is followed, not clamped",
+                           which, name, outcome->negative_at[i]);
+        if (!isnan(outcome->underflow_at[i]) && ++underflowed <= NAMED_WARNINGS)
+            bx_result_warn(result,
+                           "%s%s falls below %g at t = %.7g, where numbers run out, and could grow "
+                           "again; whether and when it returns is not to be trusted",
+                           which, name, BX_VANISHED, outcome->underflow_at[i]);
+    }
+    if (negative > NAMED_WARNINGS)
+        bx_result_warn(result, "%s%d more variables go negative", which, negative - NAMED_WARNINGS);
+    if (!isnan(outcome->sliding_at))
+        bx_result_warn(result,
+                       "%sfrom t = %.7g the trajectory slides along a jump of the rates; the two "
+                       "sides are mixed so that it stays there (Filippov's solution)",
+                       which, outcome->sliding_at);
+}
+
+static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder *recorder,
+                      const bx_outcome *outcome, const char *which) {
+    const bx_model *model = recorder->model;
+    if (recorder->number == 1)
+        store_summary(result, model, outcome);
+    bx_tree_real(node, "end", outcome->time);
+    store_state(node, "initial", model, outcome->initial);
+    store_summary(node, model, outcome);
+    bx_tree_integer(node, "steps", outcome->steps);
+    warn_about(result, which, model, outcome);
+    for (int i = 0; i < PLANE && i < model->n; i++) {
+        p->low[i] = fmin(p->low[i], recorder->least[i]);
+        p->high[i] = fmax(p->high[i], recorder->most[i]);
+    }
+}
+
+static bx_status record_run(bx_node *result, plan *p, bx_recorder *recorder, bx_error *error) {
+    bx_run run = p->run;
+    bx_outcome outcome;
+    if (!bx_recorder_attach(recorder, &run))
+        return bx_no_memory(error);
+    bx_status status = bx_simulator_run(&outcome, recorder->simulator, &run, error);
+    if (status == BX_BAD_INPUT || status == BX_NO_MEMORY)
+        return status;
+
+    bx_text which = {0};
+    if (p->run_count > 1)
+        bx_text_add(&which, "run %d: ", recorder->number);
+    bx_node *node = bx_tree_group(bx_tree_find(result, "runs"), NULL, BX_RECORD);
+    bx_status kept = bx_recorder_finish(node, recorder, &outcome);
+    store_run(result, node, p, recorder, &outcome, bx_text_get(&which));
+    /* One start that blows up is a fact about a portrait, and no reason to drop the others. */
+    if (status == BX_FAILED && kept == BX_OK && p->run_count > 1) {
+        bx_result_warn(result, "%s%s", bx_text_get(&which), error ? error->text : "it failed");
+        bx_result_mark_incomplete(result);
+        status = BX_OK;
+    }
+    bx_text_clear(&which);
+    return kept != BX_OK ? kept : status;
+}
+
+static bx_status simulate_one(bx_node *result, plan *p, const bx_request *request, int index,
+                              bx_error *error) {
+    bx_model *model = NULL;
+    bx_status status = model_for_run(&model, request, index, error);
+    bx_recorder recorder = {.model = model,
+                            .stream = request->stream,
+                            .number = index + 1,
+                            .spacing = p->spacing,
+                            .error = error};
+    if (status == BX_OK)
+        status = bx_simulator_new(&recorder.simulator, model, error);
+    if (status == BX_OK)
+        status = record_run(result, p, &recorder, error);
+    bx_simulator_free(recorder.simulator);
+    bx_recorder_clear(&recorder);
+    bx_model_free(model);
+    return status;
+}
+
+static bx_status run_simulate(bx_node *result, const bx_request *request, bx_error *error) {
+    plan p = {0};
+    BX_TRY(read_plan(&p, request, error));
+    for (int index = 1; index < p.run_count; index++) { /* a slip in the last costs no wait */
+        bx_model *model = NULL;
+        bx_status status = model_for_run(&model, request, index, error);
+        bx_model_free(model);
+        BX_TRY(status);
+    }
+    bx_tree_real(result, "start", p.run.start);
+    bx_tree_real(result, "transient", p.run.transient);
+    bx_tree_real(result, "tolerance", p.run.tolerance);
+    bx_tree_group(result, "runs", BX_LIST);
+    for (int index = 0; index < p.run_count; index++)
+        BX_TRY(simulate_one(result, &p, request, index, error));
+    return bx_simulate_portrait(result, request, p.low, p.high, error);
+}
+
+static const bx_option_spec OPTIONS[] = {
+    {"time", "T", "length of the run (default: the file's @ total, else 100)", false},
+    {"transient", "T0", "leave this much out of the extrema and the exponent", false},
+    {"init", "NAME=VALUE,...", "initial state; repeat it for a phase portrait", true},
+    {"lyapunov", NULL, "estimate the largest Lyapunov exponent", false},
+    {"step", "DT", "save rows at this spacing (default: as the curves need)", false},
+    {"tolerance", "TOL", "relative error of one step (default 1e-10)", false},
+    {0},
+};
+
+const bx_job bx_job_simulate = {
+    .name = "simulate",
+    .summary = "trajectories, their extrema and the Lyapunov exponent",
+    .examples = "bifex simulate kaddar --set tau=4 --time 600 --plot outbreaks.png\n"
+                "bifex simulate dubey --time 300 --init S=245,I=45 --init S=100,I=5\n"
+                "bifex simulate zhang --set tau=27 --time 100000 --transient 60000 --lyapunov\n",
+    .options = OPTIONS,
+    .always_saved = true,
+    .run = run_simulate,
+    .report = bx_simulate_report,
+    .csv = bx_simulate_csv,
+};
