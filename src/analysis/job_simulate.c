@@ -86,7 +86,7 @@ static void store_state(bx_node *into, const char *name, const bx_model *model,
         bx_tree_real(group, model->variables[i].name, values[i]);
 }
 
-static void store_summary(bx_node *into, const bx_model *model, const bx_outcome *outcome) {
+static void store_summary(bx_node *into, const bx_model *model, const bx_run_outcome *outcome) {
     store_state(into, "final", model, outcome->final);
     if (!isnan(outcome->min[0])) {
         store_state(into, "min", model, outcome->min);
@@ -99,7 +99,7 @@ static void store_summary(bx_node *into, const bx_model *model, const bx_outcome
 }
 
 static void warn_about(bx_node *result, const char *which, const bx_model *model,
-                       const bx_outcome *outcome) {
+                       const bx_run_outcome *outcome) {
     int negative = 0, underflowed = 0;
     for (int i = 0; i < model->n; i++) {
         const char *name = model->variables[i].name;
@@ -124,7 +124,7 @@ static void warn_about(bx_node *result, const char *which, const bx_model *model
 }
 
 static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder *recorder,
-                      const bx_outcome *outcome, const char *which) {
+                      const bx_run_outcome *outcome, const char *which) {
     const bx_model *model = recorder->model;
     if (recorder->number == 1)
         store_summary(result, model, outcome);
@@ -141,7 +141,7 @@ static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder
 
 static bx_status record_run(bx_node *result, plan *p, bx_recorder *recorder, bx_error *error) {
     bx_run run = p->run;
-    bx_outcome outcome;
+    bx_run_outcome outcome;
     if (!bx_recorder_attach(recorder, &run))
         return bx_no_memory(error);
     bx_status status = bx_simulator_run(&outcome, recorder->simulator, &run, error);

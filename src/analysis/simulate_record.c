@@ -165,7 +165,7 @@ static bx_node *detail_group(bx_node *parent, const char *name) {
     return group ? group : bx_tree_detail(bx_tree_group(parent, name, BX_RECORD));
 }
 
-bx_status bx_recorder_finish(bx_node *into, bx_recorder *recorder, const bx_outcome *outcome) {
+bx_status bx_recorder_finish(bx_node *into, bx_recorder *recorder, const bx_run_outcome *outcome) {
     bx_recorder *r = recorder;
     add_row(r, outcome->time);
     size_t rows = (size_t)r->row_count, width = (size_t)r->width;

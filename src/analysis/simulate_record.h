@@ -34,5 +34,5 @@ typedef struct {
 /* Makes itself the run's observer. False when out of memory. */
 bool bx_recorder_attach(bx_recorder *recorder, bx_run *run);
 /* Adds the last row, and puts time, state, aux and maxima in the stream or under `into`. */
-bx_status bx_recorder_finish(bx_node *into, bx_recorder *recorder, const bx_outcome *outcome);
+bx_status bx_recorder_finish(bx_node *into, bx_recorder *recorder, const bx_run_outcome *outcome);
 void bx_recorder_clear(bx_recorder *recorder);

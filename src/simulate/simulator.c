@@ -231,7 +231,7 @@ static bx_status integrate(bx_simulator *s, bx_error *error) {
     return BX_OK;
 }
 
-bx_status bx_simulator_run(bx_outcome *outcome, bx_simulator *simulator, const bx_run *run,
+bx_status bx_simulator_run(bx_run_outcome *outcome, bx_simulator *simulator, const bx_run *run,
                            bx_error *error) {
     bx_simulator *s = simulator;
     bx_flow *flow = &s->flow;
@@ -248,7 +248,7 @@ bx_status bx_simulator_run(bx_outcome *outcome, bx_simulator *simulator, const b
         status = integrate(s, error);
 
     BX_COPY(s->final, flow->y, flow->n);
-    *outcome = (bx_outcome){.time = flow->now,
+    *outcome = (bx_run_outcome){.time = flow->now,
                             .initial = s->initial,
                             .final = s->final,
                             .min = s->extrema.min,

@@ -55,7 +55,7 @@ typedef struct {
     /* The largest exponent and the half-width of its 95 % interval; NaN unless asked for. */
     double lyapunov, lyapunov_error;
     long steps, stiff_steps;
-} bx_outcome;
+} bx_run_outcome;
 
 /* Give the model as it was read, not one with fixed totals. It must outlive the simulator. */
 bx_status bx_simulator_new(bx_simulator **simulator, const bx_model *model, bx_error *error);
@@ -66,7 +66,7 @@ bx_system *bx_simulator_system(bx_simulator *simulator);
 
 /* BX_FAILED names the time and the cause. After it, and after BX_CANCELLED, the outcome describes
  * the trajectory so far. BX_BAD_INPUT is for a negative delay or a start that is not finite. */
-bx_status bx_simulator_run(bx_outcome *outcome, bx_simulator *simulator, const bx_run *run,
+bx_status bx_simulator_run(bx_run_outcome *outcome, bx_simulator *simulator, const bx_run *run,
                            bx_error *error);
 
 /* Dense output, to the solver's accuracy, during a callback or after a run: for any time in the
