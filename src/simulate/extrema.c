@@ -5,6 +5,8 @@
 
 /* A step whose slope may vanish is searched in this many parts. */
 enum { PARTS = 8 };
+/* After a step of this part of the run, the growth rate of a vanished variable is out of date. */
+static const double LONG_STEP = 1e-3;
 /* A variable that passes between these on its way up has grown out of the noise, not been fed. */
 static const double RISING = 1e10 * BX_VANISHED, RISEN_AGAIN = 1e50 * BX_VANISHED;
 
@@ -23,7 +25,7 @@ static double slope_at(void *user, double theta) {
     return bx_piece_derivative(c->piece, c->variable, theta, 1);
 }
 
-void bx_extrema_init(bx_extrema *extrema, const bx_accuracy *accuracy) {
+void bx_extrema_init(bx_extrema *extrema, bx_accuracy *accuracy) {
     bx_flow *flow = accuracy->flow;
     *extrema = (bx_extrema){.flow = flow,
                             .accuracy = accuracy,
@@ -139,11 +141,16 @@ static void check_underflow(bx_extrema *extrema, int i) {
 void bx_extrema_observe(bx_extrema *extrema, const bx_piece *piece) {
     const bx_flow *flow = extrema->flow;
     bool measured = piece->to >= flow->run.transient;
+    bool stale = piece->h > LONG_STEP * (flow->run.end - flow->run.start);
     for (int i = 0; i < flow->n; i++) {
         curve c = {piece, i};
         bool watched = measured || flow->model->variables[i].nonnegative;
         double low = watched && may_turn(piece, i) ? pass_turns(extrema, &c) : -1;
         pass(extrema, &c, low, piece->last, flow->y[i]);
+        if (stale && !isnan(extrema->swings[i].vanished_at)) {
+            bx_accuracy_linearise(extrema->accuracy, piece->h);
+            stale = false;
+        }
         check_underflow(extrema, i);
     }
 }

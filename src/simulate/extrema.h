@@ -6,7 +6,7 @@
 
 typedef struct {
     bx_flow *flow;
-    const bx_accuracy *accuracy;
+    bx_accuracy *accuracy;
     double *min, *max, *negative_at, *underflow_at;
     struct bx_swing {
         int direction;      /* 0 until the variable has moved by more than noise */
@@ -16,6 +16,6 @@ typedef struct {
     } * swings;
 } bx_extrema;
 
-void bx_extrema_init(bx_extrema *extrema, const bx_accuracy *accuracy); /* in the flow's arena */
+void bx_extrema_init(bx_extrema *extrema, bx_accuracy *accuracy); /* in the flow's arena */
 void bx_extrema_start(bx_extrema *extrema);
 void bx_extrema_observe(bx_extrema *extrema, const bx_piece *piece); /* the flow is at its end */

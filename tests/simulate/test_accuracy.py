@@ -48,7 +48,7 @@ SWITCHED = {
     "tops of a sine": ("x'=heav(cos(t)-cos(0.01))", 21 * pi, "x", 0.21),
     "stairs": ("x'=flr(t)", 10.5, "x", 50),
     "threshold": ("x'=if(x<2)then(x)else(1);init x=1", 3, "x", 5 - log(2)),
-    "graze": ("x'=y;y'=-x;z'=heav(x-cos(0.02));init x=1", 5 * pi, "z", 0.1),
+    "graze": ("x'=y;y'=-2;z'=heav(x-24.99);init y=10", 1e3, "z", 0.2),
     "kink": ("x'=max(0,t-3)+abs(y);y'=1;init y=-1", 5, "x", 10.5),
     "guarded root": ("y'=-1;x'=if(y>0)then(sqrt(y))else(0);init y=1", 3, "x", 2 / 3),
     "slides": ("x'=-sign(x-1);y'=sign(x-1)^2+x;init x=3", 1e3, "x", 1),
@@ -104,7 +104,7 @@ def test_an_absent_infection_stays_absent(program):
 
 
 def test_a_short_delay_does_not_bound_the_step(program):
-    result = program.json("simulate", "zhang", "--set", "tau=0.001", "--time", 5000)
+    result = program.json("simulate", "zhang", "--set", "tau=0.001", "--time", 20000)
     assert result["final"]["S"] == pytest.approx(100 / 3, rel=1e-7)
     assert result["runs"][0]["steps"] < 5000
 

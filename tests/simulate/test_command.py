@@ -92,7 +92,7 @@ def test_one_failure_spares_the_other_runs(program):
     ("#: nonnegative all\nx'=-delay(x,2)\ninit x=1", 9, "x goes negative at t = 1,"),
     ("#: nonnegative x\nx'=2*(t-5)\ninit x=24.9999", 9, "x goes negative at t = 4.99,"),
     ("x'=(y-40)*x\ny'=1\ninit x=1", 80, "x falls below 1e-250"),
-    ("x'=-sign(x)\ninit x=2", 9, "from t = 2"),
+    ("x'=1-2*heav(x)\ninit x=2", 9, "from t = 2"),
     ("#: nonnegative all\nx'=-100*x\ny'=x-3*y\ninit x=1", 1e4, None),
 ])
 def test_warnings(program, text, time, warning):
