@@ -1,5 +1,7 @@
 #include "models/totals.h"
 
+#include <stdlib.h>
+
 #include "models/graph/algebra.h"
 #include "models/totals/balance.h"
 
@@ -23,26 +25,51 @@ typedef struct {
     bx_arena arena;
 } total_list;
 
-/* Which variables give up their equations. What other variables consume comes first: susceptibles
- * and free substrates, which makes the weights positive in the usual models. The infected come last,
- * as their equations keep them at zero. */
-enum { RANKS = 3 };
-static int rank_of(const bx_model *model, const bx_balance *balance, int i) {
-    return model->variables[i].infected ? 2 : balance->consumed[i] ? 0 : 1;
+/* A variable that may give up its equation for a total. */
+typedef struct {
+    int variable, rank;
+    double initial;
+} candidate;
+
+static int by_preference(const void *x, const void *y) {
+    const candidate *a = x, *b = y;
+    if (a->rank != b->rank)
+        return a->rank - b->rank;
+    return a->initial != b->initial ? (a->initial > b->initial ? -1 : 1)
+                                    : a->variable - b->variable;
 }
 
-static void choose_basis(bool *chosen, bx_nullspace *space, const bx_model *model,
-                         const bx_balance *balance) {
-    for (int rank = 0; rank < RANKS; rank++) {
-        for (int i = 0; i < model->n; i++) {
-            const bx_unknown *weight = &space->unknowns[i];
-            if (rank_of(model, balance, i) != rank)
-                continue;
-            for (int k = 0; !weight->is_free && k < weight->value.count; k++)
-                if (!chosen[weight->value.shares[k].unknown])
-                    bx_nullspace_exchange(space, i, weight->value.shares[k].unknown);
-            chosen[i] = weight->is_free;
-        }
+/* What other variables consume comes first: susceptibles and free substrates, which makes the
+ * weights positive in the usual models. The infected come last, as their equations keep them at
+ * zero. Among equals the largest loses the fewest digits as a total less the others. */
+static candidate *list_candidates(bx_arena *arena, const bx_model *model, const bool *consumed) {
+    int n = model->n;
+    candidate *candidates = BX_NEW(arena, candidate, n);
+    bx_expr *formulas = BX_NEW(arena, bx_expr, n);
+    double *initial = BX_NEW(arena, double, n);
+    for (int i = 0; i < n && !arena->failed; i++)
+        formulas[i] = model->variables[i].initial;
+    if (arena->failed ||
+        !bx_graph_evaluate(initial, &model->graph, formulas, n, 0, NULL, model->values))
+        return NULL;
+    for (int i = 0; i < n; i++)
+        candidates[i] = (candidate){i, model->variables[i].infected ? 2 : !consumed[i],
+                                    fmax(fabs(initial[i]), 0)};
+    qsort(candidates, (size_t)n, sizeof *candidates, by_preference);
+    return candidates;
+}
+
+static void choose_basis(bx_nullspace *space, const bx_model *model, const bool *consumed) {
+    const candidate *candidates = list_candidates(&space->arena, model, consumed);
+    bool *chosen = BX_NEW(&space->arena, bool, space->count);
+    space->arena.failed |= !candidates;
+    for (int c = 0; c < model->n && candidates && !space->arena.failed; c++) {
+        int i = candidates[c].variable;
+        const bx_unknown *weight = &space->unknowns[i];
+        for (int k = 0; !weight->is_free && k < weight->value.count; k++)
+            if (!chosen[weight->value.shares[k].unknown])
+                bx_nullspace_exchange(space, i, weight->value.shares[k].unknown);
+        chosen[i] = weight->is_free;
     }
 }
 
@@ -71,11 +98,10 @@ static bool find_totals(total_list *list, const bx_model *model, const int *vari
         return false;
     bx_nullspace space;
     bx_nullspace_init(&space, balance.unknown_count, balance.equations, balance.equation_count);
-    bool *chosen = BX_NEW(&list->arena, bool, balance.unknown_count);
     bool *wrong = BX_NEW(&list->arena, bool, balance.unknown_count);
     list->totals = BX_NEW(&list->arena, total, balance.unknown_count);
-    if (!list->arena.failed && !space.arena.failed) {
-        choose_basis(chosen, &space, model, &balance);
+    if (!list->arena.failed && !space.arena.failed && space.free_count > 0) {
+        choose_basis(&space, model, balance.consumed);
         bx_nullspace_check(wrong, &space, balance.equations, balance.equation_count);
         if (!space.arena.failed)
             list_members(list, &space, wrong, model->n);
