@@ -39,6 +39,16 @@ static inline bool bx_is_finite(double complex z) {
     return isfinite(bx_size(z));
 }
 
+/* For a long product: divides it by the power of two that it returns, before it can overflow. */
+static inline int bx_keep_in_range(double complex *product) {
+    double size = bx_size(*product);
+    if ((size > 1e-60 && size < 1e60) || !isnormal(size))
+        return 0;
+    int exponent = ilogb(size);
+    *product *= ldexp(1, -exponent);
+    return exponent;
+}
+
 /* fmax and fmin are library calls on most targets. These give `a` when `b` is NaN. */
 static inline double bx_larger(double a, double b) {
     return b > a ? b : a;

@@ -115,12 +115,17 @@ void bx_sparse_free(bx_sparse *matrix) {
     bx_arena_clear(&matrix->arena);
 }
 
+/* As ilogb, for a positive normal number, without the call. */
+static int exponent_of(double x) {
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    return (int)(bits >> 52) - 1023;
+}
+
 /* The power of two that brings `size` into [1, 2), so that scaling rounds nothing. */
 static double scale_for(double size) {
-    uint64_t bits;
-    size = bx_smaller(bx_larger(size, DBL_MIN), 0x1p1022);
-    memcpy(&bits, &size, sizeof bits);
-    bits = (2046 - (bits >> 52)) << 52;
+    uint64_t bits = (uint64_t)(1023 - exponent_of(bx_smaller(bx_larger(size, DBL_MIN), 0x1p1022)))
+                    << 52;
     memcpy(&size, &bits, sizeof size);
     return size;
 }
@@ -254,20 +259,19 @@ static bool exchanges_are_odd(bx_sparse *matrix) {
     return exchanges % 2;
 }
 
-double complex bx_sparse_log_determinant(bx_sparse *matrix) {
-    /* One logarithm for many pivots: the product is emptied only before it leaves the range. */
+double complex bx_sparse_determinant(int *exponent, bx_sparse *matrix) {
     double complex product = exchanges_are_odd(matrix) ? -1 : 1;
-    double logarithm = 0;
+    int sum = 0;
     for (int k = 0; k < matrix->n; k++) {
-        double complex pivot = pivot_at(matrix, k), factor = pivot / matrix->row_scale[k];
-        double complex next = bx_times(product, factor);
-        if (bx_size(next) > 1e-140 && bx_size(next) < 1e140) {
-            product = next;
-            continue;
-        }
-        double kept = bx_size(product), size = bx_size(pivot);
-        logarithm += log(kept) + log(size) - log(matrix->row_scale[k]);
-        product = bx_times(product / kept, pivot / size);
+        product = bx_times(product, pivot_at(matrix, k));
+        sum += bx_keep_in_range(&product) - exponent_of(matrix->row_scale[k]);
     }
-    return bx_complex(logarithm + log(bx_modulus(product)), carg(product));
+    *exponent = sum;
+    return product;
+}
+
+double complex bx_sparse_log_determinant(bx_sparse *matrix) {
+    int exponent;
+    double complex product = bx_sparse_determinant(&exponent, matrix);
+    return bx_complex(log(bx_modulus(product)) + exponent * M_LN2, carg(product));
 }

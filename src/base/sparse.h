@@ -19,5 +19,8 @@ bool bx_sparse_factor_complex(bx_sparse *matrix, const double complex *values);
 void bx_sparse_solve(bx_sparse *matrix, double *b, bool transposed);
 void bx_sparse_solve_complex(bx_sparse *matrix, double complex *b, bool transposed);
 
+/* The determinant of the matrix last factored is the result times 2^exponent. */
+double complex bx_sparse_determinant(int *exponent, bx_sparse *matrix);
+
 /* log|det| + i arg(det) of the matrix last factored, real or complex. */
 double complex bx_sparse_log_determinant(bx_sparse *matrix);

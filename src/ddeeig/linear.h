@@ -1,7 +1,8 @@
 /* A linear delay system, as its characteristic matrix
  *     Delta(z) = z M - A_0 - sum_k A_k exp(-z lag_k).
  * M is the identity but for zeros on the algebraic rows, which hold conserved totals: those rows
- * have no delayed entries, and their block of A_0 is invertible. The struct owns nothing. */
+ * have no delayed entries, and their block of A_0 is diagonal and invertible.
+ * The struct owns nothing. */
 #pragma once
 
 #include <stdbool.h>

@@ -9,6 +9,9 @@
 #include "base/status.h"
 #include "ddeeig/linear.h"
 
+/* A question whose answer may hold more roots than this is refused. */
+enum { BX_MOST_ROOTS = 20000 };
+
 typedef struct {
     double complex value; /* the imaginary part of a real root is exactly 0 */
     double complex slope; /* along the path, from bx_roots_watch; NaN where there is none */
@@ -44,8 +47,10 @@ bx_status bx_roots_right_of(bx_spectrum *spectrum, bx_roots *solver, const bx_li
 bx_status bx_roots_leading(bx_spectrum *spectrum, bx_roots *solver, const bx_linear *linear,
                            bx_error *error);
 
-/* As bx_roots_leading, with slopes. `near`, which may be NULL, is the spectrum at `distance` back
- * along the path: its roots are carried over where that is cheaper than starting afresh. */
+/* As bx_roots_leading, with slopes. Some roots left of the line may be listed too, and these come
+ * and go; the rightmost root may be among them, or be left out where a long lag makes it dear.
+ * `near`, which may be NULL, is the spectrum at `distance` back along the path: given one, the
+ * solver starts from the roots of its last call, which is much cheaper. */
 bx_status bx_roots_watch(bx_spectrum *spectrum, bx_roots *solver, const bx_linear *linear,
                          const bx_linear_slope *slope, const bx_spectrum *near, double distance,
                          bx_error *error);

@@ -1,0 +1,254 @@
+#include "ddeeig/hunt.h"
+
+#include <float.h>
+
+#include "ddeeig/generator.h"
+#include "ddeeig/march.h"
+#include "ddeeig/polish.h"
+
+/* The order of a dense eigenproblem that is always cheap, and of one that is a last resort. */
+enum { CHEAP_ORDER = 40, LARGEST_ORDER = 1500 };
+
+/* Measured costs, in nanoseconds: of an eigenproblem for each order cubed; of an evaluation of the
+ * determinant for each entry, or for each order cubed if it is not sparse. */
+static const double EIGEN_COST = 4, ENTRY_COST = 25, ELIMINATION_COST = 1;
+enum { EVALUATIONS_PER_ROOT = 400 };
+
+/* Boxes that one search may count: enough to descend to rounding level, and then for each root. */
+enum { SPARE_BOXES = 600, BOXES_PER_ROOT = 40 };
+
+/* Off the middle, since symmetric problems have roots there. */
+static const double CUT = 0.4631;
+
+/* Stable roots left of the line are kept as a warning of what is coming: so many, so far left. */
+enum { OUTRIDERS = 2 };
+static const double OUTRIDER_DEPTH = 5;
+
+void bx_hunt_dense(bx_block *block, double reach, double line, int most_stable) {
+    double norm;
+    int count = bx_generator_candidates(&norm, block, reach), stable = 0, outriders = 0;
+    bool delayed = block->longest > 0;
+    for (int c = 0; c < count && stable < most_stable && bx_block_may_go_on(block); c++) {
+        double complex guess = block->work->candidates[c];
+        if (delayed && cimag(guess) > 2 * reach + OUTRIDER_DEPTH / block->longest &&
+            creal(guess) < line)
+            continue; /* not resolved */
+        if (creal(guess) < line &&
+            (++outriders > OUTRIDERS || (line - creal(guess)) * block->longest > OUTRIDER_DEPTH))
+            break;
+        stable += creal(guess) < -sqrt(DBL_EPSILON) * norm;
+        bx_polish_and_list(block, guess, delayed ? BX_GUESS_ROUGH : BX_GUESS_CLOSE);
+    }
+}
+
+bool bx_hunt_dense_is_cheaper(bx_block *block, double reach, int missing) {
+    double order = bx_generator_order(block, reach), n = block->n;
+    double evaluation =
+        ENTRY_COST * (block->count + n) + (block->sparse ? 0 : ELIMINATION_COST * n * n * n);
+    return order <= CHEAP_ORDER ||
+           (order <= LARGEST_ORDER &&
+            EIGEN_COST * order * order * order < evaluation * EVALUATIONS_PER_ROOT * missing);
+}
+
+static int nearest_other(const bx_block *block, int index) {
+    const bx_found *roots = block->found.roots;
+    int nearest = -1;
+    double least = INFINITY;
+    for (int r = 0; r < block->found.count; r++) {
+        double distance = bx_size(roots[r].value - roots[index].value);
+        if (r != index && distance < least) {
+            least = distance;
+            nearest = r;
+        }
+    }
+    return nearest;
+}
+
+/* Roots come in chains: those of a long lag, and the modes of a row of patches. This goes on from
+ * one in the direction away from its neighbour, while that finds new ones right of the line. */
+static void walk(bx_block *block, int index, double line) {
+    int before = nearest_other(block, index);
+    while (before >= 0 && index >= 0 && bx_block_may_go_on(block)) {
+        double complex last = block->found.roots[index].value;
+        if (creal(last) < line)
+            return;
+        double complex guess = 2 * last - block->found.roots[before].value;
+        before = index;
+        index = bx_polish_and_list(block, guess, BX_GUESS_ROUGH);
+    }
+}
+
+/* From the highest listed root right of the line, and from the leftmost. */
+static void walk_from_ends(bx_block *block, double line) {
+    int highest = -1, leftmost = -1;
+    for (int r = 0; r < block->found.count; r++) {
+        const bx_found *roots = block->found.roots;
+        if (creal(roots[r].value) < line)
+            continue;
+        if (highest < 0 || cimag(roots[r].value) > cimag(roots[highest].value))
+            highest = r;
+        if (leftmost < 0 || creal(roots[r].value) < creal(roots[leftmost].value))
+            leftmost = r;
+    }
+    if (highest >= 0)
+        walk(block, highest, line);
+    if (leftmost != highest)
+        walk(block, leftmost, line);
+}
+
+/* A box whose bottom is 0 stands for itself and its mirror image, joined. */
+typedef struct {
+    double left, right, bottom, top;
+} box;
+
+typedef struct {
+    bx_block *block;
+    double line;
+    int goal; /* the search ends when this many roots are listed right of the line */
+    int boxes_left;
+    bool careful;
+} box_search;
+
+/* Only roots in or near the box are divided out: the rest would cost time and change nothing. */
+static int choose_nearby(bx_block *block, box b) {
+    bx_workspace *work = block->work;
+    if (!BX_RESERVE(work->nearby, work->nearby_capacity, block->found.count + 1)) {
+        work->status = BX_NO_MEMORY;
+        return 0;
+    }
+    double margin = bx_larger(b.right - b.left, b.top - b.bottom);
+    int count = 0;
+    for (int r = 0; r < block->found.count; r++) {
+        double x = creal(block->found.roots[r].value), y = cimag(block->found.roots[r].value);
+        if (x > b.left - margin && x < b.right + margin && y > b.bottom - margin &&
+            y < b.top + margin)
+            work->nearby[count++] = r;
+    }
+    return count;
+}
+
+/* The roots missing in the box, and a guess at one of them: their mean, where that is known. */
+static int count_box(double complex *guess, const box_search *search, box b) {
+    bx_march march = {.block = search->block, .careful = search->careful};
+    march.chosen_count = choose_nearby(search->block, b);
+    march.chosen = search->block->work->nearby;
+    bx_march_start(&march, bx_complex(b.right, b.bottom));
+    bx_march_to(&march, bx_complex(b.right, b.top));
+    bx_march_to(&march, bx_complex(b.left, b.top));
+    bx_march_to(&march, bx_complex(b.left, b.bottom));
+    if (b.bottom > 0)
+        bx_march_to(&march, march.start);
+    *guess = bx_complex((b.left + b.right) / 2, (b.bottom + b.top) / 2);
+    if (march.failed)
+        return BX_NOT_COUNTED;
+    int count = (int)lround(march.turn / (b.bottom > 0 ? 2 * M_PI : M_PI));
+    double complex mean =
+        b.bottom > 0 ? march.start + march.moment / (2 * M_PI * I * count)
+                     : bx_complex(b.right + cimag(march.moment) / (M_PI * count), cimag(*guess));
+    if (creal(mean) > b.left && creal(mean) < b.right && cimag(mean) > b.bottom &&
+        cimag(mean) < b.top)
+        *guess = mean;
+    if (b.bottom == 0 && count % 2)
+        *guess = creal(*guess);
+    return count;
+}
+
+static bool is_over(const box_search *search) {
+    return search->boxes_left <= 0 || !bx_block_may_go_on(search->block) ||
+           bx_listed_right_of(search->block, search->line) >= search->goal;
+}
+
+static void search_box(box_search *search, box b, int failures) {
+    double complex guess;
+    for (bool again = true; again;) {
+        if (is_over(search))
+            return;
+        search->boxes_left--;
+        int count = count_box(&guess, search, b);
+        if (count == BX_NOT_COUNTED ? ++failures > 2 : count <= 0)
+            return;
+        int index = bx_polish_and_list(search->block, guess, BX_GUESS_ROUGH);
+        if (index >= 0)
+            walk(search->block, index, search->line);
+        again = index >= 0 && count != BX_NOT_COUNTED && count <= 2;
+    }
+    box first = b, second = b;
+    double width = b.right - b.left, height = b.top - b.bottom;
+    if (bx_larger(width, height) < 16 * DBL_EPSILON * bx_size(guess))
+        return;
+    if (width > height)
+        first.left = second.right = b.left + CUT * width;
+    else
+        first.top = second.bottom = b.bottom + CUT * height;
+    search_box(search, first, failures);
+    search_box(search, second, failures);
+}
+
+void bx_hunt_boxes(bx_block *block, const bx_region *region, int missing, bool careful) {
+    box_search search = {block, region->line, bx_listed_right_of(block, region->line) + missing,
+                         SPARE_BOXES + BOXES_PER_ROOT * missing, careful};
+    double right = region->right;
+    if (block->longest > 0 && region->line < 0) /* the lags weigh less on the right */
+        right = bx_larger(bx_region_right_of(block, 0).right, -region->line);
+    search_box(&search, (box){region->line, right, 0, region->reach}, 0);
+    if (region->reach < region->top)
+        search_box(&search, (box){region->line, right, region->reach, region->top}, 0);
+}
+
+/* The whole eigenproblem where that pays; else, for few variables, its low frequencies. */
+static bool try_dense(bx_block *block, const bx_region *region, int missing) {
+    double reach = bx_larger(region->reach, -region->line);
+    if (!bx_hunt_dense_is_cheaper(block, reach, missing)) {
+        if (block->longest == 0 || !bx_hunt_dense_is_cheaper(block, 0, missing))
+            return false;
+        while (!bx_hunt_dense_is_cheaper(block, reach, missing < 8 ? missing : 8) &&
+               reach * block->longest > 1)
+            reach /= 2;
+    }
+    bx_hunt_dense(block, reach, region->line, INT_MAX);
+    return true;
+}
+
+static int still_missing(const bx_block *block, const bx_region *region, int goal) {
+    return goal - bx_listed_right_of(block, region->line);
+}
+
+static void hunt(bx_block *block, const bx_region *region, int missing, bool careful) {
+    int goal = bx_listed_right_of(block, region->line) + missing;
+    if (bx_generator_order(block, region->reach) > CHEAP_ORDER)
+        walk_from_ends(block, region->line);
+    if (still_missing(block, region, goal) > 0 &&
+        try_dense(block, region, still_missing(block, region, goal)) &&
+        still_missing(block, region, goal) > 0)
+        walk_from_ends(block, region->line);
+    if (still_missing(block, region, goal) > 0)
+        bx_hunt_boxes(block, region, still_missing(block, region, goal), careful);
+}
+
+bool bx_hunt_all(bx_block *block, bx_region *region, int missing) {
+    if (missing > 0) {
+        hunt(block, region, missing, false);
+        missing = bx_region_missing(region, block, false);
+    }
+    if (missing == 0)
+        return true;
+    /* Either the count or the list is wrong: doubt the first, and then the second. */
+    for (int r = 0; r < block->found.count; r++)
+        bx_measure_multiplicity(block, r);
+    missing = bx_region_missing(region, block, true);
+    if (missing > 0) {
+        hunt(block, region, missing, true);
+        missing = bx_region_missing(region, block, true);
+    }
+    double reach = 2 * bx_larger(region->reach, -region->line);
+    if (missing == 0 || bx_generator_order(block, reach) > LARGEST_ORDER)
+        return missing == 0;
+    block->found.count = block->found.places = 0;
+    bx_hunt_dense(block, reach, region->line, INT_MAX);
+    missing = bx_region_missing(region, block, true);
+    if (missing > 0) {
+        bx_hunt_boxes(block, region, missing, true);
+        missing = bx_region_missing(region, block, true);
+    }
+    return missing == 0;
+}

@@ -1,0 +1,260 @@
+/* Two-sided Rayleigh functional iteration. Its last step, p Delta q / p Delta' q, is formed from
+ * the entries themselves, so a root is as accurate as their relative rounding allows, however slow
+ * it is beside the others. */
+#include "ddeeig/polish.h"
+
+#include <float.h>
+
+#include "base/random.h"
+
+/* A defective root is approached linearly, and needs the many. */
+enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10 };
+
+/* The relative error of an entry, and of the sums formed from it. */
+static const double ROUNDING = 4 * DBL_EPSILON;
+
+/* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
+static const double NEARLY_DEFECTIVE = 1e5;
+
+/* Roots are told apart beyond this many times the sum of their errors. */
+static const double RESOLUTION = 2;
+
+/* Multiplicity is measured on a circle of this many errors, where rounding no longer shows. */
+static const double CLEAR_RADIUS = 8;
+
+static void scatter(double complex *v, int n, uint64_t seed) {
+    bx_random random = {seed};
+    for (int i = 0; i < n; i++)
+        v[i] = bx_random_uniform(&random, -0.5, 1.5);
+}
+
+static bool solve_and_normalise(double complex *v, bx_block *block, bool transposed) {
+    bx_sparse_solve_complex(block->delta, v, transposed);
+    double size = 0;
+    for (int i = 0; i < block->n; i++)
+        size += bx_size(v[i]);
+    double factor = 1 / size;
+    for (int i = 0; i < block->n; i++)
+        v[i] *= factor;
+    return isnormal(size);
+}
+
+/* One round of inverse iteration on p and q, from new vectors if `afresh`. */
+static bool improve_vectors(bx_block *block, bool afresh) {
+    if (block->n == 1) {
+        block->p[0] = block->q[0] = 1;
+        return true;
+    }
+    for (int side = 0; side < 2; side++) {
+        double complex *v = side ? block->p : block->q;
+        if (afresh)
+            scatter(v, block->n, side);
+        else
+            bx_block_derive(v, block, side);
+        if (!solve_and_normalise(v, block, side))
+            return false;
+    }
+    return true;
+}
+
+/* The least distance from z that can show in Delta. */
+static double least_shift(const bx_block *block, double complex z) {
+    double rate = z == 0 ? INFINITY : bx_size(z);
+    for (int e = 0; z == 0 && e < block->count; e++)
+        if (block->entries[e] != 0)
+            rate = bx_smaller(rate, fabs(block->entries[e]));
+    return DBL_EPSILON * (isfinite(rate) ? rate : DBL_EPSILON);
+}
+
+static bool vectors_at(bx_block *block, double complex z) {
+    bx_block_weigh(block, z);
+    return bx_block_factor(block, z) && improve_vectors(block, true);
+}
+
+static double first_order_error(bx_forms forms) {
+    return ROUNDING * forms.value_size / bx_modulus(forms.derivative);
+}
+
+/* The least distance r at which the first-order error, taken at z + r, is below r. It is finite at
+ * a defective root too. Leaves the vectors of that point. */
+static double error_from_outside(bx_block *block, double complex z) {
+    double r = least_shift(block, z);
+    for (int attempt = 0; attempt < MOST_STEPS; attempt++, r *= 3)
+        if (vectors_at(block, z + r) &&
+            first_order_error(bx_block_forms(block, z + r, block->p, block->q)) <= r)
+            return r;
+    return NAN;
+}
+
+static bool accept(bx_found *root, bx_block *block, double complex z, double error) {
+    if (fabs(cimag(z)) <= RESOLUTION * error && cimag(z) != 0) {
+        error = bx_larger(error, fabs(cimag(z)));
+        z = creal(z);
+    }
+    for (int i = 0; cimag(z) < 0 && i < block->n; i++) {
+        block->p[i] = conj(block->p[i]);
+        block->q[i] = conj(block->q[i]);
+    }
+    *root = (bx_found){bx_complex(creal(z), fabs(cimag(z))), error, .multiplicity = 1};
+    return isfinite(error) && bx_is_finite(z);
+}
+
+/* Delta(z) could not be factored: z is a root to the last bit, unless something has overflowed. */
+static bool accept_singular(bx_found *root, bx_block *block, double complex z) {
+    for (int e = 0; e < block->count + block->n; e++)
+        if (!bx_is_finite(block->values[e]))
+            return false;
+    double error = error_from_outside(block, z);
+    bx_forms forms = bx_block_forms(block, z, block->p, block->q);
+    return bx_modulus(forms.value) <=
+               4 * error * forms.derivative_size + ROUNDING * forms.value_size &&
+           accept(root, block, z, error);
+}
+
+static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess kind) {
+    double last = 0;
+    for (int step = 0; step < (kind == BX_GUESS_CARRIED ? MOST_CARRIED_STEPS : MOST_STEPS);
+         step++) {
+        bx_block_weigh(block, z);
+        if (!bx_block_factor(block, z))
+            return accept_singular(root, block, z);
+        if (!improve_vectors(block, step == 0 && kind != BX_GUESS_CARRIED))
+            return false;
+        for (int round = 0; step == 0 && kind == BX_GUESS_ROUGH && round < 2; round++)
+            if (!improve_vectors(block, false))
+                return false;
+        bx_forms forms = bx_block_forms(block, z, block->p, block->q);
+        bool ill = !(forms.derivative_size < NEARLY_DEFECTIVE * bx_size(forms.derivative));
+        if (ill && bx_modulus(forms.value) <= ROUNDING * forms.value_size)
+            return accept(root, block, z,
+                          bx_smaller(error_from_outside(block, z), first_order_error(forms)));
+        double complex change = bx_times(forms.value, bx_reciprocal(forms.derivative));
+        double size = bx_modulus(change), error = first_order_error(forms);
+        if (!isfinite(size))
+            return false;
+        /* A root that the structure puts at 0 would be approached for ever. */
+        z = bx_size(z - change) <= ROUNDING * size ? 0 : z - change;
+        /* Convergence is quadratic at least, so the next change is below size^3 / last^2. */
+        double ratio = size / last;
+        if (size <= error || (!ill && ratio < 1e-3 && 16 * size * ratio * ratio <= error))
+            return accept(root, block, z, error);
+        last = size;
+    }
+    return false;
+}
+
+double complex bx_deflated_logarithm(bx_block *block, double complex z, const int *chosen,
+                                     int count) {
+    if (!bx_block_factor(block, z))
+        return bx_complex(NAN, NAN);
+    int exponent;
+    double complex determinant = bx_sparse_determinant(&exponent, block->delta), product = 1;
+    for (int r = 0; r < (chosen ? count : block->found.count); r++) {
+        const bx_found *root = &block->found.roots[chosen ? chosen[r] : r];
+        double complex factor = z - root->value;
+        if (cimag(root->value) != 0)
+            factor = bx_times(factor, z - conj(root->value));
+        for (int m = 0; m < root->multiplicity; m++) {
+            product = bx_times(product, factor);
+            exponent -= bx_keep_in_range(&product);
+        }
+    }
+    double complex quotient = bx_times(determinant, bx_reciprocal(product));
+    return bx_complex(log(bx_modulus(quotient)) + exponent * M_LN2, carg(quotient));
+}
+
+static double mean_on_circle(bx_block *block, double complex centre, double radius) {
+    double complex offset = radius * bx_complex(0.8, 0.6);
+    double sum = 0;
+    for (int quarter = 0; quarter < 4; quarter++, offset *= I) {
+        bx_block_weigh(block, centre + offset);
+        sum += creal(bx_deflated_logarithm(block, centre + offset, NULL, 0));
+    }
+    return sum / 4;
+}
+
+/* By Jensen's formula, the mean of log |g| on a circle grows with the logarithm of its radius at a
+ * rate that is the number of zeros inside. */
+bool bx_measure_multiplicity(bx_block *block, int index) {
+    bx_found *root = &block->found.roots[index];
+    double radius = CLEAR_RADIUS * bx_larger(root->error, least_shift(block, root->value));
+    double inner = mean_on_circle(block, root->value, radius);
+    for (int attempt = 0; attempt < 4; attempt++, radius *= 2) {
+        double outer = mean_on_circle(block, root->value, 2 * radius);
+        double more = (outer - inner) / M_LN2;
+        inner = outer;
+        if (!(fabs(more - round(more)) < 0.15))
+            continue;
+        /* A circle that reaches over the axis holds the conjugates too. */
+        int change = (int)round(more);
+        if (change != 0 && cimag(root->value) != 0 && cimag(root->value) < radius) {
+            change += root->multiplicity;
+            root->error = bx_larger(root->error, cimag(root->value));
+            root->value = creal(root->value);
+        }
+        if (change == 0 || root->multiplicity + change < 1)
+            return false;
+        root->multiplicity += change;
+        root->error = bx_larger(root->error, radius / CLEAR_RADIUS);
+        return true;
+    }
+    return false;
+}
+
+static int append(bx_block *block, bx_found root, bool with_vectors) {
+    bx_found_list *list = &block->found;
+    if (!BX_RESERVE(list->roots, list->capacity, list->count + 1) ||
+        !BX_RESERVE(list->vectors, list->vector_capacity, (list->places + 1) * 2 * block->n)) {
+        block->work->status = BX_NO_MEMORY;
+        return -1;
+    }
+    root.vectors = with_vectors ? list->places++ : -1;
+    if (with_vectors) {
+        BX_COPY(bx_found_vectors(block, list, &root), block->p, block->n);
+        BX_COPY(bx_found_vectors(block, list, &root) + block->n, block->q, block->n);
+    }
+    list->roots[list->count] = root;
+    return list->count++;
+}
+
+void bx_list_plain(bx_block *block, double complex value, double error) {
+    append(block, (bx_found){value, error, .multiplicity = 1}, false);
+}
+
+int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
+    bx_found root;
+    if (block->work->status != BX_OK || !polish(&root, block, guess, kind))
+        return -1;
+    for (int r = 0; r < block->found.count; r++) {
+        const bx_found *listed = &block->found.roots[r];
+        if (bx_size(listed->value - root.value) <= RESOLUTION * (listed->error + root.error))
+            return bx_measure_multiplicity(block, r) ? r : -1;
+    }
+    int index = append(block, root, true);
+    if (index >= 0 && cimag(guess) != 0 && cimag(root.value) == 0 && kind != BX_GUESS_ROUGH)
+        bx_measure_multiplicity(block, index); /* a pair has met on the axis */
+    return index;
+}
+
+void bx_polish_carried(bx_block *block) {
+    bx_found_list former = block->found;
+    block->found = block->former;
+    block->former = former;
+    block->found.count = block->found.places = 0;
+    for (int r = 0; r < former.count; r++) {
+        const bx_found *root = &former.roots[r];
+        BX_COPY(block->p, bx_found_vectors(block, &former, root), block->n);
+        BX_COPY(block->q, bx_found_vectors(block, &former, root) + block->n, block->n);
+        int index = bx_polish_and_list(block, root->value, BX_GUESS_CARRIED);
+        if (index >= 0 && root->multiplicity > 1)
+            bx_measure_multiplicity(block, index);
+    }
+}
+
+int bx_listed_right_of(const bx_block *block, double line) {
+    int count = 0;
+    for (int r = 0; r < block->found.count; r++)
+        if (creal(block->found.roots[r].value) > line)
+            count += bx_found_weight(&block->found.roots[r]);
+    return count;
+}

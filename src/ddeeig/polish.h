@@ -1,0 +1,31 @@
+/* Newton's method on Delta, and the list of the roots that it has found. Private to this folder. */
+#pragma once
+
+#include "ddeeig/block.h"
+
+typedef enum {
+    BX_GUESS_ROUGH,
+    BX_GUESS_CLOSE,   /* an eigenvalue that only rounding keeps from being a root */
+    BX_GUESS_CARRIED, /* the block's p and q are estimates of its vectors */
+} bx_guess;
+
+/* Polishes the guess and lists the root. One that is listed already has its multiplicity measured.
+ * Returns the root's index if the list has grown by it, and otherwise -1. */
+int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind);
+
+/* Lists a root as it is, without vectors. */
+void bx_list_plain(bx_block *block, double complex value, double error);
+
+/* Polishes the listed roots, which are estimates, and keeps those that converge. */
+void bx_polish_carried(bx_block *block);
+
+/* True if it has changed. */
+bool bx_measure_multiplicity(bx_block *block, int index);
+
+/* log(det Delta(z) / product of (z - root)), with the weights last set, and up to a multiple of
+ * 2 pi i. The roots are the `count` listed ones in `chosen`, or all if that is NULL. */
+double complex bx_deflated_logarithm(bx_block *block, double complex z, const int *chosen,
+                                     int count);
+
+/* How many listed roots lie right of the line, with conjugates and multiplicities. */
+int bx_listed_right_of(const bx_block *block, double line);
