@@ -33,6 +33,13 @@ hid_t bx_h5_string_type(void) {
     return type;
 }
 
+hid_t bx_h5_transfer_plan(void) {
+    enum { BUFFER_BYTES = 1 << 12 };
+    hid_t plan = H5Pcreate(H5P_DATASET_XFER);
+    H5Pset_buffer(plan, BUFFER_BYTES, NULL, NULL);
+    return plan;
+}
+
 void bx_h5_forgo_locks(hid_t access_plan) {
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
     H5Pset_file_locking(access_plan, false, true);

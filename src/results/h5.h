@@ -16,12 +16,16 @@ void bx_h5_leave(void);
 void bx_h5_close(hid_t id);    /* of any kind; a failed one is ignored */
 hid_t bx_h5_string_type(void); /* UTF-8 of any length; the caller closes it */
 
+/* Transfer properties for any H5Dread or H5Dwrite but that of fixed-width strings. By default HDF5
+ * clears a megabyte for each array that needs converting, however small. The caller closes them. */
+hid_t bx_h5_transfer_plan(void);
+
 /* Result files never change once they have their name, and many network disks have no locks. */
 void bx_h5_forgo_locks(hid_t access_plan);
 
 /* A file being written. After a call that returns false, it is only to be finished. */
 typedef struct bx_h5_writer {
-    hid_t file, string_type, scalar;
+    hid_t file, string_type, scalar, transfer;
     hid_t group_plan, small_plan, large_plan; /* creation properties */
     bool has_groups;                          /* made by bx_h5_make_parents */
 } bx_h5_writer;

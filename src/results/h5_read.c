@@ -21,7 +21,7 @@ typedef struct {
     double memory_left, objects_left;
     bx_node *group; /* being filled */
     int depth;
-    hid_t string_type;
+    hid_t string_type, transfer;
     bx_status status;
     bx_error *error;
 } reader;
@@ -42,16 +42,16 @@ static herr_t no_memory(reader *r) {
     return -1;
 }
 
-static bool read_raw(void *values, hid_t object, hid_t type) {
+static bool read_raw(void *values, hid_t object, hid_t type, hid_t transfer) {
     if (H5Iget_type(object) == H5I_ATTR)
         return H5Aread(object, type, values) >= 0;
-    return H5Dread(object, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+    return H5Dread(object, type, H5S_ALL, H5S_ALL, transfer, values) >= 0;
 }
 
 static bool read_strings(reader *r, bx_node *array, hid_t object, hid_t type) {
     char **strings = calloc(array->size, sizeof *strings);
     H5Tset_cset(r->string_type, H5Tget_cset(type));
-    bool read = strings && read_raw((void *)strings, object, r->string_type);
+    bool read = strings && read_raw((void *)strings, object, r->string_type, r->transfer);
     for (size_t i = 0; strings && i < array->size; i++) {
         bx_tree_set_string(array, i, strings[i]);
         H5free_memory(strings[i]);
@@ -66,7 +66,8 @@ static bool read_padded_strings(bx_node *array, hid_t object, hid_t type) {
     hid_t ended = H5Tcopy(type);
     char *strings = calloc(array->size, width);
     bool read = strings && H5Tset_size(ended, width) >= 0 &&
-                H5Tset_strpad(ended, H5T_STR_NULLTERM) >= 0 && read_raw(strings, object, ended);
+                H5Tset_strpad(ended, H5T_STR_NULLTERM) >= 0 &&
+                read_raw(strings, object, ended, H5P_DEFAULT);
     for (size_t i = 0; read && i < array->size; i++)
         bx_tree_set_string(array, i, strings + i * width);
     free(strings);
@@ -104,7 +105,8 @@ static herr_t read_array(reader *r, const char *name, hid_t object, hid_t type, 
     array->attribute = H5Iget_type(object) == H5I_ATTR;
     if (array->size == 0)
         return 0;
-    bool read = kind != BX_STRINGS             ? read_raw(array->numbers, object, H5T_NATIVE_DOUBLE)
+    bool read = kind != BX_STRINGS
+                    ? read_raw(array->numbers, object, H5T_NATIVE_DOUBLE, r->transfer)
                 : H5Tis_variable_str(type) > 0 ? read_strings(r, array, object, type)
                                                : read_padded_strings(array, object, type);
     return read ? 0 : damaged(r, name);
@@ -260,6 +262,7 @@ static bx_status read_file(reader *r) {
     bx_h5_forgo_locks(plan);
     hid_t file = H5Fopen(r->path, H5F_ACC_RDONLY, plan), root = H5Gopen2(file, "/", H5P_DEFAULT);
     r->string_type = bx_h5_string_type();
+    r->transfer = bx_h5_transfer_plan();
     bx_status status =
         root >= 0 ? read_root(r, root)
                   : bx_fail(r->error, BX_BAD_INPUT,
@@ -267,6 +270,7 @@ static bx_status read_file(reader *r) {
                             "or compute it again",
                             r->path);
     bx_h5_close(r->string_type);
+    bx_h5_close(r->transfer);
     bx_h5_close(root);
     bx_h5_close(file);
     bx_h5_close(plan);

@@ -27,6 +27,7 @@ static hid_t group_plan(hid_t class) {
     H5Pset_attr_creation_order(plan, H5P_CRT_ORDER_TRACKED);
     /* An index of the links costs more than it saves until there are many. */
     H5Pset_link_phase_change(plan, 64, 48);
+    H5Pset_est_link_info(plan, 12, 10);
     H5Pset_obj_track_times(plan, false);
     return plan;
 }
@@ -37,6 +38,7 @@ bool bx_h5_create(bx_h5_writer *writer, const char *path) {
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
     bx_h5_forgo_locks(access);
     *writer = (bx_h5_writer){.string_type = bx_h5_string_type(),
+                             .transfer = bx_h5_transfer_plan(),
                              .scalar = H5Screate(H5S_SCALAR),
                              .group_plan = group_plan(H5P_GROUP_CREATE),
                              .small_plan = bx_h5_dataset_plan(H5D_COMPACT),
@@ -51,6 +53,7 @@ bool bx_h5_finish(bx_h5_writer *writer) {
     bool closed = writer->file > 0 && H5Fclose(writer->file) >= 0;
     bx_h5_close(writer->string_type);
     bx_h5_close(writer->scalar);
+    bx_h5_close(writer->transfer);
     bx_h5_close(writer->group_plan);
     bx_h5_close(writer->small_plan);
     bx_h5_close(writer->large_plan);
@@ -116,7 +119,7 @@ bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *pat
     hid_t plan = bytes > 0 && bytes <= SMALL_BYTES ? writer->small_plan : writer->large_plan;
     hid_t dataset = H5Dcreate2(parent, path, f.stored, f.space, H5P_DEFAULT, plan, H5P_DEFAULT);
     bool written = dataset >= 0 && (bytes == 0 || H5Dwrite(dataset, f.in_memory, H5S_ALL, H5S_ALL,
-                                                           H5P_DEFAULT, f.data) >= 0);
+                                                           writer->transfer, f.data) >= 0);
     if (dataset >= 0)
         written &= H5Dclose(dataset) >= 0;
     if (array->rank > 0)
