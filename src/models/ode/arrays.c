@@ -52,7 +52,9 @@ static bx_status find_range(range *found, bx_reader *reader, bx_span line) {
             continue;
         range next = {.place = inside};
         BX_TRY(read_index(&next.first, reader, (bx_span){inside.start, dots}, NULL));
-        BX_TRY(read_index(&next.last, reader, (bx_span){dots + 2, inside.end}, NULL));
+        bx_span last = {dots + 2, inside.end};
+        bx_ode_take(reader, &last, "."); /* [1...8], as an ellipsis is typed */
+        BX_TRY(read_index(&next.last, reader, last, NULL));
         if (bx_ode_is_empty(found->place))
             *found = next;
         else if (next.first != found->first || next.last != found->last)

@@ -2,10 +2,16 @@
 #include "models/ode/reader.h"
 
 /* XPPAUT looks at a command's first `least` letters only. We also ask that the word and the
- * keyword agree as far as both go, so that stray text is not taken for a command. */
+ * keyword agree as far as both go, or but for one slip (weiner), so that stray text is not taken
+ * for a command. */
 static bool is_command(const bx_reader *reader, bx_span word, const char *keyword, int least) {
-    return word.end - word.start >= least &&
-           (bx_ode_abbreviates(reader, word, keyword) || bx_ode_starts_with(reader, word, keyword));
+    if (word.end - word.start < least || (reader->chars[word.start] | 0x20) != keyword[0])
+        return false;
+    bx_word typed = bx_ode_word(reader, word);
+    bx_name_guess slip = {.wanted = typed.text};
+    bx_name_suggest(&slip, keyword);
+    return bx_ode_abbreviates(reader, word, keyword) || bx_ode_starts_with(reader, word, keyword) ||
+           (slip.distance == 1 && strlen(keyword) > 5);
 }
 
 /* The first word, if what follows does not make it the name being defined; else empty. */
@@ -169,6 +175,13 @@ static bx_status read_aux(bx_reader *reader, bx_span rest) {
     }
     if (!has_word)
         return bx_ode_expected(reader, rest, "a name");
+    int earlier;
+    if (bx_ode_look_up(&earlier, reader, name, BX_OUTPUTS) == BX_OK && earlier >= 0 &&
+        strcmp(reader->symbols[earlier].name, bx_ode_word(reader, name).text) == 0) {
+        bx_ode_warn(reader, name, "an earlier output is named '%s' too, so this one is left out",
+                    reader->symbols[earlier].name);
+        return BX_OK;
+    }
     return define(reader, BX_SYMBOL_AUX, name, (bx_span){name.end, rest.end});
 }
 
@@ -206,6 +219,16 @@ static bx_status fail_unknown_line(bx_reader *reader, bx_span line) {
                        "(name=...), or par, init, aux, set or @; a comment starts with '#'");
 }
 
+/* Words alone, such as a heading that lacks its '#', can be no part of an equation. */
+static bool is_prose(const bx_reader *reader, bx_span rest) {
+    for (int at = rest.start; at < rest.end; at++) {
+        char c = reader->chars[at];
+        if (bx_ode_is_digit(c) || !(bx_ode_is_word(c) || strchr(" ,.:", c)))
+            return false;
+    }
+    return !bx_ode_is_empty(rest);
+}
+
 static void warn_of_boundary(bx_reader *reader, bx_span word) {
     if (!reader->has_boundary)
         bx_ode_warn(reader, word,
@@ -215,6 +238,9 @@ static void warn_of_boundary(bx_reader *reader, bx_span word) {
 }
 
 static bx_status read_command(bx_reader *reader, bx_span line, bx_span word, bx_span rest) {
+    if (bx_ode_is(reader, word, "infected") || bx_ode_is(reader, word, "nonnegative"))
+        return bx_ode_fail(reader, word, "start this line with '#:', as in '#: %s I'",
+                           bx_ode_word(reader, word).text);
     if (is_list_command(reader, word, rest, "par"))
         return bx_ode_read_parameters(reader, rest, false);
     if (is_list_command(reader, word, rest, "number"))
@@ -232,6 +258,8 @@ static bx_status read_command(bx_reader *reader, bx_span line, bx_span word, bx_
         bx_ode_warn(reader, word, "'only' is not used: results hold every variable");
     else if (is_command(reader, word, "options", 1))
         bx_ode_warn(reader, word, "the options file is not read");
+    else if (is_prose(reader, rest))
+        bx_ode_warn(reader, word, "this line is read as a comment; start it with '#'");
     else if (!bx_ode_is(reader, line, "end"))
  return fail_unknown_line(reader, line);
  return BX_OK;
