@@ -39,3 +39,16 @@ int variable_index(const bx_model *model, const char *name) {
     assert_ok(bx_model_find_variable(&index, model, name, &error), &error);
     return index;
 }
+
+double value_at_start(const bx_model *model, bx_expr formula, double time) {
+    bx_arena arena = {0};
+    bx_expr *initial = BX_NEW(&arena, bx_expr, model->n);
+    double *x = BX_NEW(&arena, double, model->n), value;
+    assert_false(arena.failed);
+    for (int i = 0; i < model->n; i++)
+        initial[i] = model->variables[i].initial;
+    assert_true(bx_graph_evaluate(x, &model->graph, initial, model->n, 0, NULL, model->values));
+    assert_true(bx_graph_evaluate(&value, &model->graph, &formula, 1, time, x, model->values));
+    bx_arena_clear(&arena);
+    return value;
+}

@@ -14,3 +14,6 @@ void model_set(bx_model *model, const char *list);
 
 int parameter_index(const bx_model *model, const char *name);
 int variable_index(const bx_model *model, const char *name);
+
+/* A formula's value at `time`, with every variable, delayed or not, at its initial value. */
+double value_at_start(const bx_model *model, bx_expr formula, double time);

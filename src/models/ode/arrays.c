@@ -82,7 +82,7 @@ static bx_status put_index(bx_reader *reader, bx_span inside, bool ends_name, co
     char digits[16];
     int count = snprintf(digits, sizeof digits, index < 0 ? "(%d)" : "%d", index);
     for (int i = 0; i < count; i++)
-        BX_TRY(bx_ode_put(reader, digits[i], reader->origins[i ? inside.end : inside.start - 1]));
+        BX_TRY(bx_ode_put(reader, digits[i], reader->origins[inside.start - 1]));
     return BX_OK;
 }
 

@@ -14,9 +14,7 @@ static bx_status compile_all(bx_reader *reader) {
         BX_TRY(bx_ode_compile(&symbol->formula, reader, (bx_scope){.owner = symbol}));
     }
     BX_TRY(bx_ode_apply_settings(reader));
-    for (int id = 0; id < reader->symbol_count; id++)
-        BX_TRY(bx_ode_check_circles(reader, id));
-    return BX_OK;
+    return bx_ode_check_definitions(reader);
 }
 
 static bx_status allocate(bx_reader *reader) {

@@ -30,10 +30,17 @@ static const remark refused[] = {
 
 /* Functions of other languages, and how they are written here. */
 static const remark foreign[] = {
-    {"pow", "a^b"},        {"power", "a^b"},         {"floor", "flr(x)"},
-      {"heaviside", "heav(x)"}, {"step", "heav(x)"},
-    {"arctan", "atan(x)"}, {"arcsin", "asin(x)"},    {"arccos", "acos(x)"},
-    {"sgn", "sign(x)"},    {"lag", "delay(x,tau)"},  {"ifelse", "if(c)then(a)else(b)"},
+    {"pow", "a^b"},
+    {"power", "a^b"},
+    {"floor", "flr(x)"},
+    {"heaviside", "heav(x)"},
+    {"step", "heav(x)"},
+    {"arctan", "atan(x)"},
+    {"arcsin", "asin(x)"},
+    {"arccos", "acos(x)"},
+    {"sgn", "sign(x)"},
+    {"lag", "delay(x,tau)"},
+    {"ifelse", "if(c)then(a)else(b)"},
 };
 
 static int find_builtin(const bx_reader *reader, bx_span name) {

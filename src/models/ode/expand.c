@@ -48,8 +48,7 @@ static bx_status fail_circle(bx_reader *reader, int id, const bx_code *code) {
     return BX_BAD_INPUT;
 }
 
-/* Starts on a symbol's definition, whose value is then remembered. */
-static bx_status enter(bx_reader *reader, int id, bx_meaning meaning, const bx_code *code) {
+bx_status bx_machine_enter(bx_reader *reader, int id, bx_meaning meaning, const bx_code *code) {
     bx_symbol *symbol = &reader->symbols[id];
     if (symbol->busy[meaning])
         return fail_circle(reader, id, code);
@@ -68,7 +67,7 @@ static bx_status push_symbol(bx_reader *reader, int id, const bx_code *code) {
         return push(reader, bx_graph_leaf(reader->graph, BX_OP_PARAMETER, symbol->index, 0));
     if (symbol->known[meaning])
         return push(reader, symbol->value[meaning]);
-    return enter(reader, id, meaning, code);
+    return bx_machine_enter(reader, id, meaning, code);
 }
 
 static bx_status call(bx_reader *reader, int id) {
@@ -98,7 +97,8 @@ static bx_status leave(bx_reader *reader) {
                     "and t=0; without the '!' it would follow them",
                     symbol->name);
         if (!symbol->known[BX_AS_STARTING])
-            return enter(reader, frame.symbol, BX_AS_STARTING, &reader->code[frame.end - 1]);
+            return bx_machine_enter(reader, frame.symbol, BX_AS_STARTING,
+                                    &reader->code[frame.end - 1]);
         value = symbol->value[BX_AS_STARTING];
     }
     symbol->known[frame.meaning] = true;
@@ -219,7 +219,7 @@ static bx_status step(bx_reader *reader, const bx_code *code) {
     }
 }
 
-static bx_status start_machine(bx_reader *reader) {
+bx_status bx_machine_start(bx_reader *reader) {
     if (!reader->machine)
         reader->machine = calloc(1, sizeof *reader->machine);
     return reader->machine ? BX_OK : bx_no_memory(reader->error);
@@ -227,7 +227,7 @@ static bx_status start_machine(bx_reader *reader) {
 
 bx_status bx_ode_expand(bx_expr *result, bx_reader *reader, bx_formula formula,
                         bx_meaning meaning) {
-    BX_TRY(start_machine(reader));
+    BX_TRY(bx_machine_start(reader));
     BX_TRY(push_frame(reader, (bx_frame){-1, formula.first, formula.end, 0, 0, meaning}));
     while (reader->machine->frame_count > 0) {
         bx_frame *frame = top_frame(reader);
@@ -240,32 +240,6 @@ bx_status bx_ode_expand(bx_expr *result, bx_reader *reader, bx_formula formula,
         BX_TRY(bx_machine_charge(reader, 1, code));
     }
     *result = pop(reader);
-    return BX_OK;
-}
-
-/* Variables and parameters end a chain of definitions. */
-static bx_status check_use(bx_reader *reader, int id, const bx_code *code) {
-    const bx_symbol *symbol = &reader->symbols[id];
-    if (symbol->kind == BX_SYMBOL_VARIABLE || symbol->kind == BX_SYMBOL_PARAMETER ||
-        symbol->known[BX_AS_CHECKED])
-        return BX_OK;
-    return enter(reader, id, BX_AS_CHECKED, code);
-}
-
-bx_status bx_ode_check_circles(bx_reader *reader, int symbol) {
-    BX_TRY(start_machine(reader));
-    BX_TRY(check_use(reader, symbol, &reader->code[reader->symbols[symbol].formula.first]));
-    while (reader->machine->frame_count > 0) {
-        bx_frame *frame = top_frame(reader);
-        if (frame->next == frame->end) {
-            reader->symbols[frame->symbol].known[BX_AS_CHECKED] = true;
-            reader->machine->frame_count--;
-            continue;
-        }
-        const bx_code *code = &reader->code[frame->next++];
-        if (code->kind == BX_CODE_NAME || code->kind == BX_CODE_CALL)
-            BX_TRY(check_use(reader, code->operand, code));
-    }
     return BX_OK;
 }
 

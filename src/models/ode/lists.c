@@ -55,6 +55,19 @@ bx_status bx_ode_add_setting(bx_reader *reader, bx_setting_kind kind, bx_span na
     return BX_OK;
 }
 
+/* Whether this is the n of `par n=2, a[1..3]=1` coming round again. */
+static bool is_repeat(bx_reader *reader, bx_span name, bx_span value) {
+    int id;
+    if (bx_ode_look_up(&id, reader, name, BX_PARAMETERS) != BX_OK || id < 0)
+        return false;
+    const bx_symbol *earlier = &reader->symbols[id];
+    bx_span text = earlier->formula.text;
+    int length = value.end - value.start;
+    return reader->origins[earlier->place.start] == reader->origins[name.start] &&
+           text.end - text.start == length &&
+           memcmp(reader->chars + text.start, reader->chars + value.start, (size_t)length) == 0;
+}
+
 bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list, bool constant) {
     for (;;) {
         bx_span name, value;
@@ -62,6 +75,8 @@ bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list, bool constant)
         BX_TRY(bx_ode_take_item(&name, &value, reader, &list));
         if (bx_ode_is_empty(name))
             return BX_OK;
+        if (is_repeat(reader, name, value))
+            continue;
         BX_TRY(bx_ode_declare(&parameter, reader, BX_SYMBOL_PARAMETER, name, value));
         parameter->constant = constant;
         if (bx_ode_is_empty(value))

@@ -1,5 +1,6 @@
-/* The stack machine that turns postfix code into terms of the graph: expand.c runs it, and
- * values.c does the work on terms. Calls and loops live on the heap, whatever their depth. */
+/* The stack machine that turns postfix code into terms of the graph: expand.c runs it, checks.c
+ * rehearses it, and values.c does the work on terms. Calls and loops live on the heap, whatever
+ * their depth. */
 #pragma once
 
 #include "models/ode/reader.h"
@@ -28,6 +29,13 @@ struct bx_machine {
 
 /* The name that starts at the code's place, or else one character. */
 bx_span bx_machine_place(const bx_reader *reader, const bx_code *code);
+
+bx_status bx_machine_start(bx_reader *reader);
+
+/* Starts on a symbol's definition; fails if that is already running. */
+bx_status bx_machine_enter(bx_reader *reader, int id, bx_meaning meaning, const bx_code *code);
+
+bx_status bx_machine_fail_too_large(bx_reader *reader, bx_span place);
 
 /* Counts work against the limit. */
 bx_status bx_machine_charge(bx_reader *reader, double steps, const bx_code *code);

@@ -162,7 +162,8 @@ static bx_status parse_primed(bx_parser *parser, bx_span name) {
 static void warn_of_output(bx_parser *parser, bx_span name, const bx_symbol *found) {
     bx_reader *reader = parser->reader;
     int id;
-    if (bx_ode_look_up(&id, reader, name, BX_OUTPUTS) != BX_OK || id < 0) return;
+    if (bx_ode_look_up(&id, reader, name, BX_OUTPUTS) != BX_OK || id < 0)
+        return;
     const bx_symbol *output = &reader->symbols[id];
     bx_word formula = bx_ode_word(reader, bx_ode_trim(reader, output->formula.text));
     bx_name_search same = {.wanted = formula.text};

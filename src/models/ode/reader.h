@@ -84,6 +84,7 @@ typedef struct {
     bx_span arguments;
     int arity;
     bool constant, infected, nonnegative;
+    double size; /* operations, with calls and sums written out */
     bool busy[BX_MEANINGS], known[BX_MEANINGS];
     bx_expr value[BX_MEANINGS];
 } bx_symbol;
@@ -246,8 +247,8 @@ bx_status bx_ode_apply_settings(bx_reader *reader);
 /* ---- stage 3 ---- */
 
 bx_status bx_ode_expand(bx_expr *result, bx_reader *reader, bx_formula formula, bx_meaning meaning);
-/* Fails if the definition leads back to itself, or into another such circle. */
-bx_status bx_ode_check_circles(bx_reader *reader, int symbol);
+/* Fails, before anything is built, if a definition leads back to itself or is plainly too large. */
+bx_status bx_ode_check_definitions(bx_reader *reader);
 /* Compiles and evaluates a formula of numbers, which must be finite. `exact` may be NULL. */
 bx_status bx_ode_constant(double *value, bx_expr *exact, bx_reader *reader, bx_span text,
                           bx_scope scope);

@@ -52,8 +52,8 @@ static void add_excerpt(bx_text *text, const bx_reader *reader, bx_span place) {
                 count_characters(from, at) + (int)strlen(cut), "");
     if (bx_ode_is_empty(place))
         return;
-    const char *last = reader->source + reader->origins[place.end - 1];
-    for (int i = count_characters(at, last < to ? last : to); i > 0; i--)
+    const char *end = reader->source + reader->origins[place.end];
+    for (int i = count_characters(at, end < to ? end : to); i > 1; i--)
         bx_text_add(text, "^");
 }
 

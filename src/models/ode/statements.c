@@ -261,8 +261,8 @@ static bx_status read_command(bx_reader *reader, bx_span line, bx_span word, bx_
     else if (is_prose(reader, rest))
         bx_ode_warn(reader, word, "this line is read as a comment; start it with '#'");
     else if (!bx_ode_is(reader, line, "end"))
- return fail_unknown_line(reader, line);
- return BX_OK;
+        return fail_unknown_line(reader, line);
+    return BX_OK;
 }
 
 bx_status bx_ode_read_statement(bx_reader *reader, bx_span line) {

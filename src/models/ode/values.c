@@ -10,13 +10,17 @@ bx_span bx_machine_place(const bx_reader *reader, const bx_code *code) {
     return bx_ode_is_empty(word) ? (bx_span){code->at, code->at + 1} : word;
 }
 
+bx_status bx_machine_fail_too_large(bx_reader *reader, bx_span place) {
+    return bx_ode_fail(reader, place,
+                       "with its functions and sums written out, the model passes the limit of %d "
+                       "million operations, or of %d million distinct ones",
+                       BX_MAX_STEPS / 1000000, BX_MAX_TERMS / 1000000);
+}
+
 bx_status bx_machine_charge(bx_reader *reader, double steps, const bx_code *code) {
     reader->machine->steps += steps;
     if (reader->machine->steps > BX_MAX_STEPS || reader->graph->count > BX_MAX_TERMS)
-        return bx_ode_fail(reader, bx_machine_place(reader, code),
-                           "with its functions and sums written out, the model passes the limit "
-                           "of %d million operations, %d million of them distinct",
-                           BX_MAX_STEPS / 1000000, BX_MAX_TERMS / 1000000);
+        return bx_machine_fail_too_large(reader, bx_machine_place(reader, code));
     return reader->graph->failed ? bx_no_memory(reader->error) : BX_OK;
 }
 
@@ -74,10 +78,12 @@ bx_status bx_machine_whole_number(int *number, bx_reader *reader, bx_expr term, 
     double value;
     BX_TRY(evaluate(&value, reader, term, 0, code));
     if (!(fabs(value) <= largest))
-        return bx_ode_fail(reader, place, "%s is %g, which is beyond the limit of %g", role, value, largest);
+        return bx_ode_fail(reader, place, "%s is %g, which is beyond the limit of %g", role, value,
+                           largest);
     *number = (int)(value + copysign(slack, value));
     if (fabs(value - *number) > slack)
-        bx_ode_warn(reader, place, "%s is a whole number, so %.10g becomes %d, as in XPPAUT", role, value, *number);
+        bx_ode_warn(reader, place, "%s is a whole number, so %.10g becomes %d, as in XPPAUT", role,
+                    value, *number);
     return BX_OK;
 }
 
