@@ -1,11 +1,7 @@
 #include "ddeeig/block.h"
 
 #include "base/random.h"
-
-enum { BALANCING_SWEEPS = 60 };
-
-/* A variable is rescaled when its row and column differ by more than this factor. */
-static const double IMBALANCE = 16;
+#include "ddeeig/balance.h"
 
 /* A lag is idle when its effect on log det is below this, and also below this share of the effect
  * that it has once its entries are scrambled. */
@@ -24,51 +20,6 @@ static void summarise(bx_block *block) {
         if (lag == 0 && block->row[e] == block->column[e])
             block->diagonal[block->row[e]] += block->entries[e];
     }
-}
-
-/* Measures variable i in units `factor[i]` times as large. */
-static void rescale(bx_block *block, const double *factor) {
-    for (int e = 0; e < block->count; e++) {
-        double ratio = factor[block->column[e]] / factor[block->row[e]];
-        block->entries[e] *= ratio;
-        block->balance[e] *= ratio;
-    }
-    for (int r = 0; r < block->found.count; r++) {
-        double complex *p = bx_found_vectors(block, &block->found, &block->found.roots[r]);
-        for (int i = 0; i < block->n; i++) {
-            p[i] *= factor[i];
-            p[block->n + i] /= factor[i];
-        }
-    }
-}
-
-/* One sweep of Osborne's balancing, on all variables at once and so with half of its steps. */
-static bool balance_once(bx_block *block) {
-    double *rows = block->row_sums, *columns = block->column_sums, rate = 0;
-    for (int i = 0; i < block->n; i++) {
-        rows[i] = columns[i] = 0;
-        rate = block->algebraic[i] ? rate : bx_larger(rate, fabs(block->diagonal[i]));
-    }
-    for (int e = 0; e < block->count; e++) {
-        int i = block->row[e], j = block->column[e];
-        double size = i == j ? 0 : fabs(block->entries[e]);
-        if (block->algebraic[i] && rate > 0) /* such a row lacks the unit of time */
-            size *= rate / fabs(block->diagonal[i]);
-        rows[i] += size;
-        columns[j] += size;
-    }
-    bool changed = false;
-    for (int i = 0; i < block->n; i++) {
-        double ratio = rows[i] / columns[i];
-        rows[i] = 1;
-        if ((ratio > IMBALANCE || ratio < 1 / IMBALANCE) && isnormal(ratio)) {
-            rows[i] = ldexp(1, ilogb(ratio) / 4);
-            changed = true;
-        }
-    }
-    if (changed)
-        rescale(block, rows);
-    return changed;
 }
 
 static void predict(bx_block *block, const bx_linear *linear) {
@@ -97,8 +48,7 @@ void bx_block_load(bx_block *block, const bx_linear *linear, bool carry) {
     for (int k = 1; k < block->slots; k++)
         block->lags[k] = linear->lags[block->lag_source[k]];
     summarise(block);
-    for (int sweep = 0; block->n > 1 && sweep < BALANCING_SWEEPS && balance_once(block);)
-        sweep++;
+    bx_balance(block, !carry);
 }
 
 void bx_block_take_slope(bx_block *block, const bx_linear_slope *slope) {

@@ -41,6 +41,8 @@ typedef struct {
     int *entry_source, *lag_source; /* where they are in the whole system */
     bool *algebraic;
     bool sparse;
+    struct bx_link *links; /* for balancing */
+    int link_count;
     bx_workspace *work;
     /* The system last loaded: */
     double *entries, *lags;

@@ -3,6 +3,8 @@
 #include <btf.h>
 #include <stdlib.h>
 
+#include "ddeeig/balance.h"
+
 /* With more entries than this share of a full matrix, a factorisation is not cheap. */
 static const double SPARSE_SHARE = 0.15;
 
@@ -106,7 +108,7 @@ static bool fill_block(bx_block *block, bx_arena *arena, const bx_linear *shape,
     block->sparse = count <= SPARSE_SHARE * n * n;
     block->delta = bx_sparse_new(n, count + n, block->row, block->column, true);
     block->comparison = bx_sparse_new(n, count + n, block->row, block->column, false);
-    return block->delta && block->comparison;
+    return block->delta && block->comparison && bx_balance_prepare(block, arena);
 }
 
 static bool make_blocks(bx_partition *partition, bx_arena *scratch, const bx_linear *shape,

@@ -16,11 +16,15 @@ static const double ROUNDING = 4 * DBL_EPSILON;
 /* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
 static const double NEARLY_DEFECTIVE = 1e5;
 
+/* Within this many errors of a root, half of its digits are right. */
+static const double CLOSE = 1e7;
+
 /* Roots are told apart beyond this many times the sum of their errors. */
 static const double RESOLUTION = 2;
 
 /* Multiplicity is measured on a circle of this many errors, where rounding no longer shows. */
 static const double CLEAR_RADIUS = 8;
+enum { MOST_DOUBLINGS = 6 };
 
 static void scatter(double complex *v, int n, uint64_t seed) {
     bx_random random = {seed};
@@ -134,9 +138,10 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
             return false;
         /* A root that the structure puts at 0 would be approached for ever. */
         z = bx_size(z - change) <= ROUNDING * size ? 0 : z - change;
-        /* Convergence is quadratic at least, so the next change is below size^3 / last^2. */
+        /* Close to a root convergence is quadratic, so the next change is about size^3 / last^2. */
         double ratio = size / last;
-        if (size <= error || (!ill && ratio < 1e-3 && 16 * size * ratio * ratio <= error))
+        bool last_step = !ill && size < CLOSE * error && 16 * size * ratio * ratio <= error;
+        if (size <= error || last_step)
             return accept(root, block, z, error);
         last = size;
     }
@@ -179,12 +184,12 @@ bool bx_measure_multiplicity(bx_block *block, int index) {
     bx_found *root = &block->found.roots[index];
     double radius = CLEAR_RADIUS * bx_larger(root->error, least_shift(block, root->value));
     double inner = mean_on_circle(block, root->value, radius);
-    for (int attempt = 0; attempt < 4; attempt++, radius *= 2) {
+    for (int attempt = 0; attempt < MOST_DOUBLINGS; attempt++, radius *= 2) {
         double outer = mean_on_circle(block, root->value, 2 * radius);
         double more = (outer - inner) / M_LN2;
         inner = outer;
-        if (!(fabs(more - round(more)) < 0.15))
-            continue;
+        if (!(fabs(more - round(more)) < 0.15 && more + root->multiplicity > 0.5))
+            continue; /* a root is near the circles, or they are still within the rounding */
         /* A circle that reaches over the axis holds the conjugates too. */
         int change = (int)round(more);
         if (change != 0 && cimag(root->value) != 0 && cimag(root->value) < radius) {
@@ -192,10 +197,10 @@ bool bx_measure_multiplicity(bx_block *block, int index) {
             root->error = bx_larger(root->error, cimag(root->value));
             root->value = creal(root->value);
         }
-        if (change == 0 || root->multiplicity + change < 1)
+        if (change == 0)
             return false;
         root->multiplicity += change;
-        root->error = bx_larger(root->error, radius / CLEAR_RADIUS);
+        root->error = radius / 2;
         return true;
     }
     return false;
