@@ -17,9 +17,25 @@ NEARBY = 0.6  # of the runs' extent: the view widens this far to hold an equilib
 
 
 def _values(run: Tree, name: str) -> Array:
+    rows = slice(run.get("first row", 0), None)
     if name.startswith(":"):
-        return np.asarray(run["time"])
-    return np.asarray(run["state" if name in run["state"] else "aux"][name])
+        return np.asarray(run["time"][rows])
+    return np.asarray(run["state" if name in run["state"] else "aux"][name][rows])
+
+
+def _after_transient(tree: Tree, run: Tree) -> Tree:
+    """A run that stopped within its transient is kept whole."""
+    time = run["time"]
+    first = int(np.searchsorted(time, tree.get("transient", -np.inf)))
+    return {**run, "first row": first if first < len(time) - 1 else 0}
+
+
+def _shade_transient(panels: list[Any], tree: Tree) -> frame.Legend:
+    start, end = panels[0].get_xlim()[0], tree.get("transient", -np.inf)
+    if not end > start:
+        return {}
+    return {"transient": axes.axvspan(start, end, color=style.GREY, alpha=0.12, linewidth=0)
+            for axes in panels}
 
 
 def _trajectories(runs: list[Tree], phase: bool) -> list[trajectories.Trajectory]:
@@ -51,7 +67,7 @@ def _nearby(tree: Tree, runs: list[Tree], names: list[str]) -> list[tuple[list[A
 
 def _mark(axes: Any, place: list[Array], stability: str) -> frame.Legend:
     look = {**style.marker("o", 5.5, stability == "stable"), "zorder": 5}
-    axes.plot(*place, **look)
+    axes.plot(*place, label=f"equilibrium, {stability}", **look)
     return {f"equilibrium, {stability}": look}
 
 
@@ -78,8 +94,8 @@ def _draw_plane(axes: Any, tree: Tree, runs: list[Tree], names: list[str], optio
     nearby = [] if options.logx or options.logy else _nearby(tree, runs, names)
     legend = trajectories.draw_plane(axes, _trajectories(runs, phase=True), names, options,
                                      [(x, y) for (x, y), _ in nearby])
-    legend["start"] = style.marker("s", 3, colour=style.BLUE)
-    for run in runs:
+    for run in (run for run in runs if run["first row"] == 0):
+        legend["start"] = style.marker("s", 3, colour=style.BLUE)
         axes.plot(*(_values(run, name)[:1] for name in names), **legend["start"])
     for place, stability in _equilibria(tree, names):
         if Room(axes).holds(place[0][0], place[1][0]):
@@ -89,10 +105,7 @@ def _draw_plane(axes: Any, tree: Tree, runs: list[Tree], names: list[str], optio
 
 def _draw_space(axes: Any, tree: Tree, runs: list[Tree], names: list[str], options: Options
                 ) -> frame.Legend:
-    paths = _trajectories(runs, phase=True)
-    for path in paths:
-        path.style["linewidth"] = 0.5
-    legend = trajectories.draw_space(axes, paths, names, options)
+    legend = trajectories.draw_space(axes, _trajectories(runs, phase=True), names, options)
     for place, stability in _nearby(tree, runs, names):
         legend.update(_mark(axes, trajectories.in_space(place, options), stability))
     return legend
@@ -118,12 +131,15 @@ def draw(tree: Tree, options: Options, given: Any) -> list[Any]:
     if not runs:
         raise InputError("this simulation has no trajectory to draw; its warnings say why")
     x, ys, z = _axes_names(tree, runs, options)
+    if z or not x.startswith(":"):
+        runs = [_after_transient(tree, run) for run in runs]
     if z:
         panels = frame.panels(1, options, given, "3d")
         legend = _draw_space(panels[0], tree, runs, [x, *ys, *z], options)
     elif x.startswith(":"):
         panels, legend = trajectories.draw_series(_trajectories(runs, phase=False), ys, options,
                                                   given)
+        legend.update(_shade_transient(panels, tree))
     else:
         panels, legend = frame.panels(len(ys), options, given), {}
         for axes, y in zip(panels, ys):

@@ -31,6 +31,7 @@ _SETTINGS = {
     "axes.formatter.offset_threshold": 5,
     "xtick.labelsize": 9, "ytick.labelsize": 9, "xtick.major.width": 0.7, "ytick.major.width": 0.7,
     "xtick.major.size": 3, "ytick.major.size": 3, "lines.solid_capstyle": "round",
+    "grid.color": "#DDDDDD", "grid.linewidth": 0.5,
     "savefig.dpi": 300, "agg.path.chunksize": 20000,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "bifex",

@@ -13,6 +13,9 @@ from . import frame, thinning
 from .options import Options
 from .style import Style
 
+WINDING = 50  # in widths of the panel: the longest path that is drawn at full weight
+FINEST = 0.1  # points
+
 
 @dataclass
 class Trajectory:
@@ -49,6 +52,14 @@ def draw_series(trajectories: list[Trajectory], names: list[str], options: Optio
     return panels, _legend(trajectories)
 
 
+def _finer(path: list[Array], look: Style) -> Style:
+    """A path that winds many times gets a finer line, or it would be a blot."""
+    steps = [np.diff(values) / np.ptp(frame.span([values], False, (None, None))) for values in path]
+    length = np.nansum(np.linalg.norm(steps, axis=0))
+    share = np.sqrt(WINDING / max(WINDING, length))
+    return {**look, "linewidth": max(FINEST, share * look["linewidth"])}
+
+
 def _add_arrow(axes: Any, x: Array, y: Array, colour: Any) -> None:
     """Shows the direction, a short way along the path."""
     at = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))
@@ -65,11 +76,12 @@ def _add_arrow(axes: Any, x: Array, y: Array, colour: Any) -> None:
 def draw_plane(axes: Any, trajectories: list[Trajectory], names: list[str], options: Options,
                also: list[tuple[Array, Array]]) -> frame.Legend:
     """`also` is what else the view must hold."""
-    paths = [thinning.path([each.values(name) for name in names], [options.logx, options.logy])
-             for each in trajectories]
+    paths = [[each.values(name) for name in names] for each in trajectories]
+    if options.xlim == options.ylim == (None, None):  # a close view needs every step
+        paths = [thinning.path(path, [options.logx, options.logy]) for path in paths]
     frame.fit(axes, options, [(x, y) for x, y in paths] + also)
     for each, (x, y) in zip(trajectories, paths):
-        axes.plot(x, y, **each.style)
+        axes.plot(x, y, **_finer([x, y], each.style))
         _add_arrow(axes, x, y, each.style["color"])
     axes.set(xlabel=frame.caption(names[0]), ylabel=frame.caption(names[1]))
     return _legend(trajectories)
@@ -91,7 +103,7 @@ def draw_space(axes: Any, trajectories: list[Trajectory], names: list[str], opti
                ) -> frame.Legend:
     for each in trajectories:
         coordinates = in_space([each.values(name) for name in names], options)
-        axes.plot(*thinning.path(coordinates, [False] * 3), **each.style)
+        axes.plot(*thinning.path(coordinates, [False] * 3), **_finer(coordinates, each.style))
     logs = (options.logx, options.logy, False)
     for axis, name, log in zip((axes.xaxis, axes.yaxis, axes.zaxis), names, logs):
         axis.set_rotate_label(False)
