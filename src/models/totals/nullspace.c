@@ -49,13 +49,18 @@ static void settle(bx_combination *to, bx_nullspace *space) {
     to->count = kept;
 }
 
-/* Weights are mostly whole numbers or their inverses; saying so stops errors from building up. */
-static bx_rounded_number snapped(bx_rounded_number x) {
+/* The ratio of two weights is mostly a whole number or the inverse of one; saying so stops errors
+ * from building up along a chain. */
+static void snap(bx_combination *value) {
     const long double largest = 1000;
+    if (value->count != 1)
+        return;
+    bx_rounded_number x = value->shares[0].coefficient;
     long double size = fabsl(x.value);
     long double simple = size >= 1 ? rintl(x.value) : 1 / rintl(1 / x.value);
     bool near = fabsl(x.value - simple) <= fminl(2 * x.error, SURELY_NONZERO * size);
-    return near && size < largest && size > 1 / largest ? (bx_rounded_number){simple, 0} : x;
+    if (near && size < largest && size > 1 / largest)
+        value->shares[0].coefficient = (bx_rounded_number){simple, 0};
 }
 
 static void note_user(bx_nullspace *space, int unknown, int user) {
@@ -90,8 +95,8 @@ static void substitute(bx_nullspace *space, int user, int unknown) {
     settle(updated, space);
     value->count = 0;
     for (int k = 0; k < updated->count; k++)
-        append(value, space,
-               (bx_share){updated->shares[k].unknown, snapped(updated->shares[k].coefficient)});
+        append(value, space, updated->shares[k]);
+    snap(value);
 }
 
 /* Solves "space->reduced = 0" for the unknown at `place`. */
@@ -103,7 +108,8 @@ static void eliminate(bx_nullspace *space, int place) {
     equation->shares[place] = equation->shares[--equation->count];
     for (int k = 0; k < equation->count; k++)
         equation->shares[k].coefficient =
-            snapped(bx_rounded_product(factor, equation->shares[k].coefficient));
+            bx_rounded_product(factor, equation->shares[k].coefficient);
+    snap(equation);
     bx_unknown *solved = &space->unknowns[pivot.unknown];
     for (int k = 0; k < solved->user_count; k++)
         substitute(space, solved->users[k], pivot.unknown);
