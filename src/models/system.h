@@ -44,7 +44,7 @@ void bx_system_jacobian(double *f, double *entries, double *fp, bx_system *syste
                         const double *x);
 
 /* For each rate, the sum of the magnitudes of the terms that add up to it, through every level of
- * the formula: rounding leaves f uncertain by a few times DBL_EPSILON * size. */
+ * the formula, to first order: rounding leaves f uncertain by a few times DBL_EPSILON * size. */
 void bx_system_sizes(double *size, bx_system *system, double time, const double *x);
 
 /* The derivative of the Jacobian's entries along (dx, dp), at time 0. dx has every slot, and dp one

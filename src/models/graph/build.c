@@ -69,6 +69,8 @@ bx_expr bx_graph_unary(bx_graph *graph, bx_op op, bx_expr a) {
     bx_term inner = graph->terms[a];
     if (op == BX_OP_NEG && inner.op == BX_OP_NEG)
         return inner.a;
+    if (op == BX_OP_ABS && inner.op == BX_OP_NEG)
+        return bx_graph_unary(graph, op, inner.a);
     if (op == BX_OP_ABS && (inner.op == BX_OP_ABS || inner.op == BX_OP_EXP))
         return a;
     return make(graph, op, a, 0, 0);

@@ -21,6 +21,15 @@ static bx_expr function_size(bx_graph *g, bx_expr node, bx_expr size_a, bx_expr 
     return bx_add(g, magnitude(g, node), bx_add(g, first, second));
 }
 
+/* To first order: the product of the sizes would be far too large where both factors cancel. */
+static bx_expr product_size(bx_graph *g, bx_expr node, bx_expr size_a, bx_expr size_b) {
+    bx_term term = g->terms[node];
+    bx_expr a = magnitude(g, term.a), b = magnitude(g, term.b), own = magnitude(g, node);
+    bx_expr excess_b = bx_sub(g, size_b, b);
+    bx_expr first = size_a == a ? own : bx_graph_binary(g, term.op, size_a, b);
+    return bx_add(g, first, bx_mul(g, term.op == BX_OP_MUL ? a : bx_div(g, own, b), excess_b));
+}
+
 static bx_expr size_of(bx_graph *g, bx_expr node, bx_expr size_a, bx_expr size_b, bx_expr size_c) {
     bx_term term = g->terms[node];
     switch (term.op) {
@@ -28,17 +37,12 @@ static bx_expr size_of(bx_graph *g, bx_expr node, bx_expr size_a, bx_expr size_b
     case BX_OP_ABS: return size_a;
     case BX_OP_ADD:
     case BX_OP_SUB: return bx_add(g, size_a, size_b);
-    case BX_OP_MUL: return bx_mul(g, size_a, size_b);
-    case BX_OP_DIV: {
-        bx_expr divisor = magnitude(g, term.b), size = bx_div(g, size_a, divisor);
-        return size_b == divisor ? size : bx_mul(g, size, bx_div(g, size_b, divisor));
-    }
-    case BX_OP_POW: {
-        bx_term power = g->terms[term.b];
-        if (power.op == BX_OP_NUMBER && power.value == floor(power.value) && power.value > 0)
-            return bx_graph_binary(g, BX_OP_POW, size_a, term.b);
+    case BX_OP_MUL:
+    case BX_OP_DIV: return product_size(g, node, size_a, size_b);
+    case BX_OP_POW:
+        if (size_a == magnitude(g, term.a) && g->terms[term.b].op == BX_OP_NUMBER)
+            return magnitude(g, node);
         return function_size(g, node, size_a, size_b);
-    }
     case BX_OP_MIN:
     case BX_OP_MAX:
     case BX_OP_IF: return bx_graph_chain(g, node, size_a, size_b, size_c);

@@ -117,6 +117,8 @@ static bool has_vital_rate(judge *j, const bx_flow *flow, bool birth) {
 static bool is_paid_for(judge *j, const bx_flow *flow, bool whole) {
     for (int k = 0; k < j->diagonal.count; k++) {
         const bx_flow *loss = &j->diagonal.first[k];
+        if (loss == flow) /* those after it are not yet judged */
+            break;
         if (loss->gain || loss->kind != BX_TRANSITION)
             continue;
         if (whole ? flow->row != flow->column && loss->term.monomial == flow->term.monomial
