@@ -1,0 +1,250 @@
+#include "analysis/diagram_cycles.h"
+
+#include <math.h>
+
+#include "cycles/simulated.h"
+
+enum { DOUBLINGS = 3, MOST_DOUBLINGS = 8 };
+
+/* The multiplications that all cycles may take; and the part of that for those born unstable, which
+ * can be without number. A count, not a time, so that every machine gives the same diagram. */
+static const double WORK = 3e10, UNSTABLE_PART = 0.2;
+/* A branch born stable may take this part of what is left; any other, this many equal shares. */
+static const double STABLE_SHARE = 0.6, SHARES = 3;
+/* No branch is begun with less than this part of the whole. */
+static const double LEAST_SHARE = 0.01;
+
+/* Stability is looked up at so many values. A simulation stands for those this near to it. */
+enum { PLACES = 64, REACH = 8, MAX_SIMULATIONS = 8 };
+/* A simulation starts this far, relatively, from an unstable equilibrium. */
+static const double NUDGE = 0.02;
+
+typedef struct {
+    bx_follower follower;
+    const bx_model *model;
+    bx_simulator *simulator;
+    double unstable_work;
+    bool tried[PLACES];
+    int simulations;
+    double *start;
+} job;
+
+bx_status bx_cycles_read_options(bx_cycles_request *request, const bx_options *options,
+                                 bx_error *error) {
+    *request = (bx_cycles_request){.max_period = INFINITY,
+                                   .doublings = DOUBLINGS,
+                                   .from_initial = bx_options_count(options, "init") > 0};
+    BX_TRY(bx_options_number(&request->max_period, options, "max-period", error));
+    if (!(request->max_period > 0))
+        return bx_fail(error, BX_BAD_INPUT, "--max-period %g: a period must be above 0",
+                       request->max_period);
+    return bx_options_integer(&request->doublings, options, "doublings", 0, MOST_DOUBLINGS, error);
+}
+
+static bool sow_hopf_points(bx_follower *follower) {
+    const bx_diagram *diagram = follower->diagram;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int k = 0; k < diagram->point_count; k++) {
+            const bx_point *point = &diagram->points[k];
+            bool subcritical = point->l1 > 0;
+            bx_seed seed = {.kind = BX_SEED_HOPF,
+                            .parameter = point->parameters[0],
+                            .period = 2 * M_PI / point->omega,
+                            .mean = point->state,
+                            .unstable = point->unstable < 0 ? 1 : point->unstable,
+                            .multiplicity = point->multiplicity};
+            if (point->type == BX_HB && point->omega > 0 && subcritical == pass &&
+                !bx_follower_add_seed(follower, seed, NULL))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool is_too_long(const bx_follower *follower, const bx_seed *seed) {
+    return seed->period * (seed->kind == BX_SEED_DOUBLING ? 2 : 1) >= follower->settings.max_period;
+}
+
+static bool is_too_deep(const bx_follower *follower, const bx_seed *seed) {
+    return seed->kind == BX_SEED_DOUBLING && seed->level > follower->settings.doublings;
+}
+
+static bool is_waiting(const bx_follower *follower, const bx_seed *seed) {
+    return !seed->done && !is_too_long(follower, seed) && !is_too_deep(follower, seed);
+}
+
+/* The most stable seed that waits, and of those the oldest; -1 if there is none. */
+static int next_seed(int *waiting, const bx_follower *follower) {
+    int best = -1;
+    *waiting = 0;
+    for (int k = 0; k < follower->seed_count; k++) {
+        if (!is_waiting(follower, &follower->seeds[k]))
+            continue;
+        ++*waiting;
+        if (best < 0 ||
+            (unsigned)follower->seeds[k].unstable < (unsigned)follower->seeds[best].unstable)
+            best = k;
+    }
+    return best;
+}
+
+/* Follows the seeds that are born stable, or all of them, while there is work left to spend. */
+static bx_status follow_seeds(job *j, bool stable_only) {
+    bx_follower *follower = &j->follower;
+    const double *spent = &follower->walker.solver.work;
+    for (int seed = 0, waiting = 0; (seed = next_seed(&waiting, follower)) >= 0;) {
+        bool stable = follower->seeds[seed].unstable == 0;
+        double left = WORK - *spent, before = *spent;
+        if (!stable)
+            left = fmin(left, UNSTABLE_PART * WORK - j->unstable_work);
+        if (left < LEAST_SHARE * WORK || (stable_only && !stable))
+            break;
+        double share = left * (stable ? STABLE_SHARE : fmin(1, SHARES / waiting));
+        bx_progress_report(follower->walker.progress, "cycles",
+                           fmax(*spent / WORK, 1 - (double)waiting / follower->seed_count));
+        BX_TRY(bx_follower_run(follower, seed, fmax(share, LEAST_SHARE * WORK)));
+        j->unstable_work += stable ? 0 : *spent - before;
+    }
+    return BX_OK;
+}
+
+static double place_value(const bx_diagram *diagram, int place) {
+    return diagram->low[0] + (diagram->high[0] - diagram->low[0]) * (place + 0.5) / PLACES;
+}
+
+/* The row of a branch, from `first` on, that ends a stretch across the value; or 0. */
+static int row_across(const bx_diagram *diagram, const bx_branch *branch, double value, int first) {
+    for (int r = first; r < branch->size; r++)
+        if ((*bx_diagram_row(diagram, branch, r - 1).parameters - value) *
+                (*bx_diagram_row(diagram, branch, r).parameters - value) <=
+            0)
+            return r;
+    return 0;
+}
+
+static bool has_attractor(const bx_diagram *diagram, double value) {
+    for (int b = 0; b < diagram->branch_count; b++) {
+        const bx_branch *branch = &diagram->branches[b];
+        for (int r = 0; (r = row_across(diagram, branch, value, r + 1)) > 0;)
+            if (*bx_diagram_row(diagram, branch, r - 1).unstable == 0 &&
+                *bx_diagram_row(diagram, branch, r).unstable == 0)
+                return true;
+    }
+    return false;
+}
+
+/* The middle of the longest stretch with no known attractor and no simulation yet; or -1. */
+static int next_gap(job *j) {
+    int best = 0, best_end = 0;
+    for (int place = 0, length = 0; place < PLACES; place++) {
+        const bx_diagram *diagram = j->follower.diagram;
+        bool open = !j->tried[place] && !has_attractor(diagram, place_value(diagram, place));
+        length = open ? length + 1 : 0;
+        if (length > best) {
+            best = length;
+            best_end = place;
+        }
+    }
+    int middle = best_end - best / 2;
+    for (int place = best_end - best + 1; place <= best_end; place++)
+        j->tried[place] |= middle - REACH <= place && place <= middle + REACH;
+    return best > 0 ? middle : -1;
+}
+
+/* Beside the equilibrium with the most unstable roots, since a focus has two and a saddle one. */
+static bool start_beside_equilibrium(double *start, const bx_diagram *diagram, double value) {
+    double most = 0;
+    for (int b = 0; b < diagram->branch_count; b++) {
+        const bx_branch *branch = &diagram->branches[b];
+        for (int r = 0; branch->kind == BX_EQUILIBRIUM &&
+                        (r = row_across(diagram, branch, value, r + 1)) > 0;) {
+            bx_row row = bx_diagram_row(diagram, branch, r);
+            if (*row.unstable <= most)
+                continue;
+            most = *row.unstable;
+            for (int i = 0; i < diagram->model->n; i++)
+                start[i] = row.state[i] != 0 ? row.state[i] * (1 + NUDGE / (1 + i))
+                                             : NUDGE * NUDGE / (1 + i);
+        }
+    }
+    return most > 0;
+}
+
+static bx_status simulate_at(job *j, double value, bool in_gap, bx_error *error) {
+    bx_follower *follower = &j->follower;
+    if (!j->simulator)
+        BX_TRY(bx_simulator_new(&j->simulator, j->model, error));
+    bx_progress_report(follower->walker.progress, "cycles from simulation", NAN);
+    value = bx_follower_beside(follower, value);
+    bool oscillates = false;
+    BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, NULL));
+    if (!oscillates && in_gap && start_beside_equilibrium(j->start, follower->diagram, value))
+        BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, j->start));
+    return follow_seeds(j, true);
+}
+
+/* One warning for all the seeds that `chosen` picks. Returns whether there were any. */
+static bool name_seeds(const bx_follower *follower,
+                       bool (*chosen)(const bx_follower *, const bx_seed *), const char *reason) {
+    static const char *const labels[] = {[BX_SEED_HOPF] = "HB",
+                                         [BX_SEED_DOUBLING] = "PD",
+                                         [BX_SEED_BRANCHING] = "BPC",
+                                         [BX_SEED_ORBIT] = "a cycle"};
+    bx_text list = {0};
+    int count = 0;
+    for (int k = 0; k < follower->seed_count; k++) {
+        const bx_seed *seed = &follower->seeds[k];
+        if (!seed->done && chosen(follower, seed))
+            bx_text_add(&list, "%s%s at %.6g", count++ ? ", " : "", labels[seed->kind],
+                        seed->parameter);
+    }
+    if (count > 0)
+        bx_messages_add(&follower->diagram->warnings, "cycles are not followed from %s: %s",
+                        bx_text_get(&list), reason);
+    bx_text_clear(&list);
+    return count > 0;
+}
+
+static bx_status find_cycles(job *j, bool from_initial, bx_error *error) {
+    bx_follower *follower = &j->follower;
+    bx_diagram *diagram = follower->diagram;
+    j->start = BX_NEW(&diagram->arena, double, diagram->model->n);
+    if (!j->start || !sow_hopf_points(follower))
+        return BX_NO_MEMORY;
+    BX_TRY(follow_seeds(j, true));
+    if (from_initial) {
+        double value = j->model->values[diagram->varied[0]];
+        BX_TRY(simulate_at(j, fmin(diagram->high[0], fmax(diagram->low[0], value)), false, error));
+    }
+    for (int place = 0; j->simulations++ < MAX_SIMULATIONS && (place = next_gap(j)) >= 0;)
+        if (follower->walker.solver.work < (1 - LEAST_SHARE) * WORK)
+            BX_TRY(simulate_at(j, place_value(diagram, place), true, error));
+    BX_TRY(follow_seeds(j, false));
+    name_seeds(follower, is_too_deep, "--doublings sets how many in a row are");
+    name_seeds(follower, is_too_long, "their period is beyond --max-period");
+    diagram->incomplete |= name_seeds(follower, is_waiting,
+                                      "it would take too long; a narrower range would reach them");
+    return BX_OK;
+}
+
+bx_status bx_diagram_add_cycles(bx_diagram *diagram, const bx_model *model,
+                                const bx_cycles_request *request, const bx_progress *progress,
+                                bx_error *error) {
+    int moving = 0;
+    for (int i = 0; i < model->n; i++)
+        moving += !diagram->model->variables[i].algebraic;
+    if (moving < (model->lag_count > 0 ? 1 : 2))
+        return BX_OK;
+    job j = {.model = model};
+    bx_cycle_settings settings = {request->at, request->at_count, request->max_period,
+                                  request->doublings};
+    bx_status status =
+        bx_follower_init(&j.follower, diagram, diagram->model, settings, progress, error);
+    if (status == BX_OK)
+        status = find_cycles(&j, request->from_initial, error);
+    bx_simulator_free(j.simulator);
+    bx_follower_clear(&j.follower);
+    if (status == BX_CANCELLED)
+        return bx_fail(error, status, "cancelled");
+    return status == BX_NO_MEMORY ? bx_no_memory(error) : status;
+}

@@ -1,0 +1,1 @@
+bifex_add_folder()

@@ -1,0 +1,141 @@
+#include "cycles/coordinates.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "cycles/rewrite.h"
+
+/* A variable is logged when its trough is below the first part of its peak, until it is above the
+ * second. */
+static const double DEEP = 0.02, SHALLOW = 0.1;
+
+bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed, int parameter,
+                              bx_error *error) {
+    bx_coordinates *c = coordinates;
+    *c = (bx_coordinates){.fixed = fixed, .parameter = parameter};
+    c->user = BX_NEW(&c->arena, int, fixed->n);
+    c->logged = BX_NEW(&c->arena, bool, fixed->n);
+    c->low = BX_NEW(&c->arena, double, fixed->n);
+    c->high = BX_NEW(&c->arena, double, fixed->n);
+    c->state = BX_NEW(&c->arena, double, (fixed->lag_count + 1) * fixed->n);
+    c->rates = BX_NEW(&c->arena, double, fixed->n);
+    c->plain = bx_rewrite_without_totals(fixed);
+    if (c->arena.failed || !c->plain)
+        return bx_no_memory(error);
+    for (int i = 0; i < fixed->n; i++)
+        if (!fixed->variables[i].algebraic)
+            c->user[c->n++] = i;
+    if (c->n < fixed->n)
+        BX_TRY(bx_system_new(&c->fixed_system, fixed, NULL, 0, error));
+    BX_TRY(bx_system_new(&c->plain_system, c->plain, &parameter, 1, error));
+    c->system = c->plain_system;
+    return BX_OK;
+}
+
+void bx_coordinates_clear(bx_coordinates *coordinates) {
+    bx_system_free(coordinates->fixed_system);
+    bx_system_free(coordinates->plain_system);
+    bx_system_free(coordinates->log_system);
+    bx_model_free(coordinates->plain);
+    bx_model_free(coordinates->in_logarithms);
+    free(coordinates->samples);
+    bx_arena_clear(&coordinates->arena);
+    *coordinates = (bx_coordinates){0};
+}
+
+bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const bool *logged) {
+    bx_coordinates *c = coordinates;
+    *changed = !c->system || memcmp(logged, c->logged, c->n * sizeof *logged) != 0;
+    if (!*changed)
+        return BX_OK;
+    BX_COPY(c->logged, logged, c->n);
+    bx_system_free(c->log_system);
+    bx_model_free(c->in_logarithms);
+    c->system = c->log_system = NULL;
+    c->in_logarithms = NULL;
+    if (!memchr(logged, true, c->n)) {
+        c->system = c->plain_system;
+        return BX_OK;
+    }
+    c->in_logarithms = bx_rewrite_in_logarithms(c->plain, logged);
+    if (!c->in_logarithms)
+        return BX_NO_MEMORY;
+    BX_TRY(bx_system_new(&c->log_system, c->in_logarithms, &c->parameter, 1, NULL));
+    c->system = c->log_system;
+    return BX_OK;
+}
+
+/* The plain states, in every slot, at the ends of the intervals: [item * intervals + interval]. */
+static bool sample(bx_coordinates *c, const bx_orbit *orbit) {
+    int n = c->n, count = orbit->intervals, slots = c->plain->lag_count + 1;
+    if (!BX_RESERVE(c->samples, c->sample_capacity, ((slots + 1) * n + 1) * count))
+        return false;
+    bx_system_set(c->plain_system, c->parameter, bx_orbit_parameter(orbit));
+    const double *lags = bx_system_lags(c->plain_system);
+    double period = bx_orbit_period(orbit);
+    for (int j = 0; j < count; j++) {
+        for (int slot = 0; slot < slots; slot++) {
+            const double *x = orbit->u + bx_orbit_left(orbit, j) * n;
+            if (slot > 0) {
+                bx_orbit_at(c->rates, orbit, orbit->u, orbit->times[j] - lags[slot - 1] / period);
+                x = c->rates;
+            }
+            for (int i = 0; i < n; i++)
+                c->samples[(slot * n + i) * count + j] = orbit->logged[i] ? exp(x[i]) : x[i];
+        }
+    }
+    return true;
+}
+
+/* Whether the variable's rate, were it at 0, would anywhere drain what it has within `time`. If not
+ * it cannot reach 0, and its logarithm is smooth. */
+static bool is_drained(bx_coordinates *c, int count, int variable, double time) {
+    double *x = c->samples + variable * count;
+    double *f = c->samples + (c->plain->lag_count + 1) * c->n * count, *kept = f + c->n * count;
+    BX_COPY(kept, x, count);
+    BX_ZERO(x, count);
+    bx_system_rates_many(f, c->plain_system, c->samples, count);
+    BX_COPY(x, kept, count);
+    for (int j = 0; j < count; j++)
+        if (f[variable * count + j] < -x[j] / time)
+            return true;
+    return false;
+}
+
+bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit) {
+    bx_coordinates *c = coordinates;
+    bx_orbit_bounds(c->low, c->high, orbit, orbit->u);
+    bool sampled = false;
+    for (int i = 0; i < c->n; i++) {
+        bool was = orbit->logged[i];
+        bool wanted = was ? c->low[i] - c->high[i] < log(SHALLOW)
+                          : c->low[i] > 0 && c->low[i] < DEEP * c->high[i];
+        if (wanted) {
+            if (!sampled && !sample(c, orbit))
+                return BX_NO_MEMORY;
+            sampled = true;
+            wanted = !is_drained(c, orbit->intervals, i, was ? bx_orbit_period(orbit) : INFINITY);
+        }
+        bx_orbit_set_logged(orbit, i, wanted);
+    }
+    return BX_OK;
+}
+
+void bx_coordinates_to_user(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,
+                            const double *working) {
+    bx_coordinates *c = coordinates;
+    for (int i = 0; i < c->n; i++)
+        c->state[c->user[i]] = orbit->logged[i] ? exp(working[i]) : working[i];
+    if (c->fixed_system) {
+        bx_system_set(c->fixed_system, c->parameter, bx_orbit_parameter(orbit));
+        bx_system_rates(c->rates, c->fixed_system, 0, c->state);
+    }
+    for (int i = 0; i < c->fixed->n; i++)
+        state[i] = c->fixed->variables[i].algebraic ? c->rates[i] : c->state[i];
+}
+
+void bx_coordinates_state_at(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,
+                             double time) {
+    bx_orbit_at(coordinates->rates, orbit, orbit->u, time);
+    bx_coordinates_to_user(state, coordinates, orbit, coordinates->rates);
+}

@@ -1,0 +1,276 @@
+#include "cycles/floquet.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+#include "base/arithmetic.h"
+#include "base/random.h"
+#include "cycles/vectors.h"
+
+static const double RELIABLE_ERROR = 1e-4, LEAST_MARGIN = 1e-7, MARGIN_PER_ERROR = 10;
+/* A multiplier is written as at most exp of this. */
+static const double LARGEST_LOG = 700;
+/* Arnoldi's method must find every multiplier of more than this modulus, to this residual. Smaller
+ * ones are listed while they meet the looser one. */
+static const double WATCHED_MODULUS = 0.6, WATCHED_RESIDUAL = 1e-9, LISTED_RESIDUAL = 1e-6;
+/* The leading one must be found too, unless it is below this. */
+static const double NEGLIGIBLE_MODULUS = 1e-3;
+/* Two starting vectors, since symmetry makes multipliers double. */
+enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240 };
+
+bool bx_multipliers_reliable(const bx_multipliers *multipliers) {
+    return multipliers->error <= RELIABLE_ERROR;
+}
+
+double bx_multipliers_margin(const bx_multipliers *multipliers) {
+    return fmax(LEAST_MARGIN, MARGIN_PER_ERROR * multipliers->error);
+}
+
+int bx_multipliers_above(const bx_multipliers *multipliers, double level) {
+    int count = 0;
+    while (count < multipliers->count && multipliers->values[count].log_modulus > level)
+        count++;
+    return count;
+}
+
+double bx_multipliers_log_modulus(const bx_multipliers *multipliers, int rank) {
+    return rank < multipliers->count ? multipliers->values[rank].log_modulus : -INFINITY;
+}
+
+void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers) {
+    int place = bx_multipliers_above(multipliers, bx_multipliers_margin(multipliers));
+    list[place] = multipliers->trivial;
+    for (int k = 0; k < multipliers->count; k++) {
+        bx_polar value = multipliers->values[k];
+        list[k + (k >= place)] = exp(fmin(value.log_modulus, LARGEST_LOG)) * value.direction;
+    }
+}
+
+void bx_floquet_clear(bx_floquet *floquet) {
+    bx_product_clear(&floquet->product);
+    bx_scratch_clear(&floquet->vectors);
+    bx_scratch_clear(&floquet->hessenberg);
+    bx_scratch_clear(&floquet->eigen);
+    free(floquet->values);
+    free(floquet->ritz);
+    *floquet = (bx_floquet){0};
+}
+
+static int by_modulus(const void *first, const void *second) {
+    const bx_polar *a = first, *b = second;
+    if (a->log_modulus != b->log_modulus)
+        return a->log_modulus > b->log_modulus ? -1 : 1;
+    return (cimag(a->direction) < cimag(b->direction)) -
+           (cimag(a->direction) > cimag(b->direction));
+}
+
+static void keep_leading(bx_multipliers *multipliers, bx_polar *values, int count) {
+    qsort(values, count, sizeof *values, by_modulus);
+    multipliers->count = count < BX_MAX_MULTIPLIERS ? count : BX_MAX_MULTIPLIERS;
+    BX_COPY(multipliers->values, values, multipliers->count);
+    if (isnan(multipliers->error) ||
+        (count > BX_MAX_MULTIPLIERS && values[BX_MAX_MULTIPLIERS].log_modulus > -RELIABLE_ERROR))
+        multipliers->error = INFINITY;
+}
+
+/* The reflection that takes the velocity at a node to the first axis. */
+static double flow_reflector(double *w, const bx_collocation *c, int node) {
+    for (int i = 0; i < c->n; i++)
+        w[i] = bx_collocation_velocity(c, node, i);
+    return bx_reflector(w, c->n);
+}
+
+/* The integral of the Jacobian's trace: the logarithm of the product of all multipliers. */
+static double liouville(const bx_collocation *c) {
+    double sum = 0;
+    for (int e = 0; e < c->pattern->count; e++)
+        for (int node = 0; c->pattern->row[e] == c->pattern->column[e] && node < c->nodes; node++)
+            sum += bx_orbit_width(c->mesh, node / BX_DEGREE) * bx_radau_weights[node % BX_DEGREE] *
+                   c->entries[e * c->nodes + node];
+    return sum;
+}
+
+/* Intervals too long for the fastest decay damp it less than they should, and may turn its sign.
+ * Liouville's formula gives the smallest multiplier from the others. */
+static void mend_smallest(bx_polar *values, int count, double log_product) {
+    if (count == 0 || cimag(values[count - 1].direction) != 0 ||
+        (count > 1 && values[count - 1].log_modulus > log(RELIABLE_ERROR)))
+        return;
+    double sign = 1;
+    for (int k = 0; k + 1 < count; k++) {
+        log_product -= values[k].log_modulus;
+        sign *= creal(values[k].direction) < 0 ? -1 : 1;
+    }
+    if (count == 1 || log_product < values[count - 2].log_modulus)
+        values[count - 1] = (bx_polar){log_product, sign};
+}
+
+bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
+                        const bx_collocation *collocation, const bx_condensed *condensed) {
+    int n = collocation->n, m = n - 1, intervals = collocation->mesh->intervals;
+    bx_scratch *memory = &floquet->vectors;
+    if (!BX_RESERVE(memory->data, memory->capacity, n * n + 2 * n + intervals * m * m) ||
+        !BX_RESERVE(floquet->values, floquet->value_capacity, n))
+        return false;
+    double *map = memory->data, *before = map + n * n, *after = before + n, *factors = after + n;
+    double tau_after = flow_reflector(after, collocation, collocation->nodes - 1);
+    multipliers->trivial = 1;
+    for (int j = 0; j < intervals; j++) {
+        double tau_before = tau_after;
+        BX_COPY(before, after, n);
+        tau_after = flow_reflector(after, collocation, (j + 1) * BX_DEGREE - 1);
+        bx_condensed_map(map, condensed, n, j);
+        for (int k = 0; k < n; k++)
+            bx_reflect(map + k * n, 1, after, tau_after, n);
+        for (int k = 0; k < n; k++)
+            bx_reflect(map + k, n, before, tau_before, n);
+        multipliers->trivial *= map[0];
+        for (int k = 0; k < m; k++)
+            BX_COPY(factors + (j * m + k) * m, map + (k + 1) * n + 1, m);
+    }
+    floquet->work += 8.0 * intervals * m * m * m;
+    bx_status status =
+        bx_product_eigenvalues(floquet->values, &floquet->product, factors, intervals, m);
+    multipliers->error = status == BX_OK ? fabs(multipliers->trivial - 1) : INFINITY;
+    keep_leading(multipliers, floquet->values, status == BX_OK ? m : 0);
+    mend_smallest(multipliers->values, multipliers->count, liouville(collocation));
+    return status != BX_NO_MEMORY;
+}
+
+/* Band Arnoldi at right angles to the shift in time, which is vector 0. The image of vector k + 1
+ * makes vector k + 1 + BAND, and column k of h, which is (MAX_DIMENSION + BAND) long. */
+typedef struct {
+    bx_floquet *floquet;
+    bx_monodromy *monodromy;
+    int length, vectors, columns;
+    bx_random random;
+} arnoldi;
+
+enum { H_ROWS = MAX_DIMENSION + BAND };
+
+/* Removes the known vectors from the new one, adding its coordinates in all but the first to h. */
+static double orthogonalise(arnoldi *a, double *h) {
+    double *basis = a->floquet->vectors.data, *v = basis + (size_t)a->vectors * a->length;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int k = 0; k < a->vectors; k++) {
+            double along = bx_inner(basis + (size_t)k * a->length, v, a->length);
+            bx_add_multiple(v, -along, basis + (size_t)k * a->length, a->length);
+            if (h && k > 0)
+                h[k - 1] += along;
+        }
+    }
+    a->floquet->work += 4.0 * a->vectors * a->length;
+    return bx_normalise(v, a->length);
+}
+
+static void add_random_vector(arnoldi *a) {
+    double *v = a->floquet->vectors.data + (size_t)a->vectors * a->length;
+    for (int i = 0; i < a->length; i++)
+        v[i] = bx_random_uniform(&a->random, -1, 1);
+    orthogonalise(a, NULL);
+    a->vectors++;
+}
+
+static void add_column(arnoldi *a) {
+    double *basis = a->floquet->vectors.data, *v = basis + (size_t)a->vectors * a->length;
+    double *h = a->floquet->hessenberg.data + a->columns * H_ROWS;
+    BX_ZERO(h, H_ROWS);
+    bx_monodromy_apply(v, a->monodromy, basis + (size_t)++a->columns * a->length);
+    double size = sqrt(bx_inner(v, v, a->length)), rest = orthogonalise(a, h);
+    if (a->vectors == a->length)
+        return;
+    if (rest > 100 * DBL_EPSILON * size)
+        h[a->vectors++ - 1] = rest;
+    else
+        add_random_vector(a);
+}
+
+static double ritz_residual(const arnoldi *a, const double complex *vector) {
+    const double *h = a->floquet->hessenberg.data;
+    double residual = 0;
+    for (int row = a->columns; row < a->vectors - 1; row++) {
+        double complex sum = 0;
+        for (int k = row < BAND ? 0 : row - BAND; k < a->columns; k++)
+            sum += h[k * H_ROWS + row] * vector[k];
+        residual += bx_size(sum);
+    }
+    return residual;
+}
+
+/* Lists the Ritz values down to the first that has not converged. BX_FAILED if that one matters. */
+static bx_status list_ritz_values(int *count, arnoldi *a) {
+    bx_floquet *floquet = a->floquet;
+    int m = a->columns;
+    double *square = floquet->hessenberg.data + m * H_ROWS, largest = 0, doubtful = -1;
+    for (int k = 0; k < m; k++)
+        BX_COPY(square + k * m, floquet->hessenberg.data + k * H_ROWS, m);
+    bool whole = a->vectors - 1 == m;
+    floquet->work += 15.0 * m * m * m;
+    BX_TRY(bx_eigen(floquet->ritz, whole ? NULL : floquet->ritz + m, square, m, &floquet->eigen));
+    for (int k = 0; k < m; k++)
+        largest = fmax(largest, bx_modulus(floquet->ritz[k]));
+    for (int k = 0; k < m && !whole; k++) {
+        double modulus = bx_modulus(floquet->ritz[k]);
+        double allowed = modulus > WATCHED_MODULUS ? WATCHED_RESIDUAL : LISTED_RESIDUAL;
+        if (ritz_residual(a, floquet->ritz + (k + 1) * m) > allowed * fmax(1, modulus))
+            doubtful = fmax(doubtful, modulus);
+    }
+    *count = 0;
+    for (int k = 0; k < m; k++) {
+        double modulus = bx_modulus(floquet->ritz[k]);
+        if (modulus > doubtful && modulus > fmax(LISTED_RESIDUAL, 1e3 * DBL_EPSILON * largest))
+            floquet->values[(*count)++] = (bx_polar){log(modulus), floquet->ritz[k] / modulus};
+    }
+    bool has_leader = doubtful < largest || largest < NEGLIGIBLE_MODULUS;
+    return doubtful < WATCHED_MODULUS && has_leader ? BX_OK : BX_FAILED;
+}
+
+static bool reserve_krylov(bx_floquet *floquet, int length, int dimension) {
+    return BX_RESERVE(floquet->vectors.data, floquet->vectors.capacity,
+                      (dimension + BAND + 2) * length) &&
+           BX_RESERVE(floquet->hessenberg.data, floquet->hessenberg.capacity,
+                      dimension * (H_ROWS + dimension) + 1) &&
+           BX_RESERVE(floquet->ritz, floquet->ritz_capacity, dimension * (dimension + 1) + 1) &&
+           BX_RESERVE(floquet->values, floquet->value_capacity, dimension + 1);
+}
+
+/* Returns how far the shift in time is from returning to itself. */
+static double start_arnoldi(bx_multipliers *multipliers, arnoldi *a) {
+    double *shift = a->floquet->vectors.data, *image = shift + a->length;
+    bx_monodromy_shift(shift, a->monodromy);
+    bx_normalise(shift, a->length);
+    bx_monodromy_apply(image, a->monodromy, shift);
+    multipliers->trivial = bx_inner(shift, image, a->length);
+    bx_add_multiple(image, -1, shift, a->length);
+    double defect = bx_normalise(image, a->length);
+    for (a->vectors = 1; a->vectors <= BAND && a->vectors < a->length;)
+        add_random_vector(a);
+    return defect;
+}
+
+bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
+                             bx_monodromy *monodromy) {
+    arnoldi a = {.floquet = floquet, .monodromy = monodromy, .length = monodromy->length};
+    int most = a.length - 1 < MAX_DIMENSION ? a.length - 1 : MAX_DIMENSION, count = 0;
+    int dimension = floquet->dimension > FIRST_DIMENSION ? floquet->dimension : FIRST_DIMENSION;
+    double defect = 0;
+    bx_status status = BX_FAILED;
+    for (; status == BX_FAILED && (a.vectors == 0 || a.columns < most);
+         dimension += 2 + dimension / 4) {
+        floquet->dimension = dimension < most ? dimension : most;
+        if (!reserve_krylov(floquet, a.length, floquet->dimension))
+            return false;
+        if (a.vectors == 0)
+            defect = start_arnoldi(multipliers, &a);
+        while (a.columns < floquet->dimension)
+            add_column(&a);
+        status = list_ritz_values(&count, &a);
+    }
+    double largest = 1;
+    for (int k = 0; k < count; k++)
+        largest = fmax(largest, exp(floquet->values[k].log_modulus));
+    /* An error in the shift grows with the most unstable mode, and stays in that mode. */
+    multipliers->error = status == BX_OK ? defect / largest + DBL_EPSILON * largest : INFINITY;
+    keep_leading(multipliers, floquet->values, count);
+    return status != BX_NO_MEMORY;
+}

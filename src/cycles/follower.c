@@ -1,0 +1,266 @@
+#include "cycles/follower.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MAX_ROWS = 3000 };
+/* Two computations of one cycle agree to this in parameter and period, and to the second in mean.
+ */
+static const double SAME_NUMBER = 1e-5, SAME_MEAN = 1e-3;
+/* A part of the range that is small, and no round number. */
+static const double BESIDE = 1.2345e-4;
+/* A nonnegative variable has gone negative when below this part of its spread. */
+static const double CLEARLY_NEGATIVE = -1e-5;
+
+bx_status bx_follower_init(bx_follower *follower, bx_diagram *diagram, const bx_model *fixed,
+                           bx_cycle_settings settings, const bx_progress *progress,
+                           bx_error *error) {
+    *follower = (bx_follower){.diagram = diagram, .settings = settings};
+    follower->vanished = BX_NEW(&diagram->arena, bool, fixed->n);
+    if (!follower->vanished)
+        return bx_no_memory(error);
+    BX_TRY(bx_steady_init(&follower->steady, fixed, diagram->varied, 1, error));
+    return bx_walker_init(&follower->walker, fixed, diagram->varied[0], diagram->low[0],
+                          diagram->high[0], progress, error);
+}
+
+void bx_follower_clear(bx_follower *follower) {
+    for (int k = 0; k < follower->seed_count; k++)
+        bx_orbit_clear(&follower->seeds[k].orbit);
+    free(follower->seeds);
+    for (int k = 0; k < BX_COUNT(follower->stations); k++)
+        bx_orbit_clear(&follower->stations[k]);
+    bx_orbit_clear(&follower->guess);
+    bx_orbit_clear(&follower->found);
+    bx_record_clear(&follower->record);
+    bx_walker_clear(&follower->walker);
+    bx_steady_clear(&follower->steady);
+    *follower = (bx_follower){0};
+}
+
+bool bx_follower_add_seed(bx_follower *follower, bx_seed seed, const bx_orbit *orbit) {
+    if (!BX_RESERVE(follower->seeds, follower->seed_capacity, follower->seed_count + 1) ||
+        (orbit && !bx_orbit_copy(&seed.orbit, orbit, orbit->u, orbit->tangent))) {
+        bx_orbit_clear(&seed.orbit);
+        follower->walker.status = BX_NO_MEMORY;
+        return false;
+    }
+    follower->seeds[follower->seed_count++] = seed;
+    return true;
+}
+
+bool bx_follower_wants_between(const bx_follower *follower, double a, double b) {
+    for (int k = 0; k < follower->settings.at_count; k++)
+        if (fmin(a, b) < follower->settings.at[k] && follower->settings.at[k] < fmax(a, b))
+            return true;
+    return false;
+}
+
+double bx_follower_beside(const bx_follower *follower, double parameter) {
+    double low = follower->walker.low, high = follower->walker.high;
+    return parameter + copysign(BESIDE * (high - low), (low + high) / 2 - parameter);
+}
+
+bool bx_follower_same_cycle(const bx_follower *follower, const bx_cycle_row *row, double parameter,
+                            double period, const double *mean) {
+    return bx_walker_is_flat(&follower->walker, (row->parameter - parameter) / 10, parameter) &&
+           fabs(row->period - period) <= SAME_NUMBER * period &&
+           bx_row_is_near(row, mean, follower->diagram->model->n, SAME_MEAN);
+}
+
+bool bx_follower_add_hopf_row(bx_follower *follower, const bx_seed *seed) {
+    const bx_coordinates *coordinates = &follower->walker.coordinates;
+    bx_orbit *orbit = &follower->found;
+    if (!bx_orbit_reset(orbit, coordinates->n, 1)) {
+        follower->walker.status = BX_NO_MEMORY;
+        return false;
+    }
+    for (int k = 0; k < bx_orbit_period_index(orbit); k++)
+        orbit->u[k] = seed->mean[coordinates->user[k % orbit->n]];
+    orbit->u[bx_orbit_period_index(orbit)] = log(seed->period);
+    orbit->u[bx_orbit_parameter_index(orbit)] = seed->parameter;
+    return bx_record_add(&follower->record, &follower->walker, orbit, NULL);
+}
+
+/* Cycles next to a bifurcation have a multiplier too near the circle to place. They take their
+ * stability from the first cycle that has none. */
+static void note_stability(bx_follower *follower, int first_row) {
+    const bx_multipliers *multipliers = &follower->walker.here.multipliers;
+    double margin = bx_multipliers_margin(multipliers);
+    if (follower->was_clear || !bx_multipliers_reliable(multipliers))
+        return;
+    follower->was_clear =
+        bx_multipliers_above(multipliers, -margin) == bx_multipliers_above(multipliers, margin);
+    for (int r = first_row; r < follower->record.count; r++)
+        follower->record.rows[r].unstable = bx_follower_last(follower, 0)->unstable;
+}
+
+static bool take_step(bx_follower *follower) {
+    bx_walker *walker = &follower->walker;
+    if (!bx_walker_step(walker) || !bx_follower_examine(follower))
+        return false;
+    if (follower->end)
+        return true;
+    bx_sample coarse = walker->there;
+    if (!bx_walker_advance(walker) ||
+        !bx_record_add(&follower->record, walker, &walker->orbit, &walker->here.multipliers))
+        return false;
+    /* A point that has slipped past with the change of mesh is left for the next step to see. */
+    if (bx_follower_sees_change(follower, &coarse, &walker->here)) {
+        walker->here.multipliers = coarse.multipliers;
+        walker->here.slope = copysign(walker->here.slope, coarse.slope);
+    }
+    return true;
+}
+
+static void stop_short(bx_follower *follower) {
+    follower->end = "work limit";
+    bx_diagram_doubt(follower->diagram,
+                     "cycles of branch %d are not followed beyond %s = %.6g, to save time; a "
+                     "narrower range would reach them",
+                     follower->branch, bx_follower_name(follower),
+                     bx_follower_last(follower, 0)->parameter);
+}
+
+/* Returns why the branch ends; NULL if it was interrupted. */
+static const char *follow(bx_follower *follower, int first_row) {
+    bx_walker *walker = &follower->walker;
+    double worst = 0;
+    follower->end = NULL;
+    note_stability(follower, first_row);
+    while (!follower->end && walker->status == BX_OK) {
+        if (walker->solver.work > follower->work_limit || follower->record.count > MAX_ROWS) {
+            stop_short(follower);
+        } else if (!take_step(follower)) {
+            if (walker->status == BX_OK)
+                bx_follower_explain_failure(follower);
+        } else if (!follower->end) {
+            worst = fmax(worst, walker->error);
+            note_stability(follower, first_row);
+            bx_follower_check_end(follower);
+        }
+    }
+    if (worst > 10 * BX_CYCLE_TOLERANCE)
+        bx_diagram_doubt(follower->diagram,
+                         "some cycles of branch %d are accurate only to about %.0e; is the model "
+                         "smooth?",
+                         follower->branch, worst);
+    return follower->end;
+}
+
+static void warn_of_negatives(bx_follower *follower) {
+    const bx_model *model = follower->diagram->model;
+    const bx_cycle_row *rows = follower->record.rows;
+    for (int i = 0; i < model->n; i++) {
+        int r = 0, count = model->variables[i].nonnegative ? follower->record.count : 0;
+        while (r < count && rows[r].min[i] >= CLEARLY_NEGATIVE * rows[r].spread[i])
+            r++;
+        if (r == count)
+            continue;
+        const bx_cycle_row *a = &rows[r > 0 ? r - 1 : 0], *b = &rows[r];
+        double part = a->min[i] > 0 ? a->min[i] / (a->min[i] - b->min[i]) : 0;
+        bx_messages_add(&follower->diagram->warnings,
+                        "%s goes negative on the cycles of branch %d, from about %s = %.3g on; "
+                        "the equations allow it",
+                        model->variables[i].name, follower->branch, bx_follower_name(follower),
+                        a->parameter + part * (b->parameter - a->parameter));
+    }
+}
+
+/* Unknown stability matters only where the parameter moves. */
+static void warn_of_unknown_stability(bx_follower *follower) {
+    const bx_cycle_row *rows = follower->record.rows;
+    double low = INFINITY, high = -INFINITY, length = 0;
+    for (int r = 1; r < follower->record.count; r++) {
+        if (rows[r].unstable >= 0 && rows[r - 1].unstable >= 0)
+            continue;
+        low = fmin(low, fmin(rows[r - 1].parameter, rows[r].parameter));
+        high = fmax(high, fmax(rows[r - 1].parameter, rows[r].parameter));
+        length += fabs(rows[r].parameter - rows[r - 1].parameter);
+    }
+    if (length > 0 && !bx_walker_is_flat(&follower->walker, length / 100, low))
+        bx_diagram_doubt(
+            follower->diagram,
+            "the multipliers of branch %d fail their accuracy check for %s from %.7g "
+            "to %.7g: its stability there is not known, and bifurcations may be missing",
+            follower->branch, bx_follower_name(follower), low, high);
+}
+
+/* From an ordinary cycle the branch runs both ways. */
+static void follow_both_ways(bx_follower *follower, const char **ends) {
+    bx_walker *walker = &follower->walker;
+    ends[0] = ends[1] = follow(follower, 0);
+    if (!ends[0] || strcmp(ends[0], "closed loop") == 0)
+        return;
+    bx_record_reverse(&follower->record);
+    bx_record_drop_last(&follower->record);
+    follower->was_clear = false;
+    ends[1] = NULL;
+    if (bx_follower_start(follower, -1) == BX_STARTED)
+        ends[1] = follow(follower, follower->record.count - 1);
+    else if (walker->status == BX_OK && follower->record.count > 0)
+        bx_follower_explain_failure(follower);
+}
+
+/* Returns whether it came back to its seed. */
+static bool trace_branch(bx_follower *follower) {
+    static const char *const origins[] = {[BX_SEED_HOPF] = "Hopf point",
+                                          [BX_SEED_DOUBLING] = "period doubling",
+                                          [BX_SEED_BRANCHING] = "branch point"};
+    bx_diagram *diagram = follower->diagram;
+    bx_walker *walker = &follower->walker;
+    bx_seed_kind kind = follower->seeds[follower->origin].kind;
+    if (!bx_diagram_add_branch(diagram, BX_CYCLE)) {
+        walker->status = BX_NO_MEMORY;
+        return false;
+    }
+    follower->branch = diagram->branch_count;
+    follower->was_clear = false;
+    const char *ends[2];
+    if (kind == BX_SEED_ORBIT) {
+        follow_both_ways(follower, ends);
+    } else {
+        ends[0] = origins[kind];
+        ends[1] = follow(follower, 0);
+    }
+    warn_of_negatives(follower);
+    warn_of_unknown_stability(follower);
+    bx_branch *branch = &diagram->branches[follower->branch - 1];
+    BX_COPY(branch->ends, ends, 2);
+    if (!bx_record_store(diagram, branch, &follower->record, &walker->coordinates))
+        walker->status = BX_NO_MEMORY;
+    return ends[1] && strcmp(ends[1], "closed loop") == 0;
+}
+
+bx_status bx_follower_run(bx_follower *follower, int seed, double work) {
+    static const char *const places[] = {[BX_SEED_HOPF] = "Hopf point",
+                                         [BX_SEED_DOUBLING] = "period doubling",
+                                         [BX_SEED_BRANCHING] = "branch point of cycles"};
+    bx_walker *walker = &follower->walker;
+    follower->origin = seed;
+    follower->seeds[seed].done = true;
+    follower->work_limit = walker->solver.work + work;
+    int started = 0, failed = 0;
+    for (int way = 0; walker->status == BX_OK; way++) {
+        bx_record_clear(&follower->record);
+        bx_start start = bx_follower_start(follower, way);
+        started += start == BX_STARTED;
+        failed += start == BX_NOT_FOUND;
+        if (start == BX_NO_MORE_WAYS || (start == BX_STARTED && trace_branch(follower)))
+            break;
+    }
+    const bx_seed *origin = &follower->seeds[seed];
+    if (walker->status != BX_OK || origin->kind == BX_SEED_ORBIT)
+        return walker->status;
+    if (failed > 0 && (origin->multiplicity == 1 || started == 0))
+        bx_diagram_doubt(follower->diagram,
+                         "no cycle could be computed next to the %s at %s = %.8g",
+                         places[origin->kind], bx_follower_name(follower), origin->parameter);
+    else if (origin->multiplicity > 1)
+        bx_messages_add(&follower->diagram->warnings,
+                        "the %s at %s = %.8g is multiple, as symmetry makes it: %d kind%s of cycle "
+                        "followed from it, and there may be more",
+                        places[origin->kind], bx_follower_name(follower), origin->parameter,
+                        started, started == 1 ? " is" : "s are");
+    return BX_OK;
+}

@@ -1,0 +1,176 @@
+#include "cycles/mesh.h"
+
+#include <math.h>
+
+#include "base/arithmetic.h"
+
+enum { MIN_INTERVALS = 4, POWER_STEPS = 3 };
+
+/* An interval follows exp(z) to about 1e-6 up to this |z|. */
+static const double RESOLVED = 4;
+/* Growth must be resolved, or it turns into decay; and once its integral is past this, so must the
+ * decay that balances it. Each may take so many intervals. */
+static const double STRONG_GROWTH = 20;
+enum { SPARE_FOR_GROWTH = 500 };
+/* A width may exceed its neighbour's by this times the distance between their middles. */
+static const double GRADING = 1;
+/* The error of a positive variable counts against its value there, down to this part of its size;
+ * that of any variable against at least this part of its magnitude, below which it is rounding. */
+static const double TROUGH_SIZE = 0.02, ROUNDING_SIZE = 1e-4;
+/* The error allowed in a logarithm grows by its own amount with each such depth below the peak. */
+static const double LOG_DEPTH = 100;
+/* Time 0, where the monodromy is taken, moves to the fastest point when slower than this part. */
+static const double SLOW_START = 0.05;
+
+static double error_unit(const bx_collocation *c, int i, double value) {
+    if (c->mesh->logged[i])
+        return 1 + (c->high[i] - value) / LOG_DEPTH;
+    double unit = c->size[i];
+    if (c->low[i] > 0)
+        unit = bx_smaller(unit, bx_larger(value, TROUGH_SIZE * unit));
+    return bx_larger(unit, ROUNDING_SIZE * fabs(value));
+}
+
+/* The collocation leaves a defect at an interval's left end, which is proportional to its error. A
+ * variable that decays within the interval forgets the defect that much sooner. */
+static double interval_error(const bx_collocation *c, const double *u, int j, const double *decay) {
+    int left = bx_orbit_left(c->mesh, j);
+    double duration = bx_orbit_width(c->mesh, j) * c->period, error = 0;
+    for (int i = 0; i < c->n; i++) {
+        double defect = bx_collocation_slope(c, u, j, 0, i) - duration * c->f[i * c->nodes + left];
+        double memory = 1 / bx_radau_error_constant + bx_larger(decay[i], 0);
+        error = bx_larger(error, fabs(defect) / (memory * error_unit(c, i, u[left * c->n + i])));
+    }
+    return error;
+}
+
+/* A bound on the rates at a node: the Perron root of |Jacobian|, which no change of units alters.
+ */
+static double fastest_rate(const bx_collocation *c, int node, double *v, double *image) {
+    const bx_pattern *pattern = c->pattern;
+    double before = 1, last = 1, largest = 1;
+    for (int i = 0; i < c->n; i++)
+        v[i] = 1;
+    for (int step = 0; step < POWER_STEPS; step++) {
+        BX_ZERO(image, c->n);
+        for (int e = 0; e < pattern->count; e++)
+            image[pattern->row[e]] += fabs(c->entries[e * c->nodes + node]) * v[pattern->column[e]];
+        before = last;
+        last = largest;
+        largest = 0;
+        for (int i = 0; i < c->n; i++)
+            largest = bx_larger(largest, v[i] = image[i]);
+    }
+    return before > 0 ? sqrt(largest / before) : 0;
+}
+
+static void survey_interval(bx_survey *survey, const bx_collocation *c, const double *u, int j,
+                            double *work) {
+    const bx_pattern *pattern = c->pattern;
+    int middle = j * BX_DEGREE + BX_DEGREE / 2 - 1;
+    double width = bx_orbit_width(c->mesh, j), *decay = work;
+    BX_ZERO(decay, c->n);
+    survey->growth[j] = 0;
+    for (int e = 0; e < pattern->count; e++) {
+        if (pattern->row[e] != pattern->column[e] || pattern->slot[e] > 0)
+            continue;
+        decay[pattern->row[e]] = -width * c->entries[e * c->nodes + middle];
+        survey->growth[j] = bx_larger(survey->growth[j], -decay[pattern->row[e]]);
+    }
+    survey->error[j] = interval_error(c, u, j, decay);
+    survey->stiffness[j] = width * fastest_rate(c, middle, work, work + c->n);
+}
+
+static int choose_start(const bx_collocation *c) {
+    double fastest = 0, at_start = 0;
+    int best = 0;
+    for (int j = 0; j < c->mesh->intervals; j++) {
+        double speed = 0;
+        for (int i = 0; i < c->n; i++)
+            speed =
+                bx_larger(speed, fabs(bx_collocation_velocity(c, bx_orbit_left(c->mesh, j), i)));
+        if (j == 0)
+            at_start = speed;
+        if (speed > fastest) {
+            fastest = speed;
+            best = j;
+        }
+    }
+    return at_start < SLOW_START * fastest ? best : 0;
+}
+
+bool bx_mesh_survey(bx_survey *survey, const bx_collocation *collocation, const double *u) {
+    int count = collocation->mesh->intervals;
+    if (!BX_RESERVE(survey->memory.data, survey->memory.capacity, 4 * count + 2 * collocation->n))
+        return false;
+    survey->error = survey->memory.data;
+    survey->stiffness = survey->error + count;
+    survey->growth = survey->stiffness + count;
+    survey->pieces = survey->growth + count;
+    survey->worst = 0;
+    for (int j = 0; j < count; j++) {
+        survey_interval(survey, collocation, u, j, survey->pieces + count);
+        survey->worst = bx_larger(survey->worst, survey->error[j]);
+    }
+    survey->start = choose_start(collocation);
+    return true;
+}
+
+static double sum(const double *values, int count) {
+    double total = 0;
+    for (int j = 0; j < count; j++)
+        total += values[j];
+    return total;
+}
+
+/* Cuts the intervals towards resolving `rates`, adding at most `spare` to the mesh. */
+static void resolve(double *pieces, const double *rates, int count, double spare) {
+    double wanted = 0;
+    for (int j = 0; j < count; j++)
+        wanted += bx_larger(0, rates[j] / RESOLVED - pieces[j]);
+    double share = wanted > spare ? spare / wanted : 1;
+    for (int j = 0; j < count; j++)
+        pieces[j] += share * bx_larger(0, rates[j] / RESOLVED - pieces[j]);
+}
+
+static void grade(double *pieces, const bx_orbit *old) {
+    int count = old->intervals;
+    for (int way = -1; way <= 1; way += 2) {
+        for (int k = 0, j = 0; k < 2 * count; k++) {
+            int next = (j + way + count) % count;
+            double own = bx_orbit_width(old, j), other = bx_orbit_width(old, next);
+            double widest = own / pieces[j] + GRADING * (own + other) / 2;
+            pieces[next] = bx_larger(pieces[next], other / widest);
+            j = next;
+        }
+    }
+}
+
+bool bx_mesh_adapt(bx_orbit *adapted, const bx_orbit *old, bx_survey *survey, bx_mesh_goal goal) {
+    int count = old->intervals;
+    double *pieces = survey->pieces;
+    for (int j = 0; j < count; j++)
+        pieces[j] = pow(survey->error[j] / goal.tolerance, 1.0 / BX_BASIS);
+    resolve(pieces, survey->growth, count, SPARE_FOR_GROWTH);
+    resolve(pieces, survey->stiffness, count,
+            sum(survey->growth, count) > STRONG_GROWTH ? fmax(goal.spare, sum(pieces, count))
+                                                       : goal.spare);
+    for (int j = 0; j < count; j++)
+        pieces[j] = bx_larger(goal.least_pieces, pieces[j]);
+    grade(pieces, old);
+
+    double total = sum(pieces, count), passed = 0, time = 0;
+    int intervals = (int)fmax(MIN_INTERVALS, fmin(ceil(total), BX_MAX_INTERVALS));
+    if (!bx_orbit_reset(adapted, old->n, intervals))
+        return false;
+    for (int k = 0, next = 1; k < count; k++) {
+        int j = (survey->start + k) % count;
+        double width = bx_orbit_width(old, j);
+        for (; next < intervals && total * next / intervals <= passed + pieces[j]; next++)
+            adapted->times[next] = time + width * (total * next / intervals - passed) / pieces[j];
+        passed += pieces[j];
+        time += width;
+    }
+    bx_orbit_resample(adapted, old, old->times[survey->start]);
+    return true;
+}

@@ -1,0 +1,119 @@
+#include "cycles/points.h"
+
+#include <math.h>
+
+bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity) {
+    bx_diagram *diagram = follower->diagram;
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    for (int k = 0; k < diagram->point_count; k++) {
+        const bx_point *point = &diagram->points[k];
+        if (point->type == type && point->kind == BX_CYCLE &&
+            (type != BX_AT || point->parameters[0] == row->parameter) &&
+            bx_follower_same_cycle(follower, row, point->parameters[0], point->period,
+                                   point->state))
+            return false;
+    }
+    bx_point *point =
+        bx_record_point(diagram, type, follower->branch, row, &follower->walker.coordinates);
+    if (point)
+        point->multiplicity = multiplicity;
+    else
+        follower->walker.status = BX_NO_MEMORY;
+    return point;
+}
+
+/* The seed of a kind at the last row's cycle, which has gone round it `laps` times; or NULL. */
+static bx_seed *seed_at_last_row(const bx_follower *follower, bx_seed_kind kind, int laps) {
+    for (int k = 0; k < follower->seed_count; k++) {
+        bx_seed *seed = &follower->seeds[k];
+        if (seed->kind == kind &&
+            bx_follower_same_cycle(follower, bx_follower_last(follower, 0), seed->parameter,
+                                   laps * seed->period, seed->mean))
+            return seed;
+    }
+    return NULL;
+}
+
+static void sow(bx_follower *follower, bx_seed_kind kind, const bx_orbit *orbit, int levels,
+                int multiplicity) {
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    bx_seed seed = {
+        .kind = kind,
+        .parameter = row->parameter,
+        .period = bx_orbit_period(orbit),
+        .mean = BX_DUP(&follower->diagram->arena, double, row->mean, follower->diagram->model->n),
+        .unstable = row->unstable,
+        .multiplicity = multiplicity,
+        .level = follower->seeds[follower->origin].level + levels};
+    if (kind == BX_SEED_ORBIT)
+        seed.parameter = bx_follower_beside(follower, seed.parameter);
+    if (seed.mean)
+        bx_follower_add_seed(follower, seed, orbit);
+    else
+        follower->walker.status = BX_NO_MEMORY;
+}
+
+/* A doubled branch has come down on a branch of half its period, which may be a new one. */
+static void end_at_doubling(bx_follower *follower) {
+    follower->end = "period doubling";
+    bx_seed *seed = seed_at_last_row(follower, BX_SEED_DOUBLING, 2);
+    if (seed)
+        seed->done = true;
+    else if (bx_orbit_halve(&follower->guess, &follower->found))
+        sow(follower, BX_SEED_ORBIT, &follower->guess, -1, 1);
+    else
+        follower->walker.status = BX_NO_MEMORY;
+}
+
+/* This is the branch that crosses there, so it needs no start of its own. */
+static void pass_known_crossing(bx_follower *follower) {
+    bx_seed *seed = seed_at_last_row(follower, BX_SEED_BRANCHING, 1);
+    if (seed == &follower->seeds[follower->origin])
+        follower->end = "closed loop";
+    else if (seed && seed->done)
+        follower->end = "branch point";
+    else if (seed)
+        seed->done = true;
+}
+
+void bx_points_pass(bx_follower *follower, bx_point_type type, int multiplicity, bool turns) {
+    if (type == BX_BPC && turns && bx_walker_repeats(&follower->walker, &follower->found, 2)) {
+        end_at_doubling(follower);
+    } else if (bx_points_list(follower, type, multiplicity)) {
+        if (type == BX_PD || type == BX_BPC)
+            sow(follower, type == BX_PD ? BX_SEED_DOUBLING : BX_SEED_BRANCHING, &follower->found,
+                type == BX_PD, multiplicity);
+    } else if (type == BX_BPC) {
+        pass_known_crossing(follower);
+    } else if (follower->walker.status == BX_OK) {
+        follower->end = "known branch";
+    }
+}
+
+void bx_points_meet_face(bx_follower *follower, const bool *vanished) {
+    bx_walker *walker = &follower->walker;
+    bx_orbit *face = &follower->found;
+    const bx_orbit *last = &walker->orbit;
+    if (!bx_orbit_copy(face, last, last->u, last->tangent)) {
+        walker->status = BX_NO_MEMORY;
+        return;
+    }
+    for (int k = 0; k < bx_orbit_period_index(face); k++) {
+        if (vanished[walker->coordinates.user[k % face->n]]) {
+            face->u[k] = 0;
+            face->logged[k % face->n] = false;
+        }
+    }
+    bx_record_drop_last(&follower->record);
+    bx_cycle_row *row = bx_record_add(&follower->record, walker, face, &walker->here.multipliers);
+    if (!row)
+        return;
+    for (int i = 0; i < follower->diagram->model->n; i++)
+        if (vanished[i])
+            row->spread[i] = INFINITY;
+    bx_seed *seed = seed_at_last_row(follower, BX_SEED_BRANCHING, 1);
+    if (seed)
+        seed->done = true;
+    else if (bx_points_list(follower, BX_BPC, 1))
+        sow(follower, BX_SEED_ORBIT, face, 0, 1);
+}

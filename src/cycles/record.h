@@ -1,0 +1,40 @@
+/* The rows of one branch of cycles, in the user's variables, on their way into the diagram. */
+#pragma once
+
+#include "cycles/walker.h"
+#include "results/diagram.h"
+
+typedef struct {
+    double parameter, period;
+    int unstable; /* -1 when not known */
+    double *mean, *min, *max;
+    double *spread; /* the unit in which each variable of two cycles is compared */
+    double complex *multipliers;
+    int multiplier_count;
+    bx_orbit orbit;
+} bx_cycle_row;
+
+/* Starts as {0}. */
+typedef struct {
+    bx_cycle_row *rows;
+    int count, capacity;
+    bx_scratch nodes;
+    bx_arena arena;
+} bx_record;
+void bx_record_clear(bx_record *record);
+
+/* Measures a cycle of the walker's. Multipliers that are NULL or unreliable leave its stability
+ * unknown. Returns NULL when out of memory; the row lasts until the next is added. */
+bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit *orbit,
+                            const bx_multipliers *multipliers);
+void bx_record_drop_last(bx_record *record);
+void bx_record_reverse(bx_record *record);
+
+/* Whether the row's mean is within `tolerance` of a state, in units of its spread. */
+bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double tolerance);
+
+/* These return false, or NULL, when out of memory. */
+bool bx_record_store(bx_diagram *diagram, bx_branch *branch, const bx_record *record,
+                     bx_coordinates *coordinates);
+bx_point *bx_record_point(bx_diagram *diagram, bx_point_type type, int branch,
+                          const bx_cycle_row *row, bx_coordinates *coordinates);

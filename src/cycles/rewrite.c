@@ -1,0 +1,176 @@
+#include "cycles/rewrite.h"
+
+/* exp of this is finite, so that a term with a zero coefficient stays zero. */
+static const double LARGEST_EXPONENT = 700;
+/* Sums are opened so deep and so wide; what is left is divided as a whole. */
+enum { MAX_NESTING = 16, MAX_TERMS = 4096 };
+
+/* Returns the model, or frees it if something ran out on the way. */
+static bx_model *finish(bx_model *model, bx_arena *arena) {
+    bool failed = arena->failed || model->graph.failed;
+    bx_arena_clear(arena);
+    model->aux_count = 0;
+    if (!failed)
+        return model;
+    bx_model_free(model);
+    return NULL;
+}
+
+typedef struct {
+    const bx_expr *states; /* [slot * n + variable] */
+    int n;
+} replacements;
+
+static bx_expr replace_state(void *user, bx_graph *graph, bx_expr leaf) {
+    const replacements *table = user;
+    bx_term term = graph->terms[leaf];
+    return term.op == BX_OP_STATE ? table->states[term.b * table->n + term.a] : leaf;
+}
+
+static void substitute_rates(bx_model *model, bx_arena *arena, const bx_expr *states) {
+    int n = model->n;
+    bx_expr *rates = BX_NEW(arena, bx_expr, 2 * n);
+    if (!rates)
+        return;
+    for (int i = 0; i < n; i++)
+        rates[i] = model->variables[i].rate;
+    bx_graph_substitute(rates + n, &model->graph, rates, n, replace_state,
+                        &(replacements){states, n});
+    for (int i = 0; i < n; i++)
+        model->variables[i].rate = rates[n + i];
+}
+
+bx_model *bx_rewrite_without_totals(const bx_model *fixed) {
+    bx_model *model = bx_model_copy(fixed);
+    if (!model)
+        return NULL;
+    int n = model->n, kept = 0;
+    bx_arena arena = {0};
+    bx_expr *states = BX_NEW(&arena, bx_expr, (model->lag_count + 1) * n);
+    if (!states)
+        return finish(model, &arena);
+    for (int slot = 0; slot <= model->lag_count; slot++) {
+        bx_expr *run = states + slot * n;
+        for (int i = 0, index = 0; i < n; i++)
+            if (!model->variables[i].algebraic)
+                run[i] = bx_graph_leaf(&model->graph, BX_OP_STATE, index++, slot);
+        /* With the variable itself at 0, its algebraic rate is its value. */
+        for (int i = 0; i < n; i++) {
+            bx_expr value = run[i];
+            if (model->variables[i].algebraic)
+                bx_graph_substitute(&value, &model->graph, &model->variables[i].rate, 1,
+                                    replace_state, &(replacements){run, n});
+            run[i] = value;
+        }
+    }
+    substitute_rates(model, &arena, states);
+    for (int i = 0; i < n; i++)
+        if (!model->variables[i].algebraic)
+            model->variables[kept++] = model->variables[i];
+    model->n = kept;
+    return finish(model, &arena);
+}
+
+/* A formula as factor * exp(exponent), the exponent being made of the logged variables. */
+typedef struct {
+    bx_expr factor, exponent;
+} split;
+
+static bx_expr over_exp(bx_graph *graph, split term, bx_expr exponent) {
+    if (term.exponent == exponent)
+        return term.factor;
+    bx_expr rest = bx_graph_binary(graph, BX_OP_SUB, term.exponent, exponent);
+    rest = bx_graph_binary(graph, BX_OP_MIN, rest, bx_graph_number(graph, LARGEST_EXPONENT));
+    return bx_graph_binary(graph, BX_OP_MUL, term.factor, bx_graph_unary(graph, BX_OP_EXP, rest));
+}
+
+static split split_binary(bx_graph *graph, bx_expr id, split a, split b) {
+    bx_term term = graph->terms[id];
+    bool has_a = a.exponent != BX_ZERO_EXPR, has_b = b.exponent != BX_ZERO_EXPR;
+    if ((term.op == BX_OP_MUL || term.op == BX_OP_DIV) && (has_a || has_b))
+        return (split){bx_graph_binary(graph, term.op, a.factor, b.factor),
+                       bx_graph_binary(graph, term.op == BX_OP_MUL ? BX_OP_ADD : BX_OP_SUB,
+                                       a.exponent, b.exponent)};
+    if (term.op == BX_OP_POW && has_a)
+        return (split){bx_graph_binary(graph, BX_OP_POW, a.factor, term.b),
+                       bx_graph_binary(graph, BX_OP_MUL, a.exponent, term.b)};
+    if ((term.op == BX_OP_ADD || term.op == BX_OP_SUB) && has_a && has_b) {
+        bx_expr larger = a.exponent == b.exponent
+                             ? a.exponent
+                             : bx_graph_binary(graph, BX_OP_MAX, a.exponent, b.exponent);
+        bx_expr first = over_exp(graph, a, larger), second = over_exp(graph, b, larger);
+        return (split){bx_graph_binary(graph, term.op, first, second), larger};
+    }
+    return (split){id, BX_ZERO_EXPR};
+}
+
+static void split_all(split *splits, bx_graph *graph, int count, const bool *logged, int n) {
+    for (bx_expr id = 0; id < count; id++) {
+        bx_term term = graph->terms[id];
+        splits[id] = (split){id, BX_ZERO_EXPR};
+        if (term.op == BX_OP_EXP) {
+            bx_term inner = graph->terms[term.a];
+            if (inner.op == BX_OP_STATE && inner.a < n && logged[inner.a])
+                splits[id] = (split){BX_ONE_EXPR, term.a};
+        } else if (term.op == BX_OP_NEG && splits[term.a].exponent != BX_ZERO_EXPR) {
+            splits[id] = (split){bx_graph_unary(graph, BX_OP_NEG, splits[term.a].factor),
+                                 splits[term.a].exponent};
+        } else if (bx_op_arity(term.op) == 2) {
+            splits[id] = split_binary(graph, id, splits[term.a], splits[term.b]);
+        }
+    }
+}
+
+typedef struct {
+    bx_graph *graph;
+    const split *splits;
+    bx_expr logarithm; /* of the divisor */
+    bx_expr sum;
+    int terms;
+} quotient;
+
+/* Adds +-formula / divisor to the sum, term by term. */
+static void divide(quotient *q, bx_expr formula, bool negative, int nesting) {
+    for (; nesting < MAX_NESTING && q->terms < MAX_TERMS; q->terms++) {
+        bx_term term = q->graph->terms[formula];
+        if (term.op == BX_OP_NEG)
+            negative = !negative;
+        else if (term.op == BX_OP_ADD || term.op == BX_OP_SUB)
+            divide(q, term.b, negative != (term.op == BX_OP_SUB), nesting + 1);
+        else
+            break;
+        formula = term.a;
+    }
+    q->sum = bx_graph_binary(q->graph, negative ? BX_OP_SUB : BX_OP_ADD, q->sum,
+                             over_exp(q->graph, q->splits[formula], q->logarithm));
+}
+
+bx_model *bx_rewrite_in_logarithms(const bx_model *plain, const bool *logged) {
+    bx_model *model = bx_model_copy(plain);
+    if (!model)
+        return NULL;
+    int n = model->n;
+    bx_graph *graph = &model->graph;
+    bx_arena arena = {0};
+    bx_expr *states = BX_NEW(&arena, bx_expr, (model->lag_count + 1) * n);
+    if (!states)
+        return finish(model, &arena);
+    for (int k = 0; k < (model->lag_count + 1) * n; k++) {
+        bx_expr leaf = bx_graph_leaf(graph, BX_OP_STATE, k % n, k / n);
+        states[k] = logged[k % n] ? bx_graph_unary(graph, BX_OP_EXP, leaf) : leaf;
+    }
+    substitute_rates(model, &arena, states);
+    split *splits = BX_NEW(&arena, split, graph->count);
+    if (arena.failed)
+        return finish(model, &arena);
+    split_all(splits, graph, graph->count, logged, n);
+    for (int i = 0; i < n; i++) {
+        if (!logged[i])
+            continue;
+        quotient q = {graph, splits, bx_graph_leaf(graph, BX_OP_STATE, i, 0), BX_ZERO_EXPR, 0};
+        divide(&q, model->variables[i].rate, false, 0);
+        model->variables[i].rate = q.sum;
+        model->variables[i].nonnegative = false;
+    }
+    return finish(model, &arena);
+}

@@ -1,0 +1,29 @@
+/* Newton's linear algebra for the collocation equations, by whichever method suits the model, and
+ * the multipliers that its factors give. Vectors are in the tracer's units, residuals scaled. */
+#pragma once
+
+#include "cycles/floquet.h"
+
+/* Starts as {0}. Set it up with bx_collocation_init on `collocation`. */
+typedef struct {
+    bx_collocation collocation;
+    bx_blocks blocks;
+    bx_condensed condensed;
+    bx_monodromy monodromy;
+    bx_floquet floquet;
+    bx_scratch border;
+    bool out_of_memory;
+    double work; /* an estimate of the multiplications so far, the same on every machine */
+} bx_cycle_solver;
+
+/* Keeps the count of work. */
+void bx_cycle_solver_clear(bx_cycle_solver *solver);
+
+/* As the functions of a bx_problem. */
+bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
+                               const double *border);
+bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *u);
+void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b);
+
+/* Where it was last linearised. */
+void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *solver);

@@ -1,0 +1,267 @@
+/* The first cycle of a branch: next to a Hopf point, a doubling or a branch point, or from a guess.
+ */
+#include <math.h>
+
+#include "cycles/follower.h"
+#include "cycles/modes.h"
+
+enum { FIRST_INTERVALS = 8, MAX_TRIES = 24, MAX_LAPS = 7 };
+/* Each try is this much nearer to the seed. */
+static const double NEARER = 3;
+/* The first cycle is within this part of the range from a Hopf point, and this part of its period,
+ * so that nothing can hide between them. */
+static const double HOPF_GAP = 1e-3, HOPF_PERIOD_GAP = 1e-2;
+/* The scaled distance from a doubling or a branch point to the first cycle. */
+static const double ASIDE = 0.02;
+/* A cycle leaves the domain at once if a variable is negative over this part of its amplitude. */
+static const double OUTSIDE = 0.2;
+/* Two branches from one multiple point are images of each other if their laws agree to this. */
+static const double SAME_LAW = 0.02;
+/* A cycle is on a branch if it lies between two of its rows, to this part of its size. */
+static const double ON_BRANCH = 3e-3;
+
+static const bx_seed *origin(const bx_follower *follower) {
+    return &follower->seeds[follower->origin];
+}
+
+static bool add_here(bx_follower *follower) {
+    bx_walker *walker = &follower->walker;
+    return bx_record_add(&follower->record, walker, &walker->orbit, &walker->here.multipliers);
+}
+
+static bool is_inside_range(const bx_follower *follower, double parameter) {
+    return follower->walker.low <= parameter && parameter <= follower->walker.high;
+}
+
+/* Whether something that the user asked for lies between the seed and the first cycle. */
+static bool skips_something(const bx_follower *follower, double seed_period) {
+    const bx_sample *here = &follower->walker.here;
+    return bx_follower_wants_between(follower, origin(follower)->parameter, here->parameter) ||
+           !is_inside_range(follower, here->parameter) ||
+           (seed_period < follower->settings.max_period &&
+            exp(here->log_period) > follower->settings.max_period);
+}
+
+static bx_start judge_first_cycle(const bx_follower *follower) {
+    const bx_model *model = follower->diagram->model;
+    const bx_cycle_row *seed = &follower->record.rows[0], *row = bx_follower_last(follower, 0);
+    for (int i = 0; i < model->n; i++)
+        if (model->variables[i].nonnegative && seed->min[i] > -1e-3 * row->spread[i] &&
+            row->min[i] < -OUTSIDE * (row->max[i] - row->min[i]) &&
+            row->min[i] < -1e-6 * row->spread[i])
+            return BX_NOT_WANTED;
+    return is_inside_range(follower, row->parameter) ? BX_STARTED : BX_NOT_WANTED;
+}
+
+static bool guess_sinusoid(bx_follower *follower, const double complex *mode, double amplitude) {
+    const bx_seed *seed = origin(follower);
+    const int *user = follower->walker.coordinates.user;
+    bx_orbit *guess = &follower->guess;
+    int n = follower->walker.coordinates.n;
+    if (!bx_orbit_reset(guess, n, FIRST_INTERVALS)) {
+        follower->walker.status = BX_NO_MEMORY;
+        return false;
+    }
+    for (int node = 0; node < bx_orbit_nodes(guess); node++) {
+        double complex turn = amplitude * cexp(2 * M_PI * I * bx_orbit_time(guess, node));
+        for (int i = 0, k = node * n; i < n; i++, k++) {
+            guess->tangent[k] = creal(mode[user[i]] * turn);
+            guess->u[k] = seed->mean[user[i]] + guess->tangent[k];
+        }
+    }
+    guess->u[bx_orbit_period_index(guess)] = log(seed->period);
+    guess->u[bx_orbit_parameter_index(guess)] = seed->parameter;
+    return true;
+}
+
+/* Shrinks the amplitude until the parameter's offset goes with its square, as it does once there
+ * is no fold between the cycle and the Hopf point. Returns the amplitude, or 0. */
+static double find_small_cycle(bx_follower *follower, const double complex *mode,
+                               double amplitude) {
+    bx_walker *walker = &follower->walker;
+    const bx_seed *seed = origin(follower);
+    double last_offset = NAN;
+    for (int k = 0; k < MAX_TRIES && walker->status == BX_OK; k++, amplitude /= NEARER) {
+        if (!guess_sinusoid(follower, mode, amplitude) ||
+            !bx_walker_start(walker, &follower->guess, INFINITY)) {
+            if (!isnan(last_offset) && seed->multiplicity > 1)
+                break;
+            continue;
+        }
+        double offset = walker->here.parameter - seed->parameter;
+        double law = last_offset / offset / (NEARER * NEARER);
+        last_offset = offset;
+        if (fabs(walker->here.log_period - log(seed->period)) > HOPF_PERIOD_GAP)
+            continue;
+        if (bx_walker_is_flat(walker, 1e4 * offset, seed->parameter))
+            return amplitude;
+        if ((fabs(law - 1) < 0.25 || bx_walker_is_flat(walker, 100 * offset, seed->parameter)) &&
+            fabs(offset) <= HOPF_GAP * (walker->high - walker->low) &&
+            !skips_something(follower, seed->period))
+            return amplitude;
+    }
+    return 0;
+}
+
+/* How the parameter moves with the variance of a small cycle, which symmetry leaves alone. */
+static double law_of(const bx_diagram *diagram, const bx_branch *branch) {
+    double variance = 0;
+    bx_node *min = bx_tree_find(branch->details, "min"),
+            *max = bx_tree_find(branch->details, "max");
+    for (int i = 0; i < diagram->model->n; i++)
+        variance += pow(max->children[i]->numbers[1] - min->children[i]->numbers[1], 2);
+    return (*bx_diagram_row(diagram, branch, 1).parameters -
+            *bx_diagram_row(diagram, branch, 0).parameters) /
+           variance;
+}
+
+/* Whether a branch that is this one's image has been followed from the same Hopf point. */
+static bool repeats_branch(const bx_follower *follower) {
+    const bx_diagram *diagram = follower->diagram;
+    const bx_cycle_row *seed = &follower->record.rows[0], *row = bx_follower_last(follower, 0);
+    double variance = 0;
+    for (int i = 0; i < diagram->model->n; i++)
+        variance += pow(row->max[i] - row->min[i], 2);
+    double own = (row->parameter - seed->parameter) / variance;
+    for (int b = 0; b < diagram->branch_count; b++) {
+        const bx_branch *branch = &diagram->branches[b];
+        if (branch->kind != BX_CYCLE || branch->size < 2 ||
+            *bx_diagram_row(diagram, branch, 0).parameters != seed->parameter ||
+            bx_tree_number_at(branch->details, "period", 0) != seed->period)
+            continue;
+        if (fabs(own - law_of(diagram, branch)) <= SAME_LAW * fabs(own))
+            return true;
+    }
+    return false;
+}
+
+static bx_start start_at_hopf(bx_follower *follower, int way) {
+    const bx_seed *seed = origin(follower);
+    if (way >= bx_modes_count(seed->multiplicity))
+        return BX_NO_MORE_WAYS;
+    bx_arena arena = {0};
+    double complex *mode = BX_NEW(&arena, double complex, follower->steady.n);
+    double amplitude = 0;
+    bx_status status = mode ? bx_modes_find(mode, &amplitude, &follower->steady,
+                                            &(bx_hopf){seed->mean, seed->parameter,
+                                                       2 * M_PI / seed->period, seed->multiplicity},
+                                            way)
+                            : BX_NO_MEMORY;
+    if (status == BX_NO_MEMORY)
+        follower->walker.status = status;
+    bool found = status == BX_OK && find_small_cycle(follower, mode, amplitude) > 0;
+    bx_arena_clear(&arena);
+    if (!found || !bx_follower_add_hopf_row(follower, seed) || !add_here(follower))
+        return BX_NOT_FOUND;
+    if (seed->multiplicity > 1 && repeats_branch(follower))
+        return BX_NOT_WANTED;
+    return judge_first_cycle(follower);
+}
+
+/* The two sides of a doubling are one branch, shifted by half its period. */
+static bx_start start_aside(bx_follower *follower, int way) {
+    bx_walker *walker = &follower->walker;
+    const bx_seed *seed = origin(follower);
+    bool doubles = seed->kind == BX_SEED_DOUBLING;
+    if (way >= (doubles ? 1 : 2))
+        return BX_NO_MORE_WAYS;
+    bx_orbit *point = &follower->found, *guess = &follower->guess;
+    if (doubles ? !bx_orbit_double(point, &seed->orbit)
+                : !bx_orbit_copy(point, &seed->orbit, seed->orbit.u, seed->orbit.tangent)) {
+        walker->status = BX_NO_MEMORY;
+        return BX_NOT_FOUND;
+    }
+    if (!bx_walker_turn_aside(walker, point) ||
+        !bx_record_add(&follower->record, walker, point, NULL))
+        return BX_NOT_FOUND;
+    double distance = ASIDE;
+    for (int k = 0; k < MAX_TRIES / 2 && walker->status == BX_OK; k++, distance /= NEARER) {
+        if (!bx_orbit_copy(guess, point, point->u, point->tangent)) {
+            walker->status = BX_NO_MEMORY;
+            break;
+        }
+        for (int i = 0; i < bx_orbit_length(guess); i++) {
+            guess->tangent[i] *= way == 0 ? 1 : -1;
+            guess->u[i] += distance * guess->tangent[i];
+        }
+        if (!bx_walker_start(walker, guess, distance))
+            continue;
+        double offset = walker->here.parameter - seed->parameter;
+        bool turned = offset * walker->here.slope < 0;
+        if (bx_walker_is_flat(walker, offset, seed->parameter) ||
+            !(turned || skips_something(follower, bx_orbit_period(point))))
+            return add_here(follower) ? judge_first_cycle(follower) : BX_NOT_FOUND;
+    }
+    return BX_NOT_FOUND;
+}
+
+/* Whether a value lies between two rows of a column, with some slack. */
+static bool lies_between(double value, const bx_node *column, int row, double slack) {
+    double a = column->numbers[row - 1], b = column->numbers[row];
+    return fabs(value - (a + b) / 2) <= fabs(b - a) + slack;
+}
+
+static bool is_on_branch(const bx_cycle_row *row, const bx_diagram *diagram,
+                         const bx_branch *branch) {
+    const bx_node *period = bx_tree_find(branch->details, "period");
+    const bx_node *min = bx_tree_find(branch->details, "min");
+    const bx_node *max = bx_tree_find(branch->details, "max");
+    for (int r = 1; period && r < branch->size; r++) {
+        double a = *bx_diagram_row(diagram, branch, r - 1).parameters;
+        double b = *bx_diagram_row(diagram, branch, r).parameters;
+        bool same = (a - row->parameter) * (b - row->parameter) <= 0 &&
+                    lies_between(row->period, period, r, ON_BRANCH * row->period);
+        for (int i = 0; same && i < diagram->model->n; i++)
+            same = lies_between(row->min[i], min->children[i], r, ON_BRANCH * row->spread[i]) &&
+                   lies_between(row->max[i], max->children[i], r, ON_BRANCH * row->spread[i]);
+        if (same)
+            return true;
+    }
+    return false;
+}
+
+static bool is_new(bx_follower *follower) {
+    const bx_diagram *diagram = follower->diagram;
+    for (int laps = 2; laps <= MAX_LAPS; laps++)
+        if (bx_walker_repeats(&follower->walker, &follower->walker.orbit, laps))
+            return false;
+    for (int b = 0; b < diagram->branch_count; b++)
+        if (is_on_branch(bx_follower_last(follower, 0), diagram, &diagram->branches[b]))
+            return false;
+    return true;
+}
+
+/* Way 0 is towards lower values, and way -1 back up from the same cycle. */
+static bx_start start_at_orbit(bx_follower *follower, int way) {
+    bx_orbit *guess = &follower->guess;
+    bx_seed *seed = &follower->seeds[follower->origin];
+    if (way > 0)
+        return BX_NO_MORE_WAYS;
+    if (!bx_orbit_copy(guess, &seed->orbit, seed->orbit.u, seed->orbit.tangent)) {
+        follower->walker.status = BX_NO_MEMORY;
+        return BX_NOT_FOUND;
+    }
+    BX_ZERO(guess->tangent, bx_orbit_length(guess));
+    guess->u[bx_orbit_parameter_index(guess)] = seed->parameter;
+    guess->tangent[bx_orbit_parameter_index(guess)] = way == 0 ? -1 : 1;
+    if (!bx_walker_start(&follower->walker, guess, 2 * ASIDE) || !add_here(follower))
+        return BX_NOT_FOUND;
+    if (way < 0)
+        return BX_STARTED;
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    seed->period = row->period;
+    seed->mean = BX_DUP(&follower->diagram->arena, double, row->mean, follower->diagram->model->n);
+    if (!seed->mean)
+        follower->walker.status = BX_NO_MEMORY;
+    return seed->mean && row->period <= follower->settings.max_period && is_new(follower)
+               ? BX_STARTED
+               : BX_NOT_WANTED;
+}
+
+bx_start bx_follower_start(bx_follower *follower, int way) {
+    switch (origin(follower)->kind) {
+    case BX_SEED_HOPF: return start_at_hopf(follower, way);
+    case BX_SEED_ORBIT: return start_at_orbit(follower, way);
+    default: return start_aside(follower, way);
+    }
+}

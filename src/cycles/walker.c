@@ -1,0 +1,362 @@
+#include "cycles/walker.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/random.h"
+
+/* A mesh is laid out for this part of the tolerance, since the next cycle will differ; a mesh for
+ * locating points, for the second. Newton's method stops at the same parts. */
+static const double DESIGN_PART = 0.1, FINE_PART = 0.003;
+/* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
+ * the first of these, and relaxed again below the second. */
+static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
+/* A step may end with this error, which the next mesh then removes. */
+static const double STEP_ERROR = 3e-5;
+/* The longest step changes the amplitude of a small cycle by half, the period by 40 %, or the
+ * parameter by a twentieth of its range. */
+static const double MAX_STEP = 0.35, SHAPE_GAIN = 2, STEPS_IN_RANGE = 20;
+static const double MIN_STEP = 1e-6, MAX_TURN = 0.4;
+/* Before a shorter step than this, the start is corrected on its new mesh. */
+static const double SHORT_STEP = 1e-3;
+/* The step that ends the range goes this far past it, since the model may not go much further. */
+static const double OVERSHOOT = 1.05;
+/* The parameter is known to about this part of its magnitude or range. */
+static const double PARAMETER_NOISE = 1e-7;
+/* A Newton iterate whose period is off by this in its logarithm has diverged. */
+static const double WILD_PERIOD = 3;
+/* A bulge of the multipliers' path below this is not looked into. */
+static const double HARMLESS_BULGE = 2e-3;
+/* A cycle that comes back this closely part way round is a shorter one, gone round again. */
+static const double REPEATS = 1e-4;
+enum { MAX_ADAPTATIONS = 8, MAX_RETAKES = 3 };
+/* Intervals spent on the multipliers alone, for a model of up to three variables. */
+enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
+
+static bool is_running(bx_walker *walker) {
+    if (walker->solver.out_of_memory)
+        walker->status = BX_NO_MEMORY;
+    else if (walker->status == BX_OK && bx_progress_cancelled(walker->progress))
+        walker->status = BX_CANCELLED;
+    return walker->status == BX_OK;
+}
+
+static bool allocated(bx_walker *walker, bool success) {
+    if (!success)
+        walker->status = BX_NO_MEMORY;
+    return success;
+}
+
+static bool succeeded(bx_walker *walker, bx_status status) {
+    return allocated(walker, status != BX_NO_MEMORY) && status == BX_OK;
+}
+
+static bool is_tame(const bx_walker *walker, const double *u) {
+    int index = bx_orbit_period_index(&walker->orbit);
+    return fabs(u[index] - walker->orbit.u[index]) < WILD_PERIOD;
+}
+
+static bool linearise(void *self, double *f, const double *u, const double *border,
+                      const double *scale) {
+    (void)scale;
+    bx_walker *walker = self;
+    return is_running(walker) && is_tame(walker, u) &&
+           bx_cycle_solver_linearise(&walker->solver, f, u, border);
+}
+
+static bool residual(void *self, double *f, const double *u) {
+    bx_walker *walker = self;
+    return is_tame(walker, u) && bx_cycle_solver_residual(&walker->solver, f, u);
+}
+
+static void solve(void *self, double *b) {
+    bx_cycle_solver_solve(&((bx_walker *)self)->solver, b);
+}
+
+/* The length of a change of shape is its root mean square over the nodes and moving variables. */
+static void scale(void *self, double *scales, const double *u) {
+    (void)u;
+    const bx_collocation *c = &((bx_walker *)self)->solver.collocation;
+    int n = c->n, count = c->nodes * n;
+    double moving = 0;
+    for (int i = 0; i < n; i++)
+        moving += (c->high[i] - c->low[i]) / c->size[i];
+    double spread = sqrt(c->nodes * fmax(moving, 1)) / SHAPE_GAIN;
+    for (int k = 0; k < count; k += n)
+        for (int i = 0; i < n; i++)
+            scales[k + i] = c->size[i] * spread;
+    scales[count] = 1;
+    scales[count + 1] = c->parameter_size;
+}
+
+static void read_place(bx_sample *sample, const bx_walker *walker, const bx_place *place) {
+    int index = bx_orbit_period_index(&walker->orbit);
+    sample->s = place->s;
+    sample->log_period = place->u[index];
+    sample->period_slope = place->tangent[index];
+    sample->parameter = place->u[index + 1];
+    sample->slope = place->tangent[index + 1];
+}
+
+void bx_walker_sample(bx_sample *sample, bx_walker *walker, const bx_place *place) {
+    read_place(sample, walker, place);
+    bx_cycle_solver_multipliers(&sample->multipliers, &walker->solver);
+}
+
+bool bx_walker_is_flat(const bx_walker *walker, double slope, double parameter) {
+    return fabs(slope) <= PARAMETER_NOISE * fmax(fabs(parameter), walker->high - walker->low);
+}
+
+/* Two folds within one step leave the slopes at its ends alike, but show in the cubic between. */
+static bool hides_folds(const bx_walker *walker) {
+    const bx_sample *a = &walker->here, *b = &walker->there;
+    double mean = (b->parameter - a->parameter) / b->s;
+    if (a->slope * b->slope <= 0 || bx_walker_is_flat(walker, mean * b->s, a->parameter))
+        return false;
+    /* Fritsch and Carlson (1980), with a margin. */
+    return mean / a->slope < 0 || hypot(a->slope, b->slope) > 2.8 * fabs(mean);
+}
+
+/* Distance from the unit circle, between -1 and 1. */
+static double height(const bx_sample *sample, int rank) {
+    return tanh(bx_multipliers_log_modulus(&sample->multipliers, rank) / 2);
+}
+
+/* A multiplier must not cross the circle and return unseen. The parabola through three cycles says
+ * how far it can bulge from the chord of this step. */
+static double multiplier_verdict(const bx_walker *walker) {
+    const bx_sample *before = &walker->before, *a = &walker->here, *b = &walker->there;
+    if (!(before->s < 0) || !bx_multipliers_reliable(&before->multipliers) ||
+        !bx_multipliers_reliable(&a->multipliers) || !bx_multipliers_reliable(&b->multipliers))
+        return 0;
+    int outside = bx_multipliers_above(&a->multipliers, 0);
+    double verdict = 0;
+    for (int rank = outside > 0 ? outside - 1 : 0; rank <= outside; rank++) {
+        double start = height(a, rank), end = height(b, rank);
+        double bend = (end - start) / b->s - (height(before, rank) - start) / before->s;
+        double bulge = bend * b->s * b->s / (b->s - before->s) / 4 * (start > 0 ? 1 : -1);
+        double room = pow(sqrt(fabs(start)) + sqrt(fabs(end)), 2) / 4;
+        if (start * end > 0 && bulge > 0)
+            verdict = fmax(verdict, sqrt(bulge / (room / 3 + HARMLESS_BULGE)));
+    }
+    return verdict;
+}
+
+static double judge(void *self, const bx_place *from, const bx_place *to) {
+    (void)from;
+    bx_walker *walker = self;
+    if (!allocated(walker, bx_mesh_survey(&walker->survey, &walker->solver.collocation, to->u)))
+        return 0;
+    double allowed = fmax(STEP_ERROR * walker->tolerance / BX_CYCLE_TOLERANCE, 30 * walker->error);
+    double verdict = pow(walker->survey.worst / allowed, 1.0 / BX_BASIS);
+    if (verdict > 1 && to->s > MIN_STEP)
+        return verdict;
+    bx_walker_sample(&walker->there, walker, to);
+    if (to->s < SHORT_STEP)
+        return verdict;
+    return fmax(fmax(verdict, multiplier_verdict(walker)), hides_folds(walker) ? 1.6 : 0);
+}
+
+static const bx_problem PROBLEM = {linearise, residual, solve, scale, judge};
+
+bx_status bx_walker_init(bx_walker *walker, const bx_model *fixed, int parameter, double low,
+                         double high, const bx_progress *progress, bx_error *error) {
+    *walker = (bx_walker){.low = low, .high = high, .progress = progress};
+    bx_tracer_init(
+        &walker->tracer, &PROBLEM, walker,
+        (bx_tracer_settings){.max_step = MAX_STEP, .min_step = MIN_STEP, .max_turn = MAX_TURN});
+    BX_TRY(bx_coordinates_init(&walker->coordinates, fixed, parameter, error));
+    walker->size = calloc(fixed->n, sizeof *walker->size);
+    return walker->size ? BX_OK : bx_no_memory(error);
+}
+
+void bx_walker_clear(bx_walker *walker) {
+    bx_cycle_solver_clear(&walker->solver);
+    bx_coordinates_clear(&walker->coordinates);
+    bx_scratch_clear(&walker->survey.memory);
+    bx_tracer_clear(&walker->tracer);
+    bx_orbit_clear(&walker->orbit);
+    bx_orbit_clear(&walker->spare);
+    free(walker->size);
+    walker->size = NULL;
+}
+
+/* Sets the problem up on the walker's orbit, in the variables that suit it. */
+static bool anchor(bx_walker *walker) {
+    bx_coordinates *coordinates = &walker->coordinates;
+    bx_collocation *collocation = &walker->solver.collocation;
+    bx_orbit *orbit = &walker->orbit;
+    if (!succeeded(walker, bx_coordinates_choose(coordinates, orbit)))
+        return false;
+    for (int i = 0; i < orbit->n; i++)
+        if (orbit->logged[i] != coordinates->logged[i])
+            walker->size[i] = 0;
+    bool changed = false;
+    if (!succeeded(walker, bx_coordinates_use(&changed, coordinates, orbit->logged)))
+        return false;
+    if (changed || !collocation->system) {
+        bx_cycle_solver_clear(&walker->solver);
+        bx_collocation_init(collocation, coordinates->system, coordinates->parameter, walker->size);
+    }
+    double span = (walker->high - walker->low) / (STEPS_IN_RANGE * MAX_STEP);
+    double least = 1e3 * PARAMETER_NOISE * fabs(bx_orbit_parameter(orbit));
+    return allocated(walker, bx_collocation_anchor(collocation, orbit, fmax(span, least)));
+}
+
+static void take_from_tracer(bx_walker *walker, const bx_place *place) {
+    int m = walker->tracer.m;
+    BX_COPY(walker->orbit.u, place->u, m);
+    BX_COPY(walker->orbit.tangent, place->tangent, m);
+}
+
+/* Hands the walker's orbit to the tracer. With `correct`, it is then surveyed and sampled anew. */
+static bool resume(bx_walker *walker, bool correct, double part) {
+    bx_tracer *tracer = &walker->tracer;
+    bx_orbit *orbit = &walker->orbit;
+    tracer->settings.tolerance = part * walker->tolerance;
+    if (!anchor(walker) || !succeeded(walker, bx_tracer_start(tracer, bx_orbit_length(orbit),
+                                                              orbit->u, orbit->tangent, correct)))
+        return false;
+    BX_COPY(tracer->bend, orbit->bend, tracer->m);
+    take_from_tracer(walker, &tracer->from);
+    read_place(&walker->here, walker, &tracer->from);
+    if (!correct)
+        return true;
+    bx_walker_sample(&walker->here, walker, &tracer->from);
+    if (!allocated(walker, bx_mesh_survey(&walker->survey, &walker->solver.collocation, orbit->u)))
+        return false;
+    walker->error = walker->survey.worst;
+    return true;
+}
+
+static bool remesh(bx_walker *walker, double part, double least_pieces) {
+    const bx_collocation *c = &walker->solver.collocation;
+    int spare = part == FINE_PART ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
+    bx_mesh_goal goal = {part * walker->tolerance, least_pieces, spare * 3 / (c->n > 3 ? c->n : 3)};
+    if (!allocated(walker, bx_mesh_adapt(&walker->spare, &walker->orbit, &walker->survey, goal)))
+        return false;
+    bx_orbit kept = walker->orbit;
+    walker->orbit = walker->spare;
+    walker->spare = kept;
+    return true;
+}
+
+/* Whether `here` needs another mesh. Poor multipliers tighten the tolerance. */
+static bool falls_short(bx_walker *walker) {
+    if (walker->orbit.intervals == BX_MAX_INTERVALS)
+        return false;
+    if (walker->error > walker->tolerance)
+        return true;
+    double trivial = walker->here.multipliers.error;
+    if (!(trivial > TRIVIAL_POOR && isfinite(trivial) && walker->tolerance > TIGHTEST))
+        return false;
+    walker->tolerance = fmax(TIGHTEST, walker->tolerance / 10);
+    return true;
+}
+
+static bool settle(bx_walker *walker) {
+    for (int round = 0; round < MAX_ADAPTATIONS && falls_short(walker); round++)
+        if (!remesh(walker, DESIGN_PART, round == 0 ? 0.5 : 1) ||
+            !resume(walker, true, DESIGN_PART))
+            return false;
+    return true;
+}
+
+static bool load(bx_walker *walker, const bx_orbit *orbit) {
+    BX_ZERO(walker->size, orbit->n);
+    walker->solver.floquet.dimension = 0;
+    walker->tolerance = BX_CYCLE_TOLERANCE;
+    walker->before.s = 0;
+    return allocated(walker, bx_orbit_copy(&walker->orbit, orbit, orbit->u, orbit->tangent));
+}
+
+bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step) {
+    walker->tracer.step = step;
+    /* The second mesh suits the multipliers, which the first one knew nothing of. */
+    return load(walker, guess) && resume(walker, true, DESIGN_PART) &&
+           remesh(walker, DESIGN_PART, 0.5) && resume(walker, true, DESIGN_PART) && settle(walker);
+}
+
+bool bx_walker_step(bx_walker *walker) {
+    bx_tracer *tracer = &walker->tracer;
+    const bx_sample *here = &walker->here;
+    double room = here->slope > 0 ? walker->high - here->parameter : here->parameter - walker->low;
+    tracer->step = fmin(tracer->step, OVERSHOOT * room / fabs(here->slope));
+    return bx_tracer_step(tracer) && is_running(walker);
+}
+
+bool bx_walker_refine(bx_walker *walker) {
+    bx_tracer *tracer = &walker->tracer;
+    /* The mesh suits the start of the step and the survey its end: the new one must suit both. */
+    double least = pow(DESIGN_PART / FINE_PART, 1.0 / BX_BASIS), next_step = tracer->step;
+    for (int round = 0; round < MAX_RETAKES; round++) {
+        double length = tracer->to.s;
+        /* The parabola through the end of the step is the best guess for taking it again. */
+        for (int k = 0; k < tracer->m; k++)
+            walker->orbit.bend[k] =
+                2 * (tracer->to.u[k] - tracer->from.u[k] - length * tracer->from.tangent[k]) /
+                (length * length);
+        tracer->step = length;
+        if (!remesh(walker, FINE_PART, round == 0 ? least : 1) ||
+            !resume(walker, true, FINE_PART) || !bx_tracer_step(tracer) || !is_running(walker))
+            return false;
+        if (walker->survey.worst <= DESIGN_PART * walker->tolerance)
+            break;
+    }
+    tracer->step = fmin(tracer->step, next_step);
+    return true;
+}
+
+bool bx_walker_advance(bx_walker *walker) {
+    bx_tracer *tracer = &walker->tracer;
+    walker->before = walker->here;
+    walker->before.s = -walker->there.s;
+    walker->here = walker->there;
+    walker->error = walker->survey.worst;
+    bx_tracer_accept(tracer);
+    take_from_tracer(walker, &tracer->from);
+    BX_COPY(walker->orbit.bend, tracer->bend, tracer->m);
+    bool correct = falls_short(walker) || tracer->step < SHORT_STEP;
+    if (!correct && walker->here.multipliers.error < TRIVIAL_GOOD)
+        walker->tolerance = fmin(BX_CYCLE_TOLERANCE, 3 * walker->tolerance);
+    return remesh(walker, DESIGN_PART, 0.5) && resume(walker, correct, DESIGN_PART) &&
+           (!correct || settle(walker));
+}
+
+/* One step of inverse iteration is enough, the matrix being singular to the accuracy of the point.
+ */
+bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
+    bx_tracer *tracer = &walker->tracer;
+    if (!load(walker, orbit) || !resume(walker, false, FINE_PART) ||
+        !allocated(walker, bx_orbit_copy(orbit, &walker->orbit, walker->orbit.u, tracer->border)))
+        return false;
+    int m = tracer->m;
+    double *null = orbit->tangent, *zero = orbit->bend;
+    if (!linearise(walker, null, orbit->u, tracer->border, NULL))
+        return false;
+    bx_random random = {1};
+    for (int k = 0; k < m; k++)
+        null[k] = k < m - 2 ? bx_random_uniform(&random, -1, 1) : 0;
+    null[m - 1] = 1e-300; /* not a correction, so solved in full */
+    solve(walker, null);
+    double length = bx_tracer_distance(tracer, null, zero);
+    for (int k = 0; k < m; k++)
+        null[k] /= length;
+    return length > 0 && isfinite(length);
+}
+
+bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker) {
+    const bx_place *probe = &walker->tracer.probe;
+    return allocated(walker, bx_orbit_copy(orbit, &walker->orbit, probe->u, probe->tangent));
+}
+
+bool bx_walker_repeats(bx_walker *walker, const bx_orbit *orbit, int laps) {
+    double *later = walker->coordinates.rates;
+    for (int node = 0; node < bx_orbit_nodes(orbit); node++) {
+        bx_orbit_at(later, orbit, orbit->u, bx_orbit_time(orbit, node) + 1.0 / laps);
+        for (int i = 0; i < orbit->n; i++)
+            if (fabs(later[i] - orbit->u[node * orbit->n + i]) > REPEATS * walker->size[i])
+                return false;
+    }
+    return true;
+}

@@ -1,0 +1,88 @@
+/* Each linear solver must invert the derivative of the residual, taken here by differences. */
+#include "support/check.h"
+
+#include "base/random.h"
+#include "cycles/solver.h"
+#include "cycles/vectors.h"
+#include "support/models.h"
+
+enum { INTERVALS = 9, MOST = 30 * INTERVALS * BX_DEGREE + 2 };
+
+static void make_orbit(bx_orbit *orbit, int n, double parameter, bx_random *random) {
+    assert_true(bx_orbit_reset(orbit, n, INTERVALS));
+    for (int j = 1; j < INTERVALS; j++)
+        orbit->times[j] += bx_random_uniform(random, -0.03, 0.03);
+    for (int k = 0; k < bx_orbit_period_index(orbit); k++)
+        orbit->u[k] = (1 + k % n % 3) * sin(2 * M_PI * bx_orbit_time(orbit, k / n) + k % n) / 3;
+    orbit->u[bx_orbit_period_index(orbit)] = log(3);
+    orbit->u[bx_orbit_parameter_index(orbit)] = parameter;
+}
+
+static void check_solver(const char *text) {
+    static double change[MOST], border[MOST], moved[MOST], above[MOST], below[MOST], size[30];
+    bx_model *model = model_from_text(text);
+    int parameter = parameter_index(model, "p");
+    bx_system *system = NULL;
+    bx_error error;
+    assert_ok(bx_system_new(&system, model, &parameter, 1, &error), &error);
+    bx_random random = {3};
+    bx_orbit orbit = {0};
+    make_orbit(&orbit, model->n, model->values[parameter], &random);
+    bx_cycle_solver solver = {0};
+    BX_ZERO(size, model->n);
+    bx_collocation_init(&solver.collocation, system, parameter, size);
+    assert_true(bx_collocation_anchor(&solver.collocation, &orbit, 0.3));
+
+    int m = bx_orbit_length(&orbit);
+    for (int k = 0; k < m; k++) {
+        change[k] = bx_random_uniform(&random, -1, 1);
+        border[k] = bx_random_uniform(&random, -1, 1) / m;
+    }
+    const double h = 1e-6;
+    for (int side = -1; side <= 1; side += 2) {
+        BX_COPY(moved, orbit.u, m);
+        bx_add_multiple(moved, side * h, change, m);
+        assert_true(bx_cycle_solver_residual(&solver, side > 0 ? above : below, moved));
+    }
+    for (int k = 0; k < m - 1; k++)
+        above[k] = (above[k] - below[k]) / (2 * h);
+    above[m - 1] = bx_inner(border, change, m);
+    assert_true(bx_cycle_solver_linearise(&solver, below, orbit.u, border));
+    bx_cycle_solver_solve(&solver, above);
+    for (int k = 0; k < m; k++)
+        assert_close(above[k] - change[k], 0, 1e-5);
+    bx_cycle_solver_clear(&solver);
+    bx_orbit_clear(&orbit);
+    bx_system_free(system);
+    bx_model_free(model);
+}
+
+static void condenses_a_small_ode(void **state) {
+    (void)state;
+    check_solver("par p=2\nx'=y-p*x\ny'=p*x-y-x*z\nz'=x*y-z\n");
+}
+
+/* Marching from either end would lose a factor of exp(90). */
+static void stays_stable_with_fast_growth_and_decay(void **state) {
+    (void)state;
+    check_solver("par p=1\nx'=30*y+z\ny'=30*x-p*z^2\nz'=x-z+p\n");
+}
+
+static void marches_a_large_ode(void **state) {
+    (void)state;
+    check_solver("par p=2\nx0'=p*x29-x0^3\nx[1..29]'=x[j-1]-p*x[j]\n");
+}
+
+/* One lag is shorter than an interval; the other moves, and spans more than two periods. */
+static void marches_with_short_and_long_delays(void **state) {
+    (void)state;
+    check_solver("par p=3.7\nx'=delay(y,0.05)*x-p*sin(delay(x,2*p))\ny'=x-y\nz'=y-z\n");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(condenses_a_small_ode),
+                                       cmocka_unit_test(stays_stable_with_fast_growth_and_decay),
+                                       cmocka_unit_test(marches_a_large_ode),
+                                       cmocka_unit_test(marches_with_short_and_long_delays)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
