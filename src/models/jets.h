@@ -1,6 +1,7 @@
 /* Taylor arithmetic: the rates evaluated on polynomials in a few formal variables, truncated at a
  * total degree, with complex coefficients. Normal forms read their terms off directly, with no
- * differences and no polarisation. Use one on each thread. */
+ * differences and no polarisation. Use one on each thread; the model must outlive it. The first
+ * evaluations allocate, and give NaN if they cannot. */
 #pragma once
 
 #include <complex.h>

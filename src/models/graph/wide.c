@@ -2,8 +2,6 @@
 
 #include "models/graph/ops.h"
 
-/* Between 1/ORDINARY and ORDINARY, the product or quotient of two doubles is safe. */
-static const double ORDINARY = 0x1p500;
 /* A zero divisor stands for 2^-INFINITESIMAL; a logarithm of that order is infinite. */
 static const double INFINITESIMAL = 0x1p36;
 static const double BEYOND_DOUBLES = 4000;  /* an exponent at which ldexp saturates */
@@ -15,11 +13,11 @@ static double shifted(double digits, double exponent) {
 }
 
 bx_wide bx_wide_make(double digits, double exponent) {
-    if ((exponent == 0 && fabs(digits) < ORDINARY && fabs(digits) > 1 / ORDINARY) || digits == 0 ||
+    if ((exponent == 0 && bx_wide_is_ordinary(digits)) || digits == 0 ||
         !isfinite(digits))
         return (bx_wide){digits, 0};
     double plain = shifted(digits, exponent);
-    if (!isfinite(exponent) || (fabs(plain) < ORDINARY && fabs(plain) > 1 / ORDINARY))
+    if (!isfinite(exponent) || bx_wide_is_ordinary(plain))
         return (bx_wide){isinf(exponent) ? digits * exp2(exponent) : plain, 0};
     int own;
     digits = frexp(digits, &own);

@@ -6,11 +6,18 @@
  * can still cancel, as in 1/(1 + K/x) at x = 0. Where doubles suffice the result is theirs. */
 #pragma once
 
+#include <math.h>
+
 #include "models/graph/walk.h"
 
 typedef struct {
     double digits, exponent; /* digits * 2^exponent; the exponent is 0 for ordinary sizes */
 } bx_wide;
+
+/* The product or quotient of two such doubles is safe. */
+static inline bool bx_wide_is_ordinary(double x) {
+    return fabs(x) < 0x1p500 && fabs(x) > 0x1p-500;
+}
 
 bx_wide bx_wide_make(double digits, double exponent);
 double bx_wide_value(bx_wide x);
