@@ -12,4 +12,5 @@ cmake --build build-fuzz --target fuzz_model
 
 mkdir -p build-fuzz/corpus
 exec build-fuzz/fuzz_model build-fuzz/corpus tests/fuzz/seeds data/models tests/cases/models \
-    -artifact_prefix=build-fuzz/ -max_len=1024 -timeout=60 -max_total_time="${1:-60}" "${@:2}"
+    -dict=tests/fuzz/language.dict -artifact_prefix=build-fuzz/ -max_len=1024 \
+    -timeout=60 -max_total_time="${1:-60}" "${@:2}"

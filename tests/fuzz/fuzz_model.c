@@ -8,7 +8,8 @@
 #include "base/decode.h"
 #include "models/system.h"
 
-enum { LARGEST_COMPILED = 5000 }; /* terms; larger models only slow the search */
+/* Checking more than this only slows the search. */
+enum { LARGEST_COMPILED = 5000 /* terms */, VARIABLES_CHECKED = 50 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -47,7 +48,7 @@ static void check_model(const bx_model *model) {
         require(isfinite(model->values[i]), "a parameter is finite");
         require(!bx_graph_uses(&model->graph, model->parameters[i].exact), "a value is a number");
     }
-    for (int i = 0; i < model->n; i++) {
+    for (int i = 0; i < model->n && i < VARIABLES_CHECKED; i++) {
         const bx_variable *variable = &model->variables[i];
         int found;
         check_name(variable->name);

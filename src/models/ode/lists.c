@@ -56,11 +56,10 @@ bx_status bx_ode_add_setting(bx_reader *reader, bx_setting_kind kind, bx_span na
 }
 
 /* Whether this is the n of `par n=2, a[1..3]=1` coming round again. */
-static bool is_repeat(bx_reader *reader, bx_span name, bx_span value) {
-    int id;
-    if (bx_ode_look_up(&id, reader, name, BX_PARAMETERS) != BX_OK || id < 0)
+static bool is_repeat(const bx_reader *reader, bx_span name, bx_span value) {
+    const bx_symbol *earlier = bx_ode_exact(reader, name, BX_PARAMETERS);
+    if (!earlier)
         return false;
-    const bx_symbol *earlier = &reader->symbols[id];
     bx_span text = earlier->formula.text;
     int length = value.end - value.start;
     return reader->origins[earlier->place.start] == reader->origins[name.start] &&

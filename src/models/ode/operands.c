@@ -80,11 +80,8 @@ static bool split_product(bx_text *product, bx_reader *reader, bx_span name) {
         return false;
     while (!bx_ode_is_empty(name)) {
         bx_span part = name;
-        for (int symbol; part.end > part.start; part.end--)
-            if ((reader->chars[part.end] & 0xC0) != 0x80 &&
-                bx_ode_look_up(&symbol, reader, part, BX_VALUES) == BX_OK && symbol >= 0 &&
-                spelled(reader, part, reader->symbols[symbol].name))
-                break;
+        while (!bx_ode_is_empty(part) && !bx_ode_exact(reader, part, BX_VALUES))
+            part.end--;
         if (bx_ode_is_empty(part))
             return false;
         bx_text_add(product, "%s%s", product->length ? "*" : "", bx_ode_word(reader, part).text);
@@ -96,9 +93,7 @@ static bool split_product(bx_text *product, bx_reader *reader, bx_span name) {
 static bx_status fail_unknown_name(bx_parser *parser, bx_span name) {
     bx_reader *reader = parser->reader;
     bx_word word = bx_ode_word(reader, name);
-    int function;
-    BX_TRY(bx_ode_look_up(&function, reader, name, BX_FUNCTIONS));
-    if (function >= 0 || bx_parse_is_builtin(reader, name))
+    if (bx_ode_is_declared(reader, name, BX_FUNCTIONS) || bx_parse_is_builtin(reader, name))
         return bx_ode_fail(reader, name, "'%s' is a function, and needs its arguments: %s(...)",
                            word.text, word.text);
     bx_name_guess guess = {.wanted = word.text};
@@ -161,14 +156,13 @@ static bx_status parse_primed(bx_parser *parser, bx_span name) {
 /* With `par n` and `aux N`, XPPAUT reads N as n, since it keeps outputs out of formulas. */
 static void warn_of_output(bx_parser *parser, bx_span name, const bx_symbol *found) {
     bx_reader *reader = parser->reader;
-    int id;
-    if (bx_ode_look_up(&id, reader, name, BX_OUTPUTS) != BX_OK || id < 0)
+    const bx_symbol *output = bx_ode_exact(reader, name, BX_OUTPUTS);
+    if (!output || output == parser->scope.owner)
         return;
-    const bx_symbol *output = &reader->symbols[id];
-    bx_word formula = bx_ode_word(reader, bx_ode_trim(reader, output->formula.text));
+    bx_word formula = bx_ode_word(reader, output->formula.text);
     bx_name_search same = {.wanted = formula.text};
     bx_name_offer(&same, found->name, 0);
-    if (output != parser->scope.owner && !same.found && spelled(reader, name, output->name))
+    if (!same.found)
         bx_ode_warn(reader, name,
                     "as in XPPAUT, '%s' is read as '%s', not as the aux output; to use the "
                     "output's formula, define it on a line without 'aux'",
@@ -210,10 +204,8 @@ static bx_status parse_name(bx_parser *parser, bx_span name) {
 /* A name may start with a digit, as 5HT does. */
 static bool is_declared(bx_parser *parser, bx_span word) {
     bool exact;
-    int symbol;
     return bx_parse_find_argument(&exact, parser, word) >= 0 ||
-           bx_ode_look_up(&symbol, parser->reader, word, BX_VALUES | BX_FUNCTIONS) != BX_OK ||
-           symbol >= 0;
+           bx_ode_is_declared(parser->reader, word, BX_VALUES | BX_FUNCTIONS);
 }
 
 bx_status bx_parse_operand(bx_parser *parser) {

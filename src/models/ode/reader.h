@@ -205,6 +205,9 @@ bx_status bx_ode_declare(bx_symbol **symbol, bx_reader *reader, bx_symbol_kind k
                          bx_span formula);
 /* *symbol is -1 when no name of these kinds matches; it is an error when two match equally. */
 bx_status bx_ode_look_up(int *symbol, bx_reader *reader, bx_span name, unsigned kinds);
+/* The symbol of these kinds with just this spelling, or NULL. */
+const bx_symbol *bx_ode_exact(const bx_reader *reader, bx_span name, unsigned kinds);
+bool bx_ode_is_declared(const bx_reader *reader, bx_span name, unsigned kinds);
 void bx_ode_suggest(bx_name_guess *guess, const bx_reader *reader, unsigned kinds);
 const char *bx_ode_kind_name(bx_symbol_kind kind); /* "a parameter" */
 

@@ -175,11 +175,9 @@ static bx_status read_aux(bx_reader *reader, bx_span rest) {
     }
     if (!has_word)
         return bx_ode_expected(reader, rest, "a name");
-    int earlier;
-    if (bx_ode_look_up(&earlier, reader, name, BX_OUTPUTS) == BX_OK && earlier >= 0 &&
-        strcmp(reader->symbols[earlier].name, bx_ode_word(reader, name).text) == 0) {
+    if (bx_ode_exact(reader, name, BX_OUTPUTS)) {
         bx_ode_warn(reader, name, "an earlier output is named '%s' too, so this one is left out",
-                    reader->symbols[earlier].name);
+                    bx_ode_word(reader, name).text);
         return BX_OK;
     }
     return define(reader, BX_SYMBOL_AUX, name, (bx_span){name.end, rest.end});

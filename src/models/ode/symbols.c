@@ -99,21 +99,35 @@ bx_status bx_ode_declare(bx_symbol **symbol, bx_reader *reader, bx_symbol_kind k
     return BX_OK;
 }
 
-bx_status bx_ode_look_up(int *symbol, bx_reader *reader, bx_span name, unsigned kinds) {
-    *symbol = -1;
-    if (reader->symbol_count == 0)
-        return BX_OK;
-    bx_word word = bx_ode_word(reader, name);
-    bx_name_search search = {.wanted = word.text};
-    for (int id = *bucket(reader, word.text); id >= 0; id = reader->symbols[id].next)
+static bx_name_search search_for(const bx_reader *reader, const char *name, unsigned kinds) {
+    bx_name_search search = {.wanted = name};
+    for (int id = reader->symbol_count ? *bucket(reader, name) : -1; id >= 0;
+         id = reader->symbols[id].next)
         if (1u << reader->symbols[id].kind & kinds)
             bx_name_offer(&search, reader->symbols[id].name, id);
+    return search;
+}
+
+bx_status bx_ode_look_up(int *symbol, bx_reader *reader, bx_span name, unsigned kinds) {
+    bx_word word = bx_ode_word(reader, name);
+    bx_name_search search = search_for(reader, word.text, kinds);
+    *symbol = search.found ? search.id : -1;
     if (search.rival)
         return bx_ode_fail(reader, name, "'%s' could be '%s' or '%s'; spell it as one of them",
                            word.text, search.rival, search.found);
-    if (search.found)
-        *symbol = search.id;
     return BX_OK;
+}
+
+const bx_symbol *bx_ode_exact(const bx_reader *reader, bx_span name, unsigned kinds) {
+    bx_word word = bx_ode_word(reader, name);
+    bx_name_search search = search_for(reader, word.text, kinds);
+    return search.found && strcmp(search.found, word.text) == 0 ? &reader->symbols[search.id]
+                                                                : NULL;
+}
+
+bool bx_ode_is_declared(const bx_reader *reader, bx_span name, unsigned kinds) {
+    bx_word word = bx_ode_word(reader, name);
+    return search_for(reader, word.text, kinds).found != NULL;
 }
 
 void bx_ode_suggest(bx_name_guess *guess, const bx_reader *reader, unsigned kinds) {

@@ -27,8 +27,10 @@ bx_status bx_machine_charge(bx_reader *reader, double steps, const bx_code *code
 /* A parameter that counts the terms of a sum cannot change once the sum is written out. */
 static double frozen_value(bx_reader *reader, int index, const bx_code *code) {
     bx_parameter *parameter = &reader->model->parameters[index];
-    if (!parameter->shape_line)
+    if (!parameter->shape_line) {
         parameter->shape_line = bx_ode_line(reader, code->at);
+        reader->machine->steps += reader->origins[code->at] / 256.0; /* for counting the lines */
+    }
     return reader->model->values[index];
 }
 
