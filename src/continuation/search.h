@@ -19,6 +19,7 @@ typedef enum {
     BX_SEARCH_GUESSES, /* the guesses alone */
     BX_SEARCH_QUICK,   /* also each face, from a few starts */
     BX_SEARCH_FULL,
+    BX_SEARCH_DISEASE_FREE, /* as QUICK, on the faces with no infection alone */
 } bx_search_effort;
 
 typedef struct bx_search bx_search;
@@ -32,7 +33,23 @@ void bx_search_free(bx_search *search);
 bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *varied,
                         const double *guesses, int guess_count, bx_search_effort effort);
 
+/* One try with the first varied parameter free in [low, high], which finds branches that exist over
+ * only a sliver of it. u holds the varied parameters to start from, and gets the equilibrium. */
+bool bx_search_roam(bx_search *search, double *u, double low, double high, int attempt);
+
+/* The natural size of each variable at the given values of the varied parameters. */
+const double *bx_search_sizes(bx_search *search, const double *varied);
+
+/* Sets `active` to the smallest invariant face that holds the state, whatever the varied
+ * parameters. Returns false if the rates have no derivative there, as at 0/0. */
+bool bx_search_face(bool *active, bx_search *search, const double *state);
+
 /* The disease-free equilibrium that R0 refers to: one that is stable against all but infection, and
  * of those the largest. NULL when there is none. */
 const double *bx_search_disease_free(bx_search *search, const bx_equilibria *found,
                                      const double *varied);
+
+/* False, and NULL, for a model that names no infected variables. The label is "disease-free" or
+ * "endemic", and NULL where an infected variable is negative. */
+bool bx_is_disease_free(const bx_model *model, const double *state);
+const char *bx_state_label(const bx_model *model, const double *state);

@@ -1,0 +1,78 @@
+#include "continuation/balance.h"
+
+#include <stdlib.h>
+
+/* A formula as gain - loss, with neither ever negative. */
+typedef struct {
+    bx_expr gain, loss;
+} parts;
+
+static bx_expr sum(bx_graph *graph, bx_expr a, bx_expr b) {
+    return a == BX_ZERO_EXPR ? b : b == BX_ZERO_EXPR ? a : bx_graph_binary(graph, BX_OP_ADD, a, b);
+}
+
+static bx_expr product(bx_graph *graph, bx_expr a, bx_expr b) {
+    return a == BX_ZERO_EXPR || b == BX_ZERO_EXPR ? BX_ZERO_EXPR
+                                                  : bx_graph_binary(graph, BX_OP_MUL, a, b);
+}
+
+static parts multiply(bx_graph *graph, parts a, parts b) {
+    return (parts){sum(graph, product(graph, a.gain, b.gain), product(graph, a.loss, b.loss)),
+                   sum(graph, product(graph, a.gain, b.loss), product(graph, a.loss, b.gain))};
+}
+
+/* Splits a formula by its sign, without looking inside. */
+static parts by_sign(bx_graph *graph, bx_expr formula) {
+    bx_expr negative = bx_graph_unary(graph, BX_OP_NEG, formula);
+    return (parts){bx_graph_binary(graph, BX_OP_MAX, formula, BX_ZERO_EXPR),
+                   bx_graph_binary(graph, BX_OP_MAX, negative, BX_ZERO_EXPR)};
+}
+
+static parts split(bx_model *model, const parts *known, bx_expr id) {
+    bx_graph *graph = &model->graph;
+    bx_term term = graph->terms[id];
+    const parts positive = {id, BX_ZERO_EXPR};
+    if (term.op == BX_OP_NUMBER && term.value >= 0)
+        return positive;
+    if (!(bx_graph_uses(graph, id) & BX_USES_STATE))
+        return by_sign(graph, id);
+    switch (term.op) {
+    case BX_OP_STATE: return model->variables[term.a].nonnegative ? positive : by_sign(graph, id);
+    case BX_OP_NEG: return (parts){known[term.a].loss, known[term.a].gain};
+    case BX_OP_ADD:
+        return (parts){sum(graph, known[term.a].gain, known[term.b].gain),
+                       sum(graph, known[term.a].loss, known[term.b].loss)};
+    case BX_OP_SUB:
+        return (parts){sum(graph, known[term.a].gain, known[term.b].loss),
+                       sum(graph, known[term.a].loss, known[term.b].gain)};
+    case BX_OP_MUL: return multiply(graph, known[term.a], known[term.b]);
+    case BX_OP_DIV:
+        return multiply(graph, known[term.a],
+                        by_sign(graph, bx_graph_binary(graph, BX_OP_DIV, BX_ONE_EXPR, term.b)));
+    case BX_OP_EXP:
+    case BX_OP_SQRT:
+    case BX_OP_COSH:
+    case BX_OP_ABS:
+    case BX_OP_HEAV: return positive;
+    default: return by_sign(graph, id);
+    }
+}
+
+bx_model *bx_balance_model(const bx_outline *outline) {
+    bx_model *model = bx_model_copy(outline->model);
+    parts *known = calloc(outline->model->graph.count, sizeof *known);
+    bool made = model && known;
+    for (int k = 0; made && k < outline->count; k++)
+        known[outline->nodes[k]] = split(model, known, outline->nodes[k]);
+    for (int i = 0; made && i < model->n; i++) {
+        parts rate = known[model->variables[i].rate];
+        bx_expr ratio = bx_graph_binary(&model->graph, BX_OP_DIV, rate.gain, rate.loss);
+        model->variables[i].rate = bx_graph_unary(&model->graph, BX_OP_LOG, ratio);
+    }
+    free(known);
+    if (made && !model->graph.failed)
+        return model;
+    if (model)
+        bx_model_free(model);
+    return NULL;
+}

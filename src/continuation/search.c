@@ -1,0 +1,400 @@
+#include "continuation/search.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/random.h"
+#include "continuation/balance.h"
+#include "continuation/faces.h"
+#include "continuation/settle.h"
+#include "continuation/sizes.h"
+#include "continuation/wander.h"
+#include "ddeeig/roots.h"
+
+enum {
+    MAX_EQUILIBRIA = 1100,
+    MAX_PER_FACE = 200,
+    /* A face is left after this many starts in a row have found nothing new. */
+    QUICK_PATIENCE = 3,
+    FULL_PATIENCE = 12, /* and as many again for each of its first variables: */
+    PATIENT_VARIABLES = 4,
+    /* Beyond this many variables, independent random values make a hopeless start. */
+    MANY_VARIABLES = 16,
+};
+/* Relative distances within which two answers are one equilibrium. */
+static const double SAME = 1e-6, SAME_MULTIPLE = 1e-3;
+
+struct bx_search {
+    bx_steady *steady;
+    const bx_progress *progress;
+    bx_arena arena;
+    bx_outline outline;
+    bx_sizes sizes;
+    bx_faces faces;
+    bx_settler settler;
+    bx_wanderer linear, logarithmic;
+    bx_model *balance_model;
+    bx_steady balance;
+    bx_roots *roots;
+    bx_spectrum spectrum;
+    /* The parameters, with the varied ones unknown; and those for which the faces were listed. */
+    double *parameters, *listed_for;
+    double *u, *initial, *entries;
+    bool *face;
+};
+
+void bx_equilibria_clear(bx_equilibria *equilibria) {
+    free(equilibria->states);
+    *equilibria = (bx_equilibria){0};
+}
+
+static void lay_out(bx_search *search) {
+    bx_steady *steady = search->steady;
+    bx_arena *arena = &search->arena;
+    search->parameters = BX_NEW(arena, double, steady->model->parameter_count);
+    search->listed_for = BX_NEW(arena, double, steady->model->parameter_count);
+    search->u = BX_NEW(arena, double, steady->n + BX_MAX_VARIED);
+    search->initial = BX_NEW(arena, double, steady->n);
+    search->entries = BX_NEW(arena, double, steady->pattern->count);
+    search->face = BX_NEW(arena, bool, steady->n);
+    bx_outline_init(&search->outline, arena, steady->model);
+    bx_sizes_init(&search->sizes, arena, &search->outline);
+    bx_settler_init(&search->settler, arena, steady, search->sizes.natural);
+    bx_wanderer_init(&search->linear, arena, steady, false);
+}
+
+bx_status bx_search_new(bx_search **made, bx_steady *steady, const bx_progress *progress,
+                        bx_error *error) {
+    bx_search *search = *made = calloc(1, sizeof *search);
+    if (!search)
+        return bx_no_memory(error);
+    search->steady = steady;
+    search->progress = progress;
+    lay_out(search);
+    search->balance_model = search->arena.failed ? NULL : bx_balance_model(&search->outline);
+    bx_status status = !search->balance_model
+                           ? bx_no_memory(error)
+                           : bx_steady_init(&search->balance, search->balance_model, steady->varied,
+                                            steady->varied_count, error);
+    if (status == BX_OK)
+        bx_wanderer_init(&search->logarithmic, &search->arena, &search->balance, true);
+    if (status == BX_OK && search->arena.failed)
+        status = bx_no_memory(error);
+    if (status != BX_OK) {
+        bx_search_free(search);
+        *made = NULL;
+    }
+    return status;
+}
+
+void bx_search_free(bx_search *search) {
+    if (!search)
+        return;
+    bx_faces_clear(&search->faces);
+    bx_settler_clear(&search->settler);
+    bx_wanderer_clear(&search->linear);
+    bx_wanderer_clear(&search->logarithmic);
+    bx_steady_clear(&search->balance);
+    if (search->balance_model)
+        bx_model_free(search->balance_model);
+    if (search->roots)
+        bx_roots_free(search->roots);
+    bx_spectrum_clear(&search->spectrum);
+    bx_arena_clear(&search->arena);
+    free(search);
+}
+
+static void set_varied(bx_search *search, const double *varied) {
+    bx_steady *steady = search->steady;
+    for (int k = 0; k < steady->varied_count; k++) {
+        search->u[steady->n + k] = varied[k];
+        bx_system_set(steady->system, steady->varied[k], varied[k]);
+    }
+}
+
+const double *bx_search_sizes(bx_search *search, const double *varied) {
+    set_varied(search, varied);
+    bx_system_initial(search->initial, search->steady->system);
+    bx_sizes_fit(&search->sizes, bx_system_parameters(search->steady->system), search->initial);
+    return search->sizes.natural;
+}
+
+static void forget_varied(bx_search *search) {
+    const bx_steady *steady = search->steady;
+    BX_COPY(search->parameters, bx_system_parameters(steady->system),
+            steady->model->parameter_count);
+    for (int k = 0; k < steady->varied_count; k++)
+        search->parameters[steady->varied[k]] = NAN;
+}
+
+bool bx_search_face(bool *active, bx_search *search, const double *state) {
+    forget_varied(search);
+    for (int i = 0; i < search->steady->n; i++)
+        active[i] = state[i] != 0;
+    return bx_faces_close(active, &search->outline, search->parameters);
+}
+
+/* Brings the faces and the balance model up to date with the parameters that are not varied. */
+static bool prepare(bx_search *search) {
+    int count = search->steady->model->parameter_count;
+    bool changed = search->faces.count == 0;
+    forget_varied(search);
+    for (int i = 0; i < count; i++) {
+        if (!isnan(search->parameters[i]) && (changed || search->parameters[i] != search->listed_for[i])) {
+            changed = true;
+            bx_system_set(search->balance.system, i, search->parameters[i]);
+        }
+    }
+    BX_COPY(search->listed_for, search->parameters, count);
+    return !changed || bx_faces_list(&search->faces, &search->outline, search->parameters);
+}
+
+static bool in_domain(const bx_search *search, const double *u) {
+    for (int i = 0; i < search->steady->n; i++)
+        if (u[i] < 0 && search->steady->model->variables[i].nonnegative)
+            return false;
+    return true;
+}
+
+static bool is_listed(const bx_search *search, const bx_equilibria *found, double within) {
+    for (int k = 0; k < found->count; k++)
+        if (bx_settler_apart(&search->settler, found->states + (size_t)k * search->steady->n,
+                             search->u) <= within)
+            return true;
+    return false;
+}
+
+/* Lists search->u, an equilibrium, if it is new. False when out of memory. */
+static bool list(bx_equilibria *found, bx_search *search, bool check_isolation) {
+    int n = search->steady->n;
+    if (!in_domain(search, search->u) || is_listed(search, found, SAME))
+        return true;
+    bx_isolation isolation =
+        check_isolation ? bx_settler_isolation(&search->settler, search->u) : BX_REGULAR;
+    found->not_isolated |= isolation == BX_CONTINUUM;
+    if (isolation == BX_CONTINUUM ||
+        (isolation == BX_MULTIPLE && is_listed(search, found, SAME_MULTIPLE)))
+        return true;
+    if (!BX_RESERVE(found->states, found->capacity, (found->count + 1) * n))
+        return false;
+    BX_COPY(found->states + (size_t)found->count++ * n, search->u, n);
+    return true;
+}
+
+/* Starts take turns: two in logarithms, one in the variables themselves. */
+static bx_wanderer *draw_start(bx_search *search, const bool *face, int attempt,
+                               bx_random *random) {
+    static const double spreads[] = {1, 4, 2, 8, 0.5};
+    const bx_model *model = search->steady->model;
+    bool linear = attempt % 3 == 2, together = model->n > MANY_VARIABLES || attempt % 7 == 6;
+    double spread = spreads[attempt % BX_COUNT(spreads)] * (linear ? 0.5 : 1);
+    double common = bx_random_uniform(random, -spread, spread);
+    /* Models that state no domain are often of positive quantities all the same. */
+    double negative = attempt % 4 < 2 && !linear ? 0 : 0.5, side = bx_random_uniform(random, 0, 1);
+    for (int i = 0; i < model->n; i++) {
+        double level = together ? common : bx_random_uniform(random, -spread, spread);
+        double sign = together ? side : bx_random_uniform(random, 0, 1);
+        bool flipped = !model->variables[i].nonnegative && sign < negative;
+        search->u[i] = face[i] ? (flipped ? -1 : 1) * search->sizes.natural[i] * exp(level) : 0;
+    }
+    return linear ? &search->linear : &search->logarithmic;
+}
+
+static bool wander(bx_search *search, bx_wanderer *wanderer, const bx_wander *how,
+                   const bx_equilibria *found) {
+    return bx_wanderer_run(wanderer, search->u, how) && !(found && is_listed(search, found, SAME)) &&
+           bx_settler_run(&search->settler, search->u, how->active, !wanderer->logarithmic);
+}
+
+static bx_status search_face(bx_equilibria *found, bx_search *search, const bool *face,
+                             bx_search_effort effort, bx_random *random) {
+    int n = search->steady->n, dimension = 0, first = found->count;
+    for (int i = 0; i < n; i++)
+        dimension += face[i];
+    int patience = dimension == 0             ? 1
+                   : effort != BX_SEARCH_FULL ? QUICK_PATIENCE
+                   : n > MANY_VARIABLES       ? FULL_PATIENCE
+                                        : FULL_PATIENCE * (int)fmin(dimension, PATIENT_VARIABLES);
+    /* A quick search at another parameter value takes up the turns at another place. */
+    int attempt = effort == BX_SEARCH_FULL ? 0 : 3 * (int)bx_random_uniform(random, 0, 140);
+    for (int idle = 0; idle < patience; idle++, attempt++) {
+        if (bx_progress_cancelled(search->progress))
+            return BX_CANCELLED;
+        int before = found->count;
+        bx_wander how = {face, search->sizes.natural, .shifted = attempt % 4 == 1};
+        if (attempt % 2 == 0) {
+            how.avoid = found->states;
+            how.avoid_count = found->count;
+        }
+        if (wander(search, draw_start(search, face, attempt, random), &how, found) &&
+            !list(found, search, true))
+            return BX_NO_MEMORY;
+        /* The more a face has given, the longer a run of failures must be to mean anything. */
+        if (found->count > before && dimension > 0)
+            idle = effort == BX_SEARCH_FULL ? -3 * (found->count - first) : 0;
+        if (found->count - first >= MAX_PER_FACE || found->count >= MAX_EQUILIBRIA) {
+            found->overflowed = true;
+            break;
+        }
+    }
+    return BX_OK;
+}
+
+/* A guess is tried on its own face: first as a near one, then as a far one. */
+static bool try_guess(bx_equilibria *found, bx_search *search, const double *guess, bool alone) {
+    int n = search->steady->n;
+    bx_search_face(search->face, search, guess);
+    bx_wander how = {search->face, search->sizes.natural, .shifted = false};
+    BX_COPY(search->u, guess, n);
+    if (wander(search, &search->linear, &how, NULL) && !list(found, search, !alone))
+        return false;
+    for (int i = 0; !alone && i < n; i++)
+        search->u[i] = guess[i] != 0 || !search->face[i] ? guess[i] : search->sizes.natural[i];
+    return alone || !wander(search, &search->logarithmic, &how, found) || list(found, search, true);
+}
+
+/* Sizes from the guesses themselves, which is far cheaper than fitting them. */
+static void size_by_guesses(bx_search *search, const double *guesses, int count) {
+    int n = search->steady->n;
+    for (int i = 0; i < n; i++) {
+        double most = 0;
+        for (int k = 0; k < count; k++)
+            most = fmax(most, fabs(guesses[(size_t)k * n + i]));
+        search->sizes.natural[i] = most > 0 ? most : 1;
+    }
+}
+
+static bool has_infection(const bx_model *model, const bool *face) {
+    for (int i = 0; i < model->n; i++)
+        if (face[i] && model->variables[i].infected)
+            return true;
+    return false;
+}
+
+static bx_random seed_from(const double *varied, int count) {
+    bx_random random = {0};
+    for (int k = 0; k < count; k++) {
+        uint64_t bits;
+        memcpy(&bits, &varied[k], sizeof bits);
+        random.state = 31 * random.state + bits;
+    }
+    return random;
+}
+
+bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *varied,
+                        const double *guesses, int guess_count, bx_search_effort effort) {
+    const bx_model *model = search->steady->model;
+    bool alone = effort == BX_SEARCH_GUESSES;
+    *found = (bx_equilibria){.states = found->states, .capacity = found->capacity};
+    if (alone) {
+        set_varied(search, varied);
+        size_by_guesses(search, guesses, guess_count);
+    } else {
+        bx_search_sizes(search, varied);
+        if (!prepare(search))
+            return BX_NO_MEMORY;
+    }
+    for (int k = 0; k < guess_count; k++)
+        if (!try_guess(found, search, guesses + (size_t)k * model->n, alone))
+            return BX_NO_MEMORY;
+    if (alone)
+        return BX_OK;
+    if (effort != BX_SEARCH_DISEASE_FREE && !try_guess(found, search, search->initial, false))
+        return BX_NO_MEMORY;
+    bx_random random = seed_from(varied, search->steady->varied_count);
+    for (int k = 0; k < search->faces.count && found->count < MAX_EQUILIBRIA; k++) {
+        const bool *face = search->faces.flags + (size_t)k * model->n;
+        if (effort != BX_SEARCH_DISEASE_FREE || !has_infection(model, face))
+            BX_TRY(search_face(found, search, face, effort, &random));
+    }
+    found->overflowed |= search->faces.truncated;
+    return BX_OK;
+}
+
+bool bx_search_roam(bx_search *search, double *u, double low, double high, int attempt) {
+    int n = search->steady->n;
+    bx_random random = {attempt};
+    bx_search_sizes(search, u + n);
+    if (!prepare(search))
+        return false;
+    /* Every other try is in the whole space. */
+    int k = (int)bx_random_uniform(&random, 0, search->faces.count);
+    const bool *face =
+        attempt % 2 ? search->faces.flags + (size_t)k * n : search->settler.everything;
+    bx_wander how = {face, search->sizes.natural, .low = low, .high = high};
+    if (!wander(search, draw_start(search, face, attempt, &random), &how, NULL) ||
+        !in_domain(search, search->u) || !(search->u[n] > low && search->u[n] < high) ||
+        bx_settler_isolation(&search->settler, search->u) != BX_REGULAR)
+        return false;
+    BX_COPY(u, search->u, n + 1);
+    return true;
+}
+
+/* Whether the state is stable while the infected variables are held at 0. */
+static bool resists_all_but_infection(bx_search *search, const double *state) {
+    bx_steady *steady = search->steady;
+    const bx_pattern *pattern = steady->pattern;
+    BX_COPY(search->u, state, steady->n);
+    bx_steady_evaluate(steady, search->u);
+    for (int e = 0; e < pattern->count; e++) {
+        bool held = steady->model->variables[pattern->row[e]].infected ||
+                    steady->model->variables[pattern->column[e]].infected;
+        search->entries[e] = held ? 0 : steady->entries[e];
+    }
+    bx_linear linear = steady->linear;
+    linear.entries = search->entries;
+    if (!search->roots)
+        search->roots = bx_roots_new(&linear, search->progress);
+    return search->roots &&
+           bx_roots_leading(&search->spectrum, search->roots, &linear, NULL) == BX_OK &&
+           search->spectrum.unstable == 0;
+}
+
+const double *bx_search_disease_free(bx_search *search, const bx_equilibria *found,
+                                     const double *varied) {
+    const bx_model *model = search->steady->model;
+    const double *best = NULL;
+    double best_size = 0;
+    int best_stable = -1; /* not asked until there is a rival */
+    set_varied(search, varied);
+    for (int k = 0; k < found->count; k++) {
+        const double *state = found->states + (size_t)k * model->n;
+        if (!bx_is_disease_free(model, state))
+            continue;
+        double size = 0;
+        for (int i = 0; i < model->n; i++)
+            size += state[i] / search->sizes.natural[i];
+        if (best && best_stable < 0)
+            best_stable = resists_all_but_infection(search, best);
+        int stable = best ? resists_all_but_infection(search, state) : -1;
+        if (!best || stable > best_stable || (stable == best_stable && size > best_size)) {
+            best = state;
+            best_size = size;
+            best_stable = stable;
+        }
+    }
+    return best;
+}
+
+bool bx_is_disease_free(const bx_model *model, const double *state) {
+    bool named = false;
+    for (int i = 0; i < model->n; i++) {
+        if (model->variables[i].infected && state[i] != 0)
+            return false;
+        named |= model->variables[i].infected;
+    }
+    return named;
+}
+
+const char *bx_state_label(const bx_model *model, const double *state) {
+    if (bx_is_disease_free(model, state))
+        return "disease-free";
+    const char *label = NULL;
+    for (int i = 0; i < model->n; i++) {
+        if (model->variables[i].infected && state[i] < 0)
+            return NULL;
+        if (model->variables[i].infected)
+            label = "endemic";
+    }
+    return label;
+}

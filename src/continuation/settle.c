@@ -1,0 +1,166 @@
+#include "continuation/settle.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/random.h"
+#include "base/vector.h"
+
+/* A triple root at 0 takes this many steps to come within reach of snapping. */
+enum { MAX_STEPS = 70 };
+static const double ROUNDING = 200 * DBL_EPSILON; /* of the terms of a rate */
+static const double FLOOR = 1e-4;                 /* of the natural size, for relative changes */
+static const double CONVERGED = 1e-9, RUNAWAY = 1e3, SHIFT = 1e-8;
+/* The Jacobian is suspect when rounding in the rates moves the state by this many roundings. */
+static const double SUSPECT = 1e6;
+/* Pushed by PUSH, an isolated equilibrium comes back to within RETURN, even a triple one. */
+static const double PUSH = 3e-2, RETURN = 1e-3;
+
+void bx_settler_init(bx_settler *settler, bx_arena *arena, bx_steady *steady,
+                     const double *natural) {
+    int m = steady->n + steady->varied_count;
+    *settler = (bx_settler){.steady = steady, .natural = natural};
+    double **vectors[] = {&settler->scale, &settler->step, &settler->size, &settler->start,
+                          &settler->trial};
+    for (int k = 0; k < BX_COUNT(vectors); k++)
+        *vectors[k] = BX_NEW(arena, double, m);
+    settler->others = BX_NEW(arena, double, 2 * m);
+    settler->everything = BX_NEW(arena, bool, m);
+    for (int i = 0; settler->everything && i < m; i++)
+        settler->everything[i] = true;
+    bx_face_matrix_init(&settler->matrix, arena, steady, false);
+}
+
+void bx_settler_clear(bx_settler *settler) {
+    bx_face_matrix_clear(&settler->matrix);
+}
+
+double bx_settler_apart(const bx_settler *settler, const double *a, const double *b) {
+    double most = 0;
+    for (int i = 0; i < settler->steady->n; i++) {
+        double size = bx_larger(bx_larger(fabs(a[i]), fabs(b[i])), FLOOR * settler->natural[i]);
+        most = bx_larger(most, fabs(a[i] - b[i]) / size);
+    }
+    return most;
+}
+
+bool bx_settler_is_equilibrium(bx_settler *settler, const double *u) {
+    bx_steady *steady = settler->steady;
+    const bx_pattern *pattern = steady->pattern;
+    double *size = settler->size;
+    bx_steady_evaluate(steady, u);
+    bx_system_sizes(size, steady->system, 0, steady->x);
+    /* The state and the parameter are rounded too. */
+    for (int e = 0; e < pattern->count; e++) {
+        double effect = fabs(steady->entries[e] * u[pattern->column[e]]);
+        size[pattern->row[e]] += isfinite(effect) ? effect : 0;
+    }
+    for (int i = 0; i < steady->n; i++) {
+        double effect = steady->varied_count ? fabs(steady->fp[i] * u[steady->n]) : 0;
+        size[i] += isfinite(effect) ? effect : 0;
+        if (!isfinite(steady->f[i]) || !(fabs(steady->f[i]) <= ROUNDING * size[i]))
+            return false;
+    }
+    return true;
+}
+
+static void set_scale(bx_settler *settler, const double *u, double floor) {
+    for (int i = 0; i < settler->steady->n; i++)
+        settler->scale[i] = bx_larger(fabs(u[i]), floor * settler->natural[i]);
+}
+
+/* Iterates for as long as that helps. */
+static void iterate(bx_settler *settler, double *u, const bool *active, double shift) {
+    bx_steady *steady = settler->steady;
+    int n = steady->n;
+    double last = INFINITY;
+    for (int k = 0; k < MAX_STEPS; k++) {
+        set_scale(settler, u, FLOOR);
+        bx_steady_evaluate(steady, u);
+        if (!bx_face_matrix_factor(&settler->matrix, active, settler->scale, NULL, shift))
+            return;
+        BX_COPY(settler->step, steady->f, n);
+        bx_face_matrix_solve(&settler->matrix, settler->step);
+        double length = bx_scaled_length(settler->step, settler->scale, n);
+        if (!isfinite(length) || (k > 2 && length > RUNAWAY * last) ||
+            (length >= last && bx_settler_is_equilibrium(settler, u)))
+            return;
+        for (int i = 0; i < n; i++)
+            u[i] -= settler->step[i];
+        if (length <= CONVERGED)
+            return;
+        last = length;
+    }
+}
+
+/* Tries u with ever fewer of its small values set to 0. */
+static bool snap_to_zero(bx_settler *settler, double *u) {
+    static const double thresholds[] = {1e-7, 1e-12, 1e-20};
+    int n = settler->steady->n, tried = 0;
+    for (int k = 0; k < BX_COUNT(thresholds); k++) {
+        int snapped = 0;
+        BX_COPY(settler->trial, u, n + settler->steady->varied_count);
+        for (int i = 0; i < n; i++) {
+            if (u[i] != 0 && fabs(u[i]) < thresholds[k] * settler->natural[i]) {
+                settler->trial[i] = 0;
+                snapped++;
+            }
+        }
+        if (snapped && snapped != tried && bx_settler_is_equilibrium(settler, settler->trial)) {
+            BX_COPY(u, settler->trial, n);
+            return true;
+        }
+        tried = snapped;
+    }
+    return false;
+}
+
+bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool snap) {
+    enum { PLAIN, ONCE_MORE, SHIFTED };
+    int n = settler->steady->n;
+    BX_COPY(settler->start, u, n);
+    for (int attempt = PLAIN; attempt <= SHIFTED; attempt++) {
+        if (attempt == SHIFTED)
+            BX_COPY(u, settler->start, n);
+        iterate(settler, u, active ? active : settler->everything, attempt == SHIFTED ? SHIFT : 0);
+        if ((snap && snap_to_zero(settler, u)) || bx_settler_is_equilibrium(settler, u))
+            return true;
+    }
+    return false;
+}
+
+static bool is_suspect(bx_settler *settler, const double *u, bx_random *random) {
+    bx_steady *steady = settler->steady;
+    int n = steady->n;
+    if (!bx_steady_evaluate(steady, u))
+        return false;
+    set_scale(settler, u, 1);
+    if (!bx_face_matrix_factor(&settler->matrix, settler->everything, settler->scale, NULL, 0))
+        return true;
+    bx_system_sizes(settler->step, steady->system, 0, steady->x);
+    for (int i = 0; i < n; i++)
+        settler->step[i] *= bx_random_uniform(random, 0.5, 1);
+    bx_face_matrix_solve(&settler->matrix, settler->step);
+    return !(bx_scaled_length(settler->step, settler->scale, n) < SUSPECT);
+}
+
+bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
+    int n = settler->steady->n, m = n + settler->steady->varied_count;
+    bx_random random = {1};
+    if (!is_suspect(settler, u, &random))
+        return BX_REGULAR;
+    double *others[] = {settler->others, settler->others + m};
+    for (int k = 0; k < 2; k++) {
+        BX_COPY(others[k], u, m);
+        set_scale(settler, u, 0.1);
+        for (int i = 0; i < n; i++)
+            others[k][i] += (k + 1) * PUSH * bx_random_uniform(&random, 0.5, 1) * settler->scale[i];
+        if (!bx_settler_run(settler, others[k], NULL, true))
+            return BX_MULTIPLE;
+    }
+    set_scale(settler, u, 0.1);
+    bool distinct = bx_scaled_distance(u, others[0], settler->scale, n) > RETURN &&
+                    bx_scaled_distance(u, others[1], settler->scale, n) > RETURN &&
+                    bx_scaled_distance(others[0], others[1], settler->scale, n) > RETURN;
+    return distinct && is_suspect(settler, others[0], &random) ? BX_CONTINUUM : BX_MULTIPLE;
+}

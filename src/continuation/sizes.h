@@ -1,0 +1,19 @@
+/* The natural size of each variable: the sizes at which the terms of every sum, and the arguments
+ * of exp, tanh and the like, come closest to balancing, in the least-squares sense and in
+ * logarithms. They change with the units as the variables do, so nothing built on them depends on
+ * the units. */
+#pragma once
+
+#include "continuation/outline.h"
+
+typedef struct {
+    double *natural; /* n values, all positive */
+    bx_outline *outline;
+    double *level, *pull;                    /* by node id */
+    double *prior, *fit, *rest, *way, *bent; /* by variable */
+} bx_sizes;
+
+void bx_sizes_init(bx_sizes *sizes, bx_arena *arena, bx_outline *outline);
+
+/* Nonzero `initial` values are a weak hint. Overwrites the outline's values. */
+void bx_sizes_fit(bx_sizes *sizes, const double *parameters, const double *initial);

@@ -1,0 +1,142 @@
+#include "continuation/wander.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+
+enum { MAX_STEPS = 60, MAX_PRESSED = 3 };
+/* Steps are relative changes, or changes of the logarithm. */
+static const double FIRST_CAP = 3, MAX_CAP = 8, MIN_CAP = 2e-3, CLOSE = 1e-6, SHIFT = 1e-9;
+/* In linear coordinates a variable this far below its natural size counts as near 0. */
+static const double NEAR_ZERO = 0.1;
+/* Beyond these multiples of its natural size a variable is taken to be running off. */
+static const double TOO_LARGE = 1e13, TOO_SMALL = 1e-90;
+static const double PARAMETER_FLOOR = 1e-4; /* of its range */
+
+void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
+    *wanderer = (bx_wanderer){.steady = steady, .logarithmic = logarithmic};
+    double **vectors[] = {&wanderer->scale, &wanderer->step, &wanderer->last, &wanderer->drift};
+    for (int k = 0; k < BX_COUNT(vectors); k++)
+        *vectors[k] = BX_NEW(arena, double, steady->n + 1);
+    bx_face_matrix_init(&wanderer->matrix, arena, steady, false);
+}
+
+void bx_wanderer_clear(bx_wanderer *wanderer) {
+    bx_face_matrix_clear(&wanderer->matrix);
+}
+
+static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
+    int n = w->steady->n;
+    for (int i = 0; i < n; i++) {
+        double size = fabs(u[i]), natural = how->natural[i];
+        bool relative = w->logarithmic && how->active[i];
+        if (!(size < TOO_LARGE * natural) || (relative && size < TOO_SMALL * natural))
+            return false;
+        w->scale[i] = relative ? u[i] : bx_larger(size, NEAR_ZERO * natural);
+    }
+    double range = how->high - how->low;
+    w->scale[n] = range > 0 ? fmin(range, fmax(fabs(u[n]), PARAMETER_FLOOR * range)) : 0;
+    return true;
+}
+
+static void solve_scaled(bx_wanderer *w, double *out, const double *right) {
+    int n = w->steady->n;
+    BX_COPY(out, right, n);
+    bx_face_matrix_solve(&w->matrix, out);
+    for (int i = 0; i < n; i++)
+        out[i] /= w->scale[i];
+}
+
+/* Of the steps that solve the linearised equations with the parameter free, takes the shortest. */
+static void share_with_parameter(bx_wanderer *w) {
+    int n = w->steady->n;
+    solve_scaled(w, w->drift, w->steady->fp);
+    for (int i = 0; i < n; i++)
+        w->drift[i] *= w->scale[n];
+    w->step[n] = bx_dot(w->step, w->drift, n) / (1 + bx_dot(w->drift, w->drift, n));
+    for (int i = 0; i < n; i++)
+        w->step[i] -= w->step[n] * w->drift[i];
+}
+
+/* What multiplying the equations by the product of 1 + 1 / distance^2 does to the step. */
+static double deflation(const bx_wanderer *w, const double *u, const bx_wander *how) {
+    int n = w->steady->n;
+    double pull = 0;
+    for (int k = 0; k < how->avoid_count; k++) {
+        const double *known = how->avoid + (size_t)k * n;
+        double square = 0, along = 0;
+        for (int i = 0; i < n && isfinite(square); i++) {
+            double apart = !w->logarithmic  ? (u[i] - known[i]) / w->scale[i]
+                           : how->active[i] ? log(u[i] / known[i])
+                           : known[i] == 0  ? 0
+                                            : INFINITY;
+            square += apart * apart;
+            along += apart * w->step[i];
+        }
+        if (isfinite(square))
+            pull += 2 * along / (square * (1 + square));
+    }
+    return 1 / (1 - pull);
+}
+
+static double longest(const double *v, int count) {
+    double most = 0;
+    for (int i = 0; i < count && !isnan(most); i++)
+        most = bx_larger(most, fabs(v[i]));
+    return most;
+}
+
+static bool find_step(bx_wanderer *w, const double *u, const bx_wander *how) {
+    if (!set_scale(w, u, how))
+        return false;
+    /* Rows and columns off the face may well be NaN; the factorisation looks at the others. */
+    bx_steady_evaluate(w->steady, u);
+    if (!bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, how->shifted ? SHIFT : 0) &&
+        !bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, SHIFT))
+        return false;
+    solve_scaled(w, w->step, w->steady->f);
+    w->step[w->steady->n] = 0;
+    if (how->low < how->high)
+        share_with_parameter(w);
+    return isfinite(longest(w->step, w->steady->n + 1));
+}
+
+static void move(const bx_wanderer *w, double *u, const double *step, double factor,
+                 const bx_wander *how) {
+    int n = w->steady->n;
+    for (int i = 0; i < n; i++)
+        u[i] = w->logarithmic ? u[i] * exp(-factor * step[i])
+                              : u[i] - factor * step[i] * w->scale[i];
+    if (how->low < how->high)
+        u[n] = fmax(how->low, fmin(u[n] - factor * step[n] * w->scale[n], how->high));
+}
+
+bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
+    int m = w->steady->n + 1, pressed = 0;
+    double cap = FIRST_CAP;
+    BX_ZERO(w->last, m);
+    for (int k = 0; k < MAX_STEPS && cap > MIN_CAP; k++) {
+        if (!find_step(w, u, how))
+            return false;
+        double length = longest(w->step, m);
+        if (length <= CLOSE) {
+            move(w, u, w->step, 1, how);
+            return true;
+        }
+        double factor = deflation(w, u, how), previous = longest(w->last, m);
+        length *= fabs(factor);
+        if (factor * bx_dot(w->step, w->last, m) < 0 && length > previous / 2)
+            cap = fmin(cap, previous) / 2;
+        else
+            cap = fmin(1.5 * cap, MAX_CAP);
+        /* A step that keeps growing although we follow it leads off to 0 or to infinity. */
+        pressed = w->logarithmic && length > 1e6 * cap ? pressed + 1 : 0;
+        if (pressed > MAX_PRESSED || !isfinite(length))
+            return false;
+        factor *= fmin(1, cap / length);
+        for (int i = 0; i < m; i++)
+            w->last[i] = factor * w->step[i];
+        move(w, u, w->last, 1, how);
+    }
+    return false;
+}

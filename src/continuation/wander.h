@@ -1,0 +1,29 @@
+/* Newton's method from far away: steps of capped length, with no line search. The cap shrinks when
+ * the direction turns back, which needs no merit function and so no weights for the equations. */
+#pragma once
+
+#include "continuation/face_matrix.h"
+
+typedef struct {
+    bx_steady *steady;
+    bool logarithmic; /* the steady is of a balance model, and variables keep their signs */
+    bx_face_matrix matrix;
+    double *scale, *step, *last, *drift;
+} bx_wanderer;
+
+typedef struct {
+    const bool *active;
+    const double *natural;
+    bool shifted; /* tolerate a singular Jacobian, as on a continuum of equilibria */
+    /* States to keep away from (deflation: Farrell, Birkisson and Funke 2015), n values each. */
+    const double *avoid;
+    int avoid_count;
+    /* With low < high the first varied parameter moves too, and the steps are the shortest. */
+    double low, high;
+} bx_wander;
+
+void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic);
+void bx_wanderer_clear(bx_wanderer *wanderer);
+
+/* True when u has come close to an equilibrium. */
+bool bx_wanderer_run(bx_wanderer *wanderer, double *u, const bx_wander *how);
