@@ -25,8 +25,3 @@ static inline double bx_scaled_distance(const double *a, const double *b, const 
         sum += ((a[i] - b[i]) / scale[i]) * ((a[i] - b[i]) / scale[i]);
     return sqrt(sum);
 }
-
-/* fmax for hot loops: inlined, and NaN when b is. */
-static inline double bx_larger(double a, double b) {
-    return a > b ? a : b;
-}

@@ -38,8 +38,8 @@ static double operation_value(bx_op op, double a, double b, double c) {
         return !isnan(a) ? (a != 0 ? b : c) : b == c ? b : NAN;
     if (!isnan(a) && !isnan(b))
         return bx_op_apply(op, a, b, 0);
-    bool vanishes = (op == BX_OP_MUL && (a == 0 || b == 0)) ||
-                    ((op == BX_OP_DIV || op == BX_OP_POW) && a == 0);
+    bool vanishes =
+        (op == BX_OP_MUL && (a == 0 || b == 0)) || ((op == BX_OP_DIV || op == BX_OP_POW) && a == 0);
     return vanishes ? 0 : NAN;
 }
 

@@ -140,7 +140,8 @@ static bool prepare(bx_search *search) {
     bool changed = search->faces.count == 0;
     forget_varied(search);
     for (int i = 0; i < count; i++) {
-        if (!isnan(search->parameters[i]) && (changed || search->parameters[i] != search->listed_for[i])) {
+        if (!isnan(search->parameters[i]) &&
+            (changed || search->parameters[i] != search->listed_for[i])) {
             changed = true;
             bx_system_set(search->balance.system, i, search->parameters[i]);
         }
@@ -202,7 +203,8 @@ static bx_wanderer *draw_start(bx_search *search, const bool *face, int attempt,
 
 static bool wander(bx_search *search, bx_wanderer *wanderer, const bx_wander *how,
                    const bx_equilibria *found) {
-    return bx_wanderer_run(wanderer, search->u, how) && !(found && is_listed(search, found, SAME)) &&
+    return bx_wanderer_run(wanderer, search->u, how) &&
+           !(found && is_listed(search, found, SAME)) &&
            bx_settler_run(&search->settler, search->u, how->active, !wanderer->logarithmic);
 }
 

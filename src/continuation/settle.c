@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/random.h"
 #include "base/vector.h"
 

@@ -67,9 +67,9 @@ static void spread_levels(bx_sizes *sizes, const double *at, bool affine) {
         double known = outline->value[id];
         sizes->pull[id] = 0;
         if (!isnan(known) || bx_op_arity(term->op) == 0) {
-            level[id] = term->op == BX_OP_STATE      ? at[term->a]
+            level[id] = term->op == BX_OP_STATE     ? at[term->a]
                         : affine && isnormal(known) ? log(fabs(known))
-                                                     : 0;
+                                                    : 0;
             continue;
         }
         rule r = rule_of(term, outline->value);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/vector.h"
 #include "continuation/hermite.h"
 
 enum { VECTORS = 11, MAX_CORRECTIONS = 12 };
@@ -42,21 +43,11 @@ static bool lay_out(bx_tracer *tracer, int m) {
 }
 
 static double length(const bx_tracer *tracer, const double *v) {
-    double sum = 0;
-    for (int i = 0; i < tracer->m; i++) {
-        double scaled = v[i] / tracer->scale[i];
-        sum += scaled * scaled;
-    }
-    return sqrt(sum);
+    return bx_scaled_length(v, tracer->scale, tracer->m);
 }
 
 double bx_tracer_distance(const bx_tracer *tracer, const double *u, const double *v) {
-    double sum = 0;
-    for (int i = 0; i < tracer->m; i++) {
-        double scaled = (u[i] - v[i]) / tracer->scale[i];
-        sum += scaled * scaled;
-    }
-    return sqrt(sum);
+    return bx_scaled_distance(u, v, tracer->scale, tracer->m);
 }
 
 double bx_tracer_distance_along(const bx_tracer *tracer, const double *u) {
@@ -76,6 +67,7 @@ static bool rescale(bx_tracer *tracer) {
         tracer->bend[i] /= size * size;
     }
     tracer->from.s = 0;
+    tracer->stretch = 1 / size;
     return size > 0 && isfinite(size);
 }
 
@@ -138,9 +130,7 @@ bx_status bx_tracer_start(bx_tracer *tracer, int m, const double *u, const doubl
 /* The last step's bend improves the guess, unless it would take it far from the tangent. */
 static void predict(bx_tracer *tracer, double h) {
     const bx_place *from = &tracer->from;
-    double along = 0;
-    for (int i = 0; i < tracer->m; i++)
-        along += tracer->border[i] * tracer->bend[i];
+    double along = bx_dot(tracer->border, tracer->bend, tracer->m);
     double weight =
         h * length(tracer, tracer->bend) < 2 * tracer->settings.max_turn ? h * h / 2 : 0;
     for (int i = 0; i < tracer->m; i++)
@@ -162,6 +152,14 @@ static double shape_verdict(bx_tracer *tracer) {
     return fmax(turn / max_turn, sqrt(swerve / (MAX_SWERVE * max_turn)));
 }
 
+/* The monitors are asked only about a step that may be taken. */
+static double full_verdict(bx_tracer *tracer, bool taken_anyway) {
+    double verdict = shape_verdict(tracer);
+    if (!tracer->problem->judge || (verdict > 1 && !taken_anyway))
+        return verdict;
+    return fmax(verdict, tracer->problem->judge(tracer->self, &tracer->from, &tracer->to));
+}
+
 bool bx_tracer_step(bx_tracer *tracer) {
     const bx_tracer_settings *settings = &tracer->settings;
     double h = fmin(tracer->step, settings->max_step), growth = MAX_GROWTH;
@@ -176,10 +174,7 @@ bool bx_tracer_step(bx_tracer *tracer) {
             h *= CUT_ON_FAILURE;
             continue;
         }
-        double verdict = shape_verdict(tracer);
-        if (tracer->problem->judge && (verdict <= 1 || shortest))
-            verdict =
-                fmax(verdict, tracer->problem->judge(tracer->self, &tracer->from, &tracer->to));
+        double verdict = full_verdict(tracer, shortest);
         if (verdict <= 1 || shortest) {
             tracer->forced = verdict > 1;
             tracer->step =
@@ -216,21 +211,35 @@ bool bx_tracer_probe(bx_tracer *tracer, double s) {
     return correct(tracer, &tracer->probe, tracer->border);
 }
 
-bool bx_tracer_pin(bx_tracer *tracer, int index, double value) {
-    bx_place *probe = &tracer->probe;
+static bool pin(bx_tracer *tracer, bx_place *place, int index, double value) {
     BX_ZERO(tracer->pin, tracer->m);
     tracer->pin[index] = isfinite(tracer->scale[index]) ? 1 / tracer->scale[index] : 1;
-    probe->u[index] = value;
-    if (!correct(tracer, probe, tracer->pin))
+    place->u[index] = value;
+    if (!correct(tracer, place, tracer->pin))
         return false;
-    probe->u[index] = value;
-    probe->s = bx_tracer_distance_along(tracer, probe->u);
-    double speed = 0;
+    place->u[index] = value;
+    place->s = bx_tracer_distance_along(tracer, place->u);
+    double speed = bx_dot(tracer->border, place->tangent, tracer->m);
     for (int i = 0; i < tracer->m; i++)
-        speed += tracer->border[i] * probe->tangent[i];
-    for (int i = 0; i < tracer->m; i++)
-        probe->tangent[i] /= speed;
+        place->tangent[i] /= speed;
     return true;
+}
+
+bool bx_tracer_pin(bx_tracer *tracer, int index, double value) {
+    return pin(tracer, &tracer->probe, index, value);
+}
+
+bool bx_tracer_land(bx_tracer *tracer, int index, double value) {
+    double h = (value - tracer->from.u[index]) / tracer->from.tangent[index], verdict = 0;
+    predict(tracer, h);
+    if (pin(tracer, &tracer->to, index, value) && fabs(tracer->to.s - h) < h / 2) {
+        verdict = full_verdict(tracer, false);
+        tracer->forced = false;
+        if (verdict <= 1)
+            return true;
+    }
+    tracer->step = fmin(tracer->step, h * fmax(MAX_CUT, STEP_SAFETY / fmax(verdict, 0.9)));
+    return false;
 }
 
 typedef struct {

@@ -47,6 +47,7 @@ typedef struct {
     bx_place probe; /* the answer of bx_tracer_probe and bx_tracer_locate */
     double step;    /* the length that the next step tries first */
     bool forced;    /* the last step was at min_step, and taken against the checks */
+    double stretch; /* what accepting multiplied the tangent by: slopes change likewise */
     double *scale;
     double *memory, *border, *pin, *change, *bend; /* the engine's own */
     int capacity;
@@ -65,6 +66,10 @@ bx_status bx_tracer_start(bx_tracer *tracer, int m, const double *u, const doubl
 
 /* Finds `to`, shortening the step as needed. False when even min_step fails. */
 bool bx_tracer_step(bx_tracer *tracer);
+
+/* One try at a step that ends where u[index] is exactly `value`, which the tangent points to.
+ * After false, `step` falls short of there. */
+bool bx_tracer_land(bx_tracer *tracer, int index, double value);
 
 /* Makes `to` the new `from`. */
 void bx_tracer_accept(bx_tracer *tracer);

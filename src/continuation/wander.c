@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/vector.h"
 
 enum { MAX_STEPS = 60, MAX_PRESSED = 3 };
@@ -81,8 +82,8 @@ static double deflation(const bx_wanderer *w, const double *u, const bx_wander *
 
 static double longest(const double *v, int count) {
     double most = 0;
-    for (int i = 0; i < count && !isnan(most); i++)
-        most = bx_larger(most, fabs(v[i]));
+    for (int i = 0; i < count; i++)
+        most = isnan(v[i]) ? INFINITY : bx_larger(most, fabs(v[i]));
     return most;
 }
 
@@ -105,8 +106,8 @@ static void move(const bx_wanderer *w, double *u, const double *step, double fac
                  const bx_wander *how) {
     int n = w->steady->n;
     for (int i = 0; i < n; i++)
-        u[i] = w->logarithmic ? u[i] * exp(-factor * step[i])
-                              : u[i] - factor * step[i] * w->scale[i];
+        u[i] =
+            w->logarithmic ? u[i] * exp(-factor * step[i]) : u[i] - factor * step[i] * w->scale[i];
     if (how->low < how->high)
         u[n] = fmax(how->low, fmin(u[n] - factor * step[n] * w->scale[n], how->high));
 }

@@ -1,0 +1,22 @@
+/* The ways in which a branch ends: at the range, at the domain's edge, at infinity, on itself. */
+#pragma once
+
+#include "continuation/branch/path.h"
+
+/* Distances from `from` along its tangent; INFINITY if it does not lead there. */
+double bx_ends_to_range(const bx_path *path);
+double bx_ends_to_edge(const bx_path *path);
+
+bool bx_ends_at_range(const bx_path *path);
+bool bx_ends_at_infinity(const bx_path *path);
+bool bx_ends_is_huge(const bx_path *path); /* a variable is far beyond any seed, and growing */
+
+/* The point at bx_ends_to_edge. */
+void bx_ends_reach_edge(double *u, const bx_path *path);
+
+/* The distance at which the step passes through the seed in its direction, or INFINITY. */
+double bx_ends_closing(bx_path *path, const double *seed, const double *heading);
+
+/* Sets `cut` to where the step leaves between two of its places, and returns what it leaves. */
+const char *bx_ends_cut(bx_place *cut, bx_path *path, const bx_place *inside,
+                        const bx_place *outside);

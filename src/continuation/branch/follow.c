@@ -1,0 +1,292 @@
+#include "continuation/branch/follow.h"
+
+#include <math.h>
+
+#include "base/random.h"
+#include "continuation/branch/ends.h"
+#include "continuation/branch/kinks.h"
+#include "continuation/branch/record.h"
+
+enum { MAX_STEPS = 50000, MAX_ROWS_IN_A_STEP = 6 };
+/* A kink this close is crossed, and each step before covers this part of the way to it. */
+static const double AT_KINK = 1e-7, TOWARDS_KINK = 0.97;
+/* While steps are forced the floor rises, so that the branch gets past. From BLIND up that is
+ * doubtful. */
+static const double BLIND = 1e-6, HIGHEST_FLOOR = 0.02;
+static const double RETAKE = 0.3;
+static const double ROW_TURN = 0.06; /* radians between rows, for a smooth picture */
+
+void bx_follower_init(bx_follower *follower, bx_path *path) {
+    *follower = (bx_follower){.path = path};
+    double **vectors[] = {&follower->seed, &follower->heading, &follower->mark, &follower->kink};
+    for (int k = 0; k < BX_COUNT(vectors); k++)
+        *vectors[k] = BX_NEW(&path->arena, double, path->n + 1);
+}
+
+void bx_follower_clear(bx_follower *follower) {
+    bx_events_clear(&follower->events);
+}
+
+static int smaller(int a, int b) {
+    return a < b ? a : b;
+}
+
+static void add_rows_between(bx_path *path, double start, double end, int unstable) {
+    bx_tracer *tracer = &path->tracer;
+    double turn = bx_tracer_distance(tracer, tracer->from.tangent, tracer->to.tangent);
+    double parts = (end - start) * fmax(turn / ROW_TURN / tracer->to.s, 2 / BX_MAX_STEP);
+    int count = path->sketch ? 0 : (int)fmin(ceil(parts), MAX_ROWS_IN_A_STEP);
+    for (int k = 1; k < count; k++)
+        if (bx_tracer_probe(tracer, start + (end - start) * k / count) &&
+            bx_path_holds(path, tracer->probe.u))
+            bx_record_row(path, tracer->probe.u, unstable);
+}
+
+/* Records the step from mark to mark: its events, then its end. Returns why the branch ends within
+ * it, or NULL. */
+static const char *record_step(bx_follower *follower) {
+    bx_path *path = follower->path;
+    const bx_events *events = &follower->events;
+    bx_place last = path->tracer.from;
+    int unstable = bx_path_unstable(path, &path->from);
+    double closing = bx_ends_closing(path, follower->seed, follower->heading);
+    for (int k = 0; k <= events->count; k++) {
+        const bx_event *event = k < events->count ? &events->items[k] : NULL;
+        bx_place next = event ? (bx_place){.u = event->u, .s = event->s} : path->tracer.to;
+        const char *end = NULL;
+        if (closing <= next.s) {
+            next = (bx_place){.u = follower->seed, .s = closing};
+            end = "closed loop";
+        } else if (!bx_path_holds(path, next.u)) {
+            bx_place outside = next;
+            next.u = follower->mark;
+            end = bx_ends_cut(&next, path, &last, &outside);
+        }
+        add_rows_between(path, last.s, next.s, unstable);
+        int after = end     ? unstable
+                    : event ? unstable + event->change
+                            : bx_path_unstable(path, &path->to);
+        if (next.s > last.s || !end)
+            bx_record_row(path, next.u, event ? smaller(unstable, after) : after);
+        if (end)
+            return end;
+        if (event)
+            bx_record_event(path, event, smaller(unstable, after));
+        unstable = after;
+        last = next;
+    }
+    return NULL;
+}
+
+static void note_doubts(bx_path *path) {
+    const bx_tracer *tracer = &path->tracer;
+    if (tracer->forced && tracer->to.s > BLIND)
+        bx_diagram_doubt(path->diagram,
+                         "near %s = %.2g the step size reached its floor on branch %d: points may "
+                         "be missing there",
+                         bx_path_parameter(path), tracer->to.u[path->n], path->branch);
+    if (path->smooth && !path->to.confirmed)
+        bx_diagram_doubt(path->diagram,
+                         "on branch %d the count of the characteristic roots could not always be "
+                         "confirmed: its stability may be wrong",
+                         path->branch);
+    if (path->smooth && path->from.neutral && path->to.neutral && tracer->to.s > BX_MAX_STEP / 10)
+        bx_messages_add(&path->diagram->warnings,
+                        "along branch %d some roots stay on the imaginary axis, as far as rounding "
+                        "can tell; they are not counted as unstable, and do not decide stability",
+                        path->branch);
+}
+
+static void accept(bx_path *path) {
+    bx_tracer *tracer = &path->tracer;
+    double floor = tracer->settings.min_step;
+    tracer->settings.min_step = tracer->forced ? fmin(2 * floor, HIGHEST_FLOOR) : BX_MIN_STEP;
+    bx_tracer_accept(tracer);
+    bx_spectrum old = path->from;
+    path->from = path->to;
+    path->to = old;
+    for (int k = 0; k < path->from.count; k++)
+        path->from.roots[k].slope *= tracer->stretch;
+}
+
+static const char *finish_at_range(bx_follower *follower) {
+    bx_path *path = follower->path;
+    bool explained = bx_events_at_end(&follower->events, path);
+    int unstable = bx_path_unstable(path, &path->from);
+    for (int k = 0; k < follower->events.count; k++) {
+        const bx_event *event = &follower->events.items[k];
+        /* A root that is on the axis already is not among the unstable ones. */
+        int others = event->change < 0 && !path->from.neutral ? unstable + event->change : unstable;
+        if (event->u[path->n] != path->tracer.from.u[path->n])
+            bx_record_row(path, event->u, others);
+        bx_record_event(path, event, others);
+    }
+    if (!explained)
+        bx_messages_add(&path->diagram->warnings,
+                        "at the %s end of the range a root reaches the imaginary axis, but not at "
+                        "an ordinary bifurcation; the model is degenerate there",
+                        path->tracer.from.tangent[path->n] < 0 ? "lower" : "upper");
+    return "range";
+}
+
+static const char *finish_at_edge(bx_follower *follower) {
+    bx_path *path = follower->path;
+    bx_ends_reach_edge(follower->mark, path);
+    bx_record_row(path, follower->mark, bx_path_unstable(path, &path->from));
+    return "domain";
+}
+
+static const char *cross_kink(bx_follower *follower, int which, double distance) {
+    bx_path *path = follower->path;
+    bx_tracer *tracer = &path->tracer;
+    int n = path->n, before = bx_path_unstable(path, &path->from);
+    bool falling = tracer->from.tangent[n] < 0;
+    if (bx_ends_to_edge(path) < 100 * AT_KINK)
+        return finish_at_edge(follower);
+    for (int i = 0; i <= n; i++)
+        follower->kink[i] = tracer->from.u[i] + distance * tracer->from.tangent[i];
+    if (!bx_kinks_cross(path, follower->kink, which)) {
+        bx_record_row(path, follower->kink, before);
+        return "discontinuity";
+    }
+    if (path->smooth && !bx_path_spectrum(&path->from, path, &tracer->from, NULL))
+        return NULL;
+    int after = bx_path_unstable(path, &path->from);
+    bx_record_kink(path, follower->kink,
+                   !path->vertical && falling != (tracer->from.tangent[n] < 0), before, after);
+    if (!bx_path_holds(path, tracer->from.u))
+        return bx_ends_at_range(path) ? "range" : "domain";
+    bx_record_row(path, tracer->from.u, after);
+    tracer->step = BX_MAX_STEP / 100;
+    return NULL;
+}
+
+static const char *finish_stuck(bx_follower *follower) {
+    bx_path *path = follower->path;
+    if (bx_ends_to_edge(path) < 1e-4)
+        return finish_at_edge(follower);
+    if (bx_ends_to_range(path) < 1e-4)
+        return finish_at_range(follower);
+    if (bx_ends_is_huge(path))
+        return "infinity";
+    bx_diagram_doubt(
+        path->diagram,
+        "branch %d cannot be followed beyond %s = %.10g: the equations are singular or "
+        "not defined there",
+        path->branch, bx_path_parameter(path), path->tracer.from.u[path->n]);
+    return "step floor";
+}
+
+/* Returns why the branch ends, or NULL if it goes on. */
+static const char *advance(bx_follower *follower) {
+    bx_path *path = follower->path;
+    bx_tracer *tracer = &path->tracer;
+    if (bx_ends_at_infinity(path))
+        return "infinity";
+    if (bx_ends_at_range(path))
+        return finish_at_range(follower);
+    int which = 0;
+    double to_kink = bx_kinks_ahead(&which, path), to_range = bx_ends_to_range(path);
+    if (to_kink <= AT_KINK)
+        return cross_kink(follower, which, to_kink);
+    /* Little is asked of the equations outside the domain. */
+    double to_edge = fmax(1.3 * bx_ends_to_edge(path), 1e-3);
+    tracer->step = fmin(fmin(tracer->step, BX_MAX_STEP), fmin(TOWARDS_KINK * to_kink, to_edge));
+    double end = tracer->from.tangent[path->n] < 0 ? path->low : path->high;
+    bool landed = to_range <= tracer->step && bx_tracer_land(tracer, path->n, end);
+    if (!landed && !bx_tracer_step(tracer))
+        return finish_stuck(follower);
+    if (path->trouble)
+        return NULL;
+    if (!bx_events_find(&follower->events, path)) {
+        tracer->step = RETAKE * tracer->to.s;
+        return NULL;
+    }
+    note_doubts(path);
+    const char *reason = record_step(follower);
+    accept(path);
+    return reason;
+}
+
+static const char *walk(bx_follower *follower) {
+    bx_path *path = follower->path;
+    bx_tracer *tracer = &path->tracer;
+    tracer->settings.min_step = BX_MIN_STEP;
+    tracer->step = tracer->settings.first_step;
+    if (bx_tracer_start(tracer, path->n + 1, follower->seed, follower->heading, false) != BX_OK)
+        return "step floor";
+    if (path->smooth)
+        bx_path_spectrum(&path->from, path, &tracer->from, NULL);
+    for (int k = 0; k < MAX_STEPS; k++) {
+        if (path->crossings.failed)
+            path->trouble = BX_NO_MEMORY;
+        if (bx_progress_cancelled(path->progress))
+            path->trouble = BX_CANCELLED;
+        if (path->trouble == BX_CANCELLED || path->trouble == BX_NO_MEMORY)
+            return "interrupted";
+        if (path->trouble) {
+            bx_diagram_doubt(path->diagram, "branch %d stops at %s = %.10g: %s", path->branch,
+                             bx_path_parameter(path), tracer->from.u[path->n], path->error.text);
+            path->trouble = BX_OK;
+            return "root limit";
+        }
+        if (k == 0 && path->diagram->branches[path->branch - 1].size == 0)
+            bx_record_row(path, tracer->from.u, bx_path_unstable(path, &path->from));
+        const char *end = advance(follower);
+        if (end)
+            return end;
+    }
+    bx_diagram_doubt(path->diagram, "branch %d stops at %s = %.10g, after the limit of %d steps",
+                     path->branch, bx_path_parameter(path), tracer->from.u[path->n], MAX_STEPS);
+    return "step limit";
+}
+
+/* The tangent at the seed, towards smaller values of the parameter. */
+static bool find_heading(bx_follower *follower) {
+    bx_path *path = follower->path;
+    int n = path->n;
+    bx_random random = {1};
+    bx_path_scale(path->scale, path, follower->seed);
+    for (int i = 0; i <= n; i++) {
+        path->border[i] = bx_random_uniform(&random, 0.5, 1) / path->scale[i];
+        follower->heading[i] = i == n;
+    }
+    if (!bx_path_linearise(path, follower->seed, path->active, path->border, path->scale))
+        return false;
+    bx_face_matrix_solve(&path->matrix, follower->heading);
+    double sign = follower->heading[n] > 0 ? -1 : 1;
+    for (int i = 0; i <= n; i++)
+        follower->heading[i] *= sign;
+    return true;
+}
+
+bx_status bx_follow(bx_follower *follower, const double *seed) {
+    bx_path *path = follower->path;
+    bx_diagram *diagram = path->diagram;
+    int n = path->n;
+    BX_COPY(follower->seed, seed, n + 1);
+    path->vertical = seed[n + 1] != 0;
+    path->smooth =
+        bx_search_face(path->active, path->search, seed) && bx_steady_evaluate(path->steady, seed);
+    if (!find_heading(follower)) {
+        bx_diagram_doubt(diagram, "a branch is left out: the equations are singular on it");
+        return BX_OK;
+    }
+    bx_branch *branch = bx_diagram_add_branch(diagram, BX_EQUILIBRIUM);
+    if (!branch)
+        return BX_NO_MEMORY;
+    path->branch = branch->id;
+    branch->label = bx_state_label(diagram->model, seed);
+    if (!path->smooth)
+        bx_messages_add(&diagram->warnings,
+                        "the equations have no derivative on branch %d (as at 0/0), so its "
+                        "stability and its branch points are not computed",
+                        branch->id);
+    branch->ends[1] = walk(follower);
+    bx_diagram_reverse(diagram, branch);
+    for (int i = 0; i <= n; i++)
+        follower->heading[i] = -follower->heading[i];
+    bool closed = strcmp(branch->ends[0], "closed loop") == 0;
+    branch->ends[1] = closed ? branch->ends[0] : walk(follower);
+    return path->trouble == BX_CANCELLED || path->trouble == BX_NO_MEMORY ? path->trouble : BX_OK;
+}

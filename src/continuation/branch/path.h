@@ -1,0 +1,81 @@
+/* A branch of equilibria as a problem for the tracer, with all that the files of this folder share
+ * while they follow it. Points are u = (state, parameter). */
+#pragma once
+
+#include "continuation/branch/crossings.h"
+#include "continuation/critical.h"
+#include "continuation/search.h"
+#include "continuation/settle.h"
+#include "continuation/tracer.h"
+
+/* Points of n + 2 values: u, and then 1 if the branch through it keeps the parameter constant. */
+typedef struct {
+    double *values;
+    int count, capacity;
+} bx_seeds;
+
+typedef struct {
+    bx_steady *steady;
+    int n;
+    const bx_progress *progress;
+    bx_search *search;
+    bx_critical *critical;
+    bx_roots *roots;
+    bx_settler settler;
+    bx_face_matrix matrix;
+    bx_tracer tracer;
+    bx_arena arena;
+    bx_status trouble; /* the first failure that ends the branch; `error` says more */
+    bx_error error;
+
+    /* Of the diagram: */
+    bx_diagram *diagram;
+    double low, high;
+    bool sketch; /* no rows beyond those of the steps */
+    bx_seeds seeds;
+    double *typical, *largest; /* sizes of the variables over the seeds */
+    double parameter_floor;
+
+    /* Of the branch: */
+    int branch; /* id */
+    bool *active;
+    bool smooth;   /* it has characteristic roots */
+    bool vertical; /* the parameter is constant, and one root is 0 throughout */
+    bx_spectrum from, to, probe;
+    bx_crossings crossings;
+    int switch_count;
+    double *switches, *switches_ahead; /* at `from`, with 0 for those at rounding level */
+
+    /* Scratch, of n + 1 values each, that no call keeps. */
+    double *scale, *step, *border, *point, *direction;
+    bool *face;
+} bx_path;
+
+/* Scaled lengths. */
+static const double BX_MIN_STEP = 1e-8, BX_MAX_STEP = 0.25;
+static const double BX_ON_EDGE = 1e-9; /* this close to the range's or the domain's edge is on it */
+
+bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *progress,
+                       bx_error *error);
+void bx_path_clear(bx_path *path);
+
+void bx_path_scale(double *scale, const bx_path *path, const double *u);
+
+/* Factors the bordered Jacobian at u; path->matrix then solves with it. */
+bool bx_path_linearise(bx_path *path, const double *u, const bool *active, const double *border,
+                       const double *scale);
+
+/* Brings u onto a branch, on its own face and at right angles to `direction` in `scale`. */
+bool bx_path_correct(bx_path *path, double *u, const double *direction, const double *scale);
+
+/* The roots at a place, with their slopes along its tangent. `near` may be NULL. */
+bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place,
+                      const bx_spectrum *near);
+
+/* Whether the parameter turns back within the step. */
+bool bx_path_turns(const bx_path *path);
+bool bx_path_holds(const bx_path *path, const double *u); /* in the range and the domain */
+int bx_path_unstable(const bx_path *path, const bx_spectrum *spectrum); /* -1 if unknown */
+const char *bx_path_parameter(const bx_path *path);                     /* its name */
+
+void bx_path_add_seed(bx_path *path, const double *u, bool vertical);

@@ -1,0 +1,135 @@
+#include "continuation/branch/seeds.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "continuation/shortfall.h"
+
+enum { MAX_VALUES = 128, SMALL_MODEL = 30, LARGE_MODEL = 300, MAX_LOGARITHMIC = 24 };
+/* Irrational offsets keep the values off the round numbers at which models are degenerate. */
+static const double OFFSET = 0.3819660113, INSIDE = 1.3247179572e-4;
+/* A range that holds 0 is sampled in logarithms down to this part of its ends. */
+static const double SMALLEST = 1e-5;
+/* The typical size is the median over the seeds, but not above the natural size nor far below. */
+static const double LEAST_TYPICAL = 1e-4;
+
+typedef struct {
+    double values[MAX_VALUES];
+    int count;
+} samples;
+
+static void add_logarithmic(samples *list, double near, double far, double density) {
+    double decades = log10(far / near);
+    int count = decades > 1.5 ? (int)fmin(ceil(density * decades), MAX_LOGARITHMIC) : 0;
+    for (int k = 0; k < count; k++)
+        list->values[list->count++] = near * pow(far / near, (k + OFFSET) / (count + 1));
+}
+
+/* The first is for the full search: beside the model's own value, where `init` was chosen. */
+static void choose_values(samples *list, const bx_path *path, double own) {
+    double low = path->low, high = path->high, range = high - low;
+    int even = path->n <= SMALL_MODEL ? 20 : path->n <= LARGE_MODEL ? 8 : 4;
+    double nudged =
+        own + INSIDE * (own < high ? 1 : -1) * fmin(range, own != 0 ? fabs(own) : range);
+    list->count = 0;
+    list->values[list->count++] = nudged > low && nudged < high ? nudged : low + OFFSET * range;
+    list->values[list->count++] = high - INSIDE * fmin(range, high != 0 ? fabs(high) : range);
+    list->values[list->count++] = low + INSIDE * fmin(range, low != 0 ? fabs(low) : range);
+    for (int k = 0; k < even; k++)
+        list->values[list->count++] = low + range * (k + OFFSET) / even;
+    double density = even / 12.0, hint = own != 0 ? fabs(own) / 30 : INFINITY;
+    if (high > 0)
+        add_logarithmic(list, low > 0 ? low : fmin(SMALLEST * high, hint), high, density);
+    if (low < 0)
+        add_logarithmic(list, high < 0 ? high : -fmin(-SMALLEST * low, hint), low, density);
+}
+
+static bx_status search_values(bx_path *path, const bx_branches_request *request,
+                               const samples *list) {
+    int n = path->n;
+    bx_equilibria found = {0};
+    bx_status status = BX_OK;
+    bool not_isolated = false, overflowed = false;
+    for (int k = 0; k < list->count && status == BX_OK; k++) {
+        bx_progress_report(path->progress, "searching for equilibria", (double)k / list->count);
+        bool full = k == 0 || (k <= 2 && request->effort != BX_SEARCH_GUESSES && n <= SMALL_MODEL);
+        status = bx_search_run(&found, path->search, &list->values[k], request->guesses,
+                               request->guess_count, full ? BX_SEARCH_FULL : request->effort);
+        for (int j = 0; j < found.count; j++) {
+            BX_COPY(path->point, found.states + (size_t)j * n, n);
+            path->point[n] = list->values[k];
+            bx_path_add_seed(path, path->point, false);
+        }
+        /* Beside the ends a vanishing rate can pass for a continuum. */
+        not_isolated |= found.not_isolated && k == 0;
+        overflowed |= found.overflowed;
+    }
+    for (int k = 0; request->effort != BX_SEARCH_GUESSES && k < list->count && !status; k++) {
+        path->point[n] = list->values[k];
+        if (bx_search_roam(path->search, path->point, path->low, path->high, k))
+            bx_path_add_seed(path, path->point, false);
+    }
+    bx_equilibria_clear(&found);
+    found = (bx_equilibria){
+        .count = path->seeds.count, .not_isolated = not_isolated, .overflowed = overflowed};
+    if (status == BX_OK)
+        path->diagram->incomplete |=
+            bx_explain_shortfall(&path->diagram->warnings, path->steady, &found) || !found.count;
+    return status;
+}
+
+static int by_value(const void *first, const void *second) {
+    double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+static void set_sizes(bx_path *path, const double *natural, double *scratch) {
+    const bx_seeds *seeds = &path->seeds;
+    for (int i = 0; i < path->n; i++) {
+        int count = 0;
+        for (int k = 0; k < seeds->count; k++)
+            if ((scratch[count] = fabs(seeds->values[(size_t)k * (path->n + 2) + i])) > 0)
+                count++;
+        qsort(scratch, count, sizeof *scratch, by_value);
+        double median = count ? scratch[count / 2] : natural[i];
+        path->typical[i] = fmax(LEAST_TYPICAL * natural[i], fmin(median, natural[i]));
+        path->largest[i] = count ? scratch[count - 1] : natural[i];
+    }
+}
+
+static bool order_by_zeros(bx_path *path, double *keys) {
+    bx_seeds *seeds = &path->seeds;
+    int width = path->n + 2, count = seeds->count;
+    double *ordered = malloc(((size_t)count * width + 1) * sizeof *ordered);
+    if (!ordered)
+        return false;
+    for (int k = 0; k < count; k++) {
+        keys[k] = k;
+        for (int i = 0; i < path->n; i++)
+            keys[k] += seeds->values[(size_t)k * width + i] != 0 ? count : 0;
+    }
+    qsort(keys, count, sizeof *keys, by_value);
+    for (int k = 0; k < count; k++)
+        BX_COPY(ordered + (size_t)k * width, seeds->values + (size_t)fmod(keys[k], count) * width,
+                width);
+    free(seeds->values);
+    *seeds = (bx_seeds){ordered, count, count * width};
+    return true;
+}
+
+bx_status bx_seeds_collect(bx_path *path, const bx_branches_request *request) {
+    double own = path->steady->model->values[path->steady->varied[0]];
+    double nearest = path->low > 0 ? path->low : path->high < 0 ? -path->high : 0;
+    double floor = fmin((path->high - path->low) / 50, own != 0 ? fabs(own) / 5 : INFINITY);
+    path->parameter_floor = fmax(nearest, nearest > 0 ? 0 : floor);
+    path->seeds.count = 0;
+    samples list;
+    choose_values(&list, path, own);
+    BX_TRY(search_values(path, request, &list));
+    double *scratch = malloc((path->seeds.count + 1) * sizeof *scratch);
+    if (scratch)
+        set_sizes(path, bx_search_sizes(path->search, list.values), scratch);
+    bool done = scratch && order_by_zeros(path, scratch);
+    free(scratch);
+    return done ? path->trouble : BX_NO_MEMORY;
+}
