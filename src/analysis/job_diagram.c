@@ -1,3 +1,4 @@
+#include "analysis/diagram_cycles.h"
 #include "analysis/report_diagram.h"
 #include "analysis/setting.h"
 #include "continuation/branches.h"
@@ -7,6 +8,7 @@ typedef struct {
     bx_range range;
     double *at;
     int at_count;
+    bx_cycles_request cycles;
     bx_arena arena;
 } plan;
 
@@ -44,6 +46,9 @@ static bx_status read_plan(plan *p, const bx_request *request, bx_error *error) 
     BX_TRY(bx_read_range(&p->range, request->model, "vary", vary, error));
     for (int k = 0; k < bx_options_count(request->options, "at"); k++)
         BX_TRY(read_at(p, request->model, bx_options_get(request->options, "at", k), error));
+    BX_TRY(bx_cycles_read_options(&p->cycles, request->options, error));
+    p->cycles.at = p->at;
+    p->cycles.at_count = p->at_count;
     return BX_OK;
 }
 
@@ -59,6 +64,9 @@ static bx_status compute(bx_diagram *diagram, bx_setting *setting, const plan *p
     bx_status status = bx_branches_trace(diagram, branches, &wanted, error);
     bx_branches_free(branches);
     BX_TRY(status);
+    if (!bx_options_count(request->options, "no-cycles"))
+        BX_TRY(
+            bx_diagram_add_cycles(diagram, request->model, &p->cycles, request->progress, error));
     return bx_reproduction_fill(diagram, request->model, &setting->steady, request->progress,
                                 error);
 }
@@ -89,6 +97,7 @@ static const bx_option_spec options[] = {
     {"vary", "NAME=LO:HI", "the parameter and its range", false},
     {"at", "NAME=V1,V2,...", "also list every state at these values of it", true},
     {"no-cycles", NULL, "follow the equilibria alone", false},
+    BX_CYCLE_OPTIONS,
     BX_INIT_OPTION,
     {0}};
 

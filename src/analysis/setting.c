@@ -85,6 +85,8 @@ void bx_setting_clear(bx_setting *setting) {
 void bx_setting_store(bx_node *result, bx_setting *setting) {
     bx_steady *steady = &setting->steady;
     bx_tree_messages(result, "totals", &setting->totals);
+    for (int k = 0; k < setting->fixed->warnings.count; k++)
+        bx_result_warn(result, "%s", setting->fixed->warnings.items[k]);
     for (int k = 0; k < setting->guess_count && setting->totals.count > 0; k++) {
         for (int slot = 0; slot <= steady->model->lag_count; slot++)
             BX_COPY(steady->x + slot * steady->n, setting->guesses + (size_t)k * steady->n,

@@ -14,7 +14,7 @@ static const double SAG = 0.2;
 
 struct bx_branches {
     bx_path path;
-    bx_follower follower;
+    bx_trail trail;
     double *first, *second; /* the ends of a chord */
 };
 
@@ -25,7 +25,7 @@ bx_status bx_branches_new(bx_branches **made, bx_steady *steady, const bx_progre
         return bx_no_memory(error);
     bx_path *path = &branches->path;
     bx_status status = bx_path_init(path, steady, progress, error);
-    bx_follower_init(&branches->follower, path);
+    bx_trail_init(&branches->trail, path);
     branches->first = BX_NEW(&path->arena, double, steady->n + 1);
     branches->second = BX_NEW(&path->arena, double, steady->n + 1);
     if (status == BX_OK && path->arena.failed)
@@ -40,7 +40,7 @@ bx_status bx_branches_new(bx_branches **made, bx_steady *steady, const bx_progre
 void bx_branches_free(bx_branches *branches) {
     if (!branches)
         return;
-    bx_follower_clear(&branches->follower);
+    bx_trail_clear(&branches->trail);
     bx_path_clear(&branches->path);
     free(branches);
 }
@@ -165,7 +165,7 @@ static bx_status trace(bx_branches *branches, const bx_branches_request *request
             break;
         }
         bx_progress_report(path->progress, "following equilibria", NAN);
-        BX_TRY(bx_follow(&branches->follower, seed));
+        BX_TRY(bx_follow(&branches->trail, seed));
     }
     for (int k = first; k < diagram->branch_count; k++)
         for (int j = 0; j < request->at_count; j++)

@@ -173,7 +173,7 @@ static bool list(bx_equilibria *found, bx_search *search, bool check_isolation) 
     bx_isolation isolation =
         check_isolation ? bx_settler_isolation(&search->settler, search->u) : BX_REGULAR;
     found->not_isolated |= isolation == BX_CONTINUUM;
-    if (isolation == BX_CONTINUUM ||
+    if (isolation == BX_CONTINUUM || isolation == BX_SPURIOUS ||
         (isolation == BX_MULTIPLE && is_listed(search, found, SAME_MULTIPLE)))
         return true;
     if (!BX_RESERVE(found->states, found->capacity, (found->count + 1) * n))

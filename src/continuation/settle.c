@@ -145,11 +145,27 @@ static bool is_suspect(bx_settler *settler, const double *u, bx_random *random) 
     return !(bx_scaled_length(settler->step, settler->scale, n) < SUSPECT);
 }
 
+/* Compares the rates with their terms at the natural sizes. */
+static bool is_spurious(bx_settler *settler, const double *u) {
+    bx_steady *steady = settler->steady;
+    BX_COPY(settler->trial, u, steady->n + steady->varied_count);
+    BX_COPY(settler->trial, settler->natural, steady->n);
+    bx_steady_move(steady, settler->trial);
+    bx_system_sizes(settler->size, steady->system, 0, steady->x);
+    bx_steady_rates(steady, u);
+    for (int i = 0; i < steady->n; i++)
+        if (fabs(steady->f[i]) > settler->size[i] / SUSPECT)
+            return true;
+    return false;
+}
+
 bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
     int n = settler->steady->n, m = n + settler->steady->varied_count;
     bx_random random = {1};
     if (!is_suspect(settler, u, &random))
         return BX_REGULAR;
+    if (is_spurious(settler, u))
+        return BX_SPURIOUS;
     double *others[] = {settler->others, settler->others + m};
     for (int k = 0; k < 2; k++) {
         BX_COPY(others[k], u, m);

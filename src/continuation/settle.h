@@ -21,7 +21,12 @@ bool bx_settler_is_equilibrium(bx_settler *settler, const double *u);
 /* Brings u onto an equilibrium on the face. With `snap`, values that may be 0 are made so. */
 bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool snap);
 
-typedef enum { BX_REGULAR, BX_MULTIPLE, BX_CONTINUUM } bx_isolation;
+typedef enum {
+    BX_REGULAR,
+    BX_MULTIPLE,
+    BX_CONTINUUM,
+    BX_SPURIOUS, /* huge terms cancel, and their rounding hides that the rates are not 0 */
+} bx_isolation;
 bx_isolation bx_settler_isolation(bx_settler *settler, const double *u);
 
 /* The largest relative difference between two states. */

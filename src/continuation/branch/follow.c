@@ -16,15 +16,15 @@ static const double BLIND = 1e-6, HIGHEST_FLOOR = 0.02;
 static const double RETAKE = 0.3;
 static const double ROW_TURN = 0.06; /* radians between rows, for a smooth picture */
 
-void bx_follower_init(bx_follower *follower, bx_path *path) {
-    *follower = (bx_follower){.path = path};
-    double **vectors[] = {&follower->seed, &follower->heading, &follower->mark, &follower->kink};
+void bx_trail_init(bx_trail *trail, bx_path *path) {
+    *trail = (bx_trail){.path = path};
+    double **vectors[] = {&trail->seed, &trail->heading, &trail->mark, &trail->kink};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(&path->arena, double, path->n + 1);
 }
 
-void bx_follower_clear(bx_follower *follower) {
-    bx_events_clear(&follower->events);
+void bx_trail_clear(bx_trail *trail) {
+    bx_events_clear(&trail->events);
 }
 
 static int smaller(int a, int b) {
@@ -44,22 +44,22 @@ static void add_rows_between(bx_path *path, double start, double end, int unstab
 
 /* Records the step from mark to mark: its events, then its end. Returns why the branch ends within
  * it, or NULL. */
-static const char *record_step(bx_follower *follower) {
-    bx_path *path = follower->path;
-    const bx_events *events = &follower->events;
+static const char *record_step(bx_trail *trail) {
+    bx_path *path = trail->path;
+    const bx_events *events = &trail->events;
     bx_place last = path->tracer.from;
     int unstable = bx_path_unstable(path, &path->from);
-    double closing = bx_ends_closing(path, follower->seed, follower->heading);
+    double closing = bx_ends_closing(path, trail->seed, trail->heading);
     for (int k = 0; k <= events->count; k++) {
         const bx_event *event = k < events->count ? &events->items[k] : NULL;
         bx_place next = event ? (bx_place){.u = event->u, .s = event->s} : path->tracer.to;
         const char *end = NULL;
         if (closing <= next.s) {
-            next = (bx_place){.u = follower->seed, .s = closing};
+            next = (bx_place){.u = trail->seed, .s = closing};
             end = "closed loop";
         } else if (!bx_path_holds(path, next.u)) {
             bx_place outside = next;
-            next.u = follower->mark;
+            next.u = trail->mark;
             end = bx_ends_cut(&next, path, &last, &outside);
         }
         add_rows_between(path, last.s, next.s, unstable);
@@ -109,12 +109,12 @@ static void accept(bx_path *path) {
         path->from.roots[k].slope *= tracer->stretch;
 }
 
-static const char *finish_at_range(bx_follower *follower) {
-    bx_path *path = follower->path;
-    bool explained = bx_events_at_end(&follower->events, path);
+static const char *finish_at_range(bx_trail *trail) {
+    bx_path *path = trail->path;
+    bool explained = bx_events_at_end(&trail->events, path);
     int unstable = bx_path_unstable(path, &path->from);
-    for (int k = 0; k < follower->events.count; k++) {
-        const bx_event *event = &follower->events.items[k];
+    for (int k = 0; k < trail->events.count; k++) {
+        const bx_event *event = &trail->events.items[k];
         /* A root that is on the axis already is not among the unstable ones. */
         int others = event->change < 0 && !path->from.neutral ? unstable + event->change : unstable;
         if (event->u[path->n] != path->tracer.from.u[path->n])
@@ -129,31 +129,31 @@ static const char *finish_at_range(bx_follower *follower) {
     return "range";
 }
 
-static const char *finish_at_edge(bx_follower *follower) {
-    bx_path *path = follower->path;
-    bx_ends_reach_edge(follower->mark, path);
-    bx_record_row(path, follower->mark, bx_path_unstable(path, &path->from));
+static const char *finish_at_edge(bx_trail *trail) {
+    bx_path *path = trail->path;
+    bx_ends_reach_edge(trail->mark, path);
+    bx_record_row(path, trail->mark, bx_path_unstable(path, &path->from));
     return "domain";
 }
 
-static const char *cross_kink(bx_follower *follower, int which, double distance) {
-    bx_path *path = follower->path;
+static const char *cross_kink(bx_trail *trail, int which, double distance) {
+    bx_path *path = trail->path;
     bx_tracer *tracer = &path->tracer;
     int n = path->n, before = bx_path_unstable(path, &path->from);
     bool falling = tracer->from.tangent[n] < 0;
     if (bx_ends_to_edge(path) < 100 * AT_KINK)
-        return finish_at_edge(follower);
+        return finish_at_edge(trail);
     for (int i = 0; i <= n; i++)
-        follower->kink[i] = tracer->from.u[i] + distance * tracer->from.tangent[i];
-    if (!bx_kinks_cross(path, follower->kink, which)) {
-        bx_record_row(path, follower->kink, before);
+        trail->kink[i] = tracer->from.u[i] + distance * tracer->from.tangent[i];
+    if (!bx_kinks_cross(path, trail->kink, which)) {
+        bx_record_row(path, trail->kink, before);
         return "discontinuity";
     }
     if (path->smooth && !bx_path_spectrum(&path->from, path, &tracer->from, NULL))
         return NULL;
     int after = bx_path_unstable(path, &path->from);
-    bx_record_kink(path, follower->kink,
-                   !path->vertical && falling != (tracer->from.tangent[n] < 0), before, after);
+    bx_record_kink(path, trail->kink, !path->vertical && falling != (tracer->from.tangent[n] < 0),
+                   before, after);
     if (!bx_path_holds(path, tracer->from.u))
         return bx_ends_at_range(path) ? "range" : "domain";
     bx_record_row(path, tracer->from.u, after);
@@ -161,12 +161,12 @@ static const char *cross_kink(bx_follower *follower, int which, double distance)
     return NULL;
 }
 
-static const char *finish_stuck(bx_follower *follower) {
-    bx_path *path = follower->path;
+static const char *finish_stuck(bx_trail *trail) {
+    bx_path *path = trail->path;
     if (bx_ends_to_edge(path) < 1e-4)
-        return finish_at_edge(follower);
+        return finish_at_edge(trail);
     if (bx_ends_to_range(path) < 1e-4)
-        return finish_at_range(follower);
+        return finish_at_range(trail);
     if (bx_ends_is_huge(path))
         return "infinity";
     bx_diagram_doubt(
@@ -178,42 +178,42 @@ static const char *finish_stuck(bx_follower *follower) {
 }
 
 /* Returns why the branch ends, or NULL if it goes on. */
-static const char *advance(bx_follower *follower) {
-    bx_path *path = follower->path;
+static const char *advance(bx_trail *trail) {
+    bx_path *path = trail->path;
     bx_tracer *tracer = &path->tracer;
     if (bx_ends_at_infinity(path))
         return "infinity";
     if (bx_ends_at_range(path))
-        return finish_at_range(follower);
+        return finish_at_range(trail);
     int which = 0;
     double to_kink = bx_kinks_ahead(&which, path), to_range = bx_ends_to_range(path);
     if (to_kink <= AT_KINK)
-        return cross_kink(follower, which, to_kink);
+        return cross_kink(trail, which, to_kink);
     /* Little is asked of the equations outside the domain. */
     double to_edge = fmax(1.3 * bx_ends_to_edge(path), 1e-3);
     tracer->step = fmin(fmin(tracer->step, BX_MAX_STEP), fmin(TOWARDS_KINK * to_kink, to_edge));
     double end = tracer->from.tangent[path->n] < 0 ? path->low : path->high;
     bool landed = to_range <= tracer->step && bx_tracer_land(tracer, path->n, end);
     if (!landed && !bx_tracer_step(tracer))
-        return finish_stuck(follower);
+        return finish_stuck(trail);
     if (path->trouble)
         return NULL;
-    if (!bx_events_find(&follower->events, path)) {
+    if (!bx_events_find(&trail->events, path)) {
         tracer->step = RETAKE * tracer->to.s;
         return NULL;
     }
     note_doubts(path);
-    const char *reason = record_step(follower);
+    const char *reason = record_step(trail);
     accept(path);
     return reason;
 }
 
-static const char *walk(bx_follower *follower) {
-    bx_path *path = follower->path;
+static const char *walk(bx_trail *trail) {
+    bx_path *path = trail->path;
     bx_tracer *tracer = &path->tracer;
     tracer->settings.min_step = BX_MIN_STEP;
     tracer->step = tracer->settings.first_step;
-    if (bx_tracer_start(tracer, path->n + 1, follower->seed, follower->heading, false) != BX_OK)
+    if (bx_tracer_start(tracer, path->n + 1, trail->seed, trail->heading, false) != BX_OK)
         return "step floor";
     if (path->smooth)
         bx_path_spectrum(&path->from, path, &tracer->from, NULL);
@@ -232,7 +232,7 @@ static const char *walk(bx_follower *follower) {
         }
         if (k == 0 && path->diagram->branches[path->branch - 1].size == 0)
             bx_record_row(path, tracer->from.u, bx_path_unstable(path, &path->from));
-        const char *end = advance(follower);
+        const char *end = advance(trail);
         if (end)
             return end;
     }
@@ -242,33 +242,33 @@ static const char *walk(bx_follower *follower) {
 }
 
 /* The tangent at the seed, towards smaller values of the parameter. */
-static bool find_heading(bx_follower *follower) {
-    bx_path *path = follower->path;
+static bool find_heading(bx_trail *trail) {
+    bx_path *path = trail->path;
     int n = path->n;
     bx_random random = {1};
-    bx_path_scale(path->scale, path, follower->seed);
+    bx_path_scale(path->scale, path, trail->seed);
     for (int i = 0; i <= n; i++) {
         path->border[i] = bx_random_uniform(&random, 0.5, 1) / path->scale[i];
-        follower->heading[i] = i == n;
+        trail->heading[i] = i == n;
     }
-    if (!bx_path_linearise(path, follower->seed, path->active, path->border, path->scale))
+    if (!bx_path_linearise(path, trail->seed, path->active, path->border, path->scale))
         return false;
-    bx_face_matrix_solve(&path->matrix, follower->heading);
-    double sign = follower->heading[n] > 0 ? -1 : 1;
+    bx_face_matrix_solve(&path->matrix, trail->heading);
+    double sign = trail->heading[n] > 0 ? -1 : 1;
     for (int i = 0; i <= n; i++)
-        follower->heading[i] *= sign;
+        trail->heading[i] *= sign;
     return true;
 }
 
-bx_status bx_follow(bx_follower *follower, const double *seed) {
-    bx_path *path = follower->path;
+bx_status bx_follow(bx_trail *trail, const double *seed) {
+    bx_path *path = trail->path;
     bx_diagram *diagram = path->diagram;
     int n = path->n;
-    BX_COPY(follower->seed, seed, n + 1);
+    BX_COPY(trail->seed, seed, n + 1);
     path->vertical = seed[n + 1] != 0;
     path->smooth =
         bx_search_face(path->active, path->search, seed) && bx_steady_evaluate(path->steady, seed);
-    if (!find_heading(follower)) {
+    if (!find_heading(trail)) {
         bx_diagram_doubt(diagram, "a branch is left out: the equations are singular on it");
         return BX_OK;
     }
@@ -282,11 +282,11 @@ bx_status bx_follow(bx_follower *follower, const double *seed) {
                         "the equations have no derivative on branch %d (as at 0/0), so its "
                         "stability and its branch points are not computed",
                         branch->id);
-    branch->ends[1] = walk(follower);
+    branch->ends[1] = walk(trail);
     bx_diagram_reverse(diagram, branch);
     for (int i = 0; i <= n; i++)
-        follower->heading[i] = -follower->heading[i];
+        trail->heading[i] = -trail->heading[i];
     bool closed = strcmp(branch->ends[0], "closed loop") == 0;
-    branch->ends[1] = closed ? branch->ends[0] : walk(follower);
+    branch->ends[1] = closed ? branch->ends[0] : walk(trail);
     return path->trouble == BX_CANCELLED || path->trouble == BX_NO_MEMORY ? path->trouble : BX_OK;
 }

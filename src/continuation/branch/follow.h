@@ -7,11 +7,11 @@ typedef struct {
     bx_path *path;
     bx_events events;
     double *seed, *heading, *mark, *kink; /* n + 1 values each */
-} bx_follower;
+} bx_trail;
 
-void bx_follower_init(bx_follower *follower, bx_path *path);
-void bx_follower_clear(bx_follower *follower);
+void bx_trail_init(bx_trail *trail, bx_path *path);
+void bx_trail_clear(bx_trail *trail);
 
 /* Adds the branch through a seed, laid out as in bx_seeds. Its doubts go into the diagram, and only
  * running out of memory or cancelling gives another status than BX_OK. */
-bx_status bx_follow(bx_follower *follower, const double *seed);
+bx_status bx_follow(bx_trail *trail, const double *seed);
