@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "models/evaluate/program.h"
+#include "models/graph/ops.h"
 #include "models/graph/wide.h"
 
 /* An instruction is a bx_op or one of these. The fused ones round as their two halves do. */
@@ -12,8 +13,9 @@ enum {
     BX_CODE_MUL_SUB,                /* a * b - c */
     BX_CODE_SUB_MUL,                /* c - a * b */
     BX_CODE_MUL_MUL,                /* a * b * c */
+    BX_CODE_NEXT_POWER, /* a^b, given c = a^(b + 1) */
     BX_CODE_COPY,                   /* this and the next serve many points only */
-    BX_CODE_CHECK,
+    BX_CODE_CHECK, /* turns a zero into NaN unless a, b and c are finite */
 };
 
 /* A register is a position in the walk. */
@@ -50,6 +52,10 @@ struct bx_program {
 
 static inline bool bx_term_varies(const bx_term *term) {
     return term->uses & (BX_USES_STATE | BX_USES_TIME);
+}
+
+static inline double bx_next_power(double a, double b, double c) {
+    return isnormal(c) ? c / a : bx_power(a, b);
 }
 
 /* Brings the registers that depend on parameters alone up to date. */

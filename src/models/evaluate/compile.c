@@ -1,5 +1,4 @@
 #include "models/evaluate/code.h"
-#include "models/graph/ops.h"
 
 static uint64_t parameter_bit(int parameter) {
     return UINT64_C(1) << (parameter % 64);
@@ -38,6 +37,24 @@ static void fuse(bx_instruction *outer, bx_instruction *made, const bx_walk *wal
     }
 }
 
+/* The derivative of a power needs the next lower one, which a division gives. `latest` holds, by
+ * base, the last power of it. */
+static void reuse_power(bx_instruction *power, int *latest, const bx_walk *walk) {
+    int higher = latest[power->a];
+    latest[power->a] = power->to;
+    if (!higher)
+        return;
+    int above = walk->terms[higher].b;
+    const bx_term *exponent = &walk->terms[power->b];
+    if ((exponent->op == BX_OP_SUB && exponent->a == above &&
+         walk->ids[exponent->b] == BX_ONE_EXPR) ||
+        (exponent->op == BX_OP_NUMBER && walk->terms[above].value - 1 == exponent->value &&
+         walk->terms[above].op == BX_OP_NUMBER)) {
+        power->code = BX_CODE_NEXT_POWER;
+        power->c = higher;
+    }
+}
+
 static void hoist(bx_program *program, int at) {
     const bx_term *term = &program->walk.terms[at];
     uint64_t *bits = program->bits;
@@ -54,7 +71,7 @@ static void hoist(bx_program *program, int at) {
         r[at] = bx_op_apply(term->op, r[term->a], r[term->b], r[term->c]);
 }
 
-static void translate(bx_program *program) {
+static void translate(bx_program *program, int *latest_powers) {
     const bx_walk *walk = &program->walk;
     bx_instruction *made = program->instructions;
     program->time_register = walk->count; /* a spare one, unless the formulas use the time */
@@ -69,6 +86,8 @@ static void translate(bx_program *program) {
         } else {
             made[at] = plain_instruction(walk, at);
             fuse(&made[at], made, walk);
+            if (made[at].code == BX_OP_POW)
+                reuse_power(&made[at], latest_powers, walk);
         }
     }
     for (int at = 0; at < walk->count; at++)
@@ -94,11 +113,12 @@ bx_program *bx_program_new(const bx_graph *graph, const bx_expr *formulas,
     program->bits = BX_NEW(arena, uint64_t, terms);
     program->loads = BX_NEW(arena, bx_load, terms);
     program->instructions = BX_NEW(arena, bx_instruction, terms);
+    int *latest_powers = BX_NEW(arena, int, terms);
     if (arena->failed) {
         bx_program_free(program);
         return NULL;
     }
-    translate(program);
+    translate(program, latest_powers);
     return program;
 }
 

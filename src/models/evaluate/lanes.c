@@ -13,10 +13,20 @@ typedef struct {
     bx_lanes *lanes;
     lane_register *registers;
     int *spare, spare_count, block_count; /* scratch blocks */
+    bx_place unchecked[3];
+    int unchecked_count;
 } planner;
 
 static void emit(planner *p, bx_lane_instruction instruction) {
     p->lanes->instructions[p->lanes->length++] = instruction;
+}
+
+static void emit_check(planner *p) {
+    const bx_place *outputs = p->unchecked;
+    int last = p->unchecked_count - 1;
+    emit(p, (bx_lane_instruction){
+                .code = BX_CODE_CHECK, .a = outputs[0], .b = outputs[last / 2], .c = outputs[last]});
+    p->unchecked_count = 0;
 }
 
 /* A register that nothing has written is constant over the points. */
@@ -83,8 +93,12 @@ static void plan(planner *p) {
         plan_instruction(p, index);
         bx_place made = p->registers[program->instructions[index].to].place;
         if (made.area >= BX_AREA_OUTPUT)
-            emit(p, (bx_lane_instruction){.code = BX_CODE_CHECK, .a = made});
+            p->unchecked[p->unchecked_count++] = made;
+        if (p->unchecked_count == BX_COUNT(p->unchecked))
+            emit_check(p);
     }
+    if (p->unchecked_count > 0)
+        emit_check(p);
     const int *root = program->walk.roots;
     for (int section = 0; section < BX_PROGRAM_SECTIONS; section++) {
         for (int k = 0; k < program->sizes[section]; k++, root++) {
@@ -110,9 +124,11 @@ bx_lanes *bx_lanes_new(bx_program *program) {
     arena->failed |= scratch.failed;
     if (!arena->failed) {
         plan(&p);
-        double *blocks = BX_NEW(arena, double, ((size_t)p.block_count + 2) * BX_LANES);
-        if (blocks)
-            lanes->scratch = blocks + -(uintptr_t)blocks % CACHE_LINE / sizeof *blocks;
+        double *blocks = BX_NEW(arena, double, ((size_t)p.block_count + 3) * BX_LANES);
+        if (blocks) {
+            lanes->check = blocks + -(uintptr_t)blocks % CACHE_LINE / sizeof *blocks;
+            lanes->scratch = lanes->check + BX_LANES;
+        }
     }
     bx_arena_clear(&scratch);
     return arena->failed ? NULL : lanes;

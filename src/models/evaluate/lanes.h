@@ -4,8 +4,8 @@
 
 #include "models/evaluate/code.h"
 
-/* Points in a block: enough to spread the cost of an instruction, few enough to stay in cache. */
-enum { BX_LANES = 64 };
+/* Most points in a block: enough to spread the cost of an instruction, few enough to stay in cache. */
+enum { BX_LANES = 128 };
 
 /* Where a block of values lies. Section s of the outputs is area BX_AREA_OUTPUT + s. */
 enum {
@@ -29,6 +29,7 @@ struct bx_lanes {
     bx_lane_instruction *instructions;
     bx_load *constants; /* registers that are the same at every point, and their scratch blocks */
     double *scratch;
+    double *check; /* a block of zeros, until an output is not finite */
 };
 
 /* Owned by the program's arena. NULL when out of memory. */

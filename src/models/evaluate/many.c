@@ -2,10 +2,9 @@
  * turn them into vector instructions at -O2. None fuses a multiplication with an addition, so that
  * results do not depend on the processor. */
 #include "models/evaluate/lanes.h"
-#include "models/graph/ops.h"
 
-/* Blocks of these widths serve what is left after the full ones. */
-enum { MIDDLE_LANES = 16, FEW_LANES = 4 };
+/* Points in one turn of a loop: the widest vector, and less for blocks that are narrower. */
+enum { CHUNK = 8, SMALL_CHUNK = 4 };
 
 #define INLINE static inline __attribute__((always_inline))
 
@@ -21,38 +20,46 @@ typedef struct {
 } areas;
 
 /* The product is a statement of its own, as some compilers would contract it otherwise. */
-#define EACH_LANE(formula)                                                                         \
-    _Pragma("GCC unroll 8") for (int i = 0; i < width; i++) {                                      \
+#define CHUNK_AT(first, statement)                                                                 \
+    _Pragma("GCC unroll 8") for (size_t lane = 0; lane < chunk; lane++) {                          \
+        size_t i = (first) + lane;                                                                 \
         double product = a[i] * b[i];                                                              \
         (void)product;                                                                             \
-        to[i] = formula;                                                                           \
-    }                                                                                              \
+        statement;                                                                                 \
+    }
+
+/* The last chunk may do some points again. */
+#define EACH_LANE(statement)                                                                       \
+    _Pragma("GCC unroll 2") for (size_t first = 0; first + chunk < width; first += chunk)          \
+        CHUNK_AT(first, statement);                                                                \
+    CHUNK_AT(width - chunk, statement);                                                            \
     break
 
 #define EACH_CALL(formula)                                                                         \
-    for (int i = 0; i < width; i++)                                                                \
+    for (size_t i = 0; i < width; i++)                                                             \
         to[i] = formula;                                                                           \
     break
 
-INLINE void apply(double *restrict to, int code, const double *restrict a, const double *restrict b,
-                  const double *restrict c, int width) {
+INLINE void apply(double *restrict to, double *restrict check, int code, const double *restrict a,
+                  const double *restrict b, const double *restrict c, size_t width, size_t chunk) {
     switch (code) {
-    case BX_CODE_COPY: EACH_LANE(a[i]);
-    case BX_CODE_CHECK: EACH_LANE(to[i] + a[i]);
-    case BX_CODE_MUL_ADD: EACH_LANE(product + c[i]);
-    case BX_CODE_MUL_SUB: EACH_LANE(product - c[i]);
-    case BX_CODE_SUB_MUL: EACH_LANE(c[i] - product);
-    case BX_CODE_MUL_MUL: EACH_LANE(product * c[i]);
-    case BX_OP_NEG: EACH_LANE(-a[i]);
-    case BX_OP_ABS: EACH_LANE(fabs(a[i]));
-    case BX_OP_ADD: EACH_LANE(a[i] + b[i]);
-    case BX_OP_SUB: EACH_LANE(a[i] - b[i]);
-    case BX_OP_MUL: EACH_LANE(product);
-    case BX_OP_DIV: EACH_LANE(a[i] / b[i]);
-    case BX_OP_SQRT: EACH_LANE(sqrt(a[i]));
+    case BX_CODE_COPY: EACH_LANE(to[i] = a[i]);
+    case BX_CODE_CHECK: EACH_LANE(check[i] *= a[i] + b[i] + c[i]);
+    case BX_CODE_MUL_ADD: EACH_LANE(to[i] = product + c[i]);
+    case BX_CODE_MUL_SUB: EACH_LANE(to[i] = product - c[i]);
+    case BX_CODE_SUB_MUL: EACH_LANE(to[i] = c[i] - product);
+    case BX_CODE_MUL_MUL: EACH_LANE(to[i] = product * c[i]);
+    case BX_OP_NEG: EACH_LANE(to[i] = -a[i]);
+    case BX_OP_ABS: EACH_LANE(to[i] = fabs(a[i]));
+    case BX_OP_ADD: EACH_LANE(to[i] = a[i] + b[i]);
+    case BX_OP_SUB: EACH_LANE(to[i] = a[i] - b[i]);
+    case BX_OP_MUL: EACH_LANE(to[i] = product);
+    case BX_OP_DIV: EACH_LANE(to[i] = a[i] / b[i]);
+    case BX_OP_SQRT: EACH_LANE(to[i] = sqrt(a[i]));
     case BX_OP_EXP: EACH_CALL(exp(a[i]));
     case BX_OP_TANH: EACH_CALL(tanh(a[i]));
     case BX_OP_POW: EACH_CALL(bx_power(a[i], b[i]));
+    case BX_CODE_NEXT_POWER: EACH_CALL(bx_next_power(a[i], b[i], c[i]));
     default: EACH_CALL(bx_op_apply((bx_op)code, a[i], b[i], c[i]));
     }
 }
@@ -61,36 +68,31 @@ INLINE double *address(const areas *in, bx_place place) {
     return in->start[place.area] + (size_t)place.item * in->stride[place.area];
 }
 
-/* `check` sums each point's outputs, and so is not finite if one of them is not. */
-INLINE void execute(double *check, const bx_lanes *lanes, const areas *in, int width) {
+INLINE void execute(const bx_lanes *lanes, const areas *in, size_t width, size_t chunk) {
     const bx_lane_instruction *step = lanes->instructions, *end = step + lanes->length;
     for (; step < end; step++)
-        apply(step->code == BX_CODE_CHECK ? check : address(in, step->to), step->code,
-              address(in, step->a), address(in, step->b), address(in, step->c), width);
+        apply(address(in, step->to), lanes->check, step->code, address(in, step->a),
+              address(in, step->b), address(in, step->c), width, chunk);
 }
 
 /* True when all outputs are finite. */
-INLINE bool run_width(double *check, const bx_lanes *lanes, const areas *in, int width) {
-    for (int i = 0; i < width; i++)
-        check[i] = 0;
-    execute(check, lanes, in, width);
-    uint64_t any = 0;
-    for (int i = 0; i < width; i++) {
-        double zero = check[i] * 0;
-        uint64_t bits;
-        memcpy(&bits, &zero, sizeof bits);
-        any |= bits << 1;
+FOR_EACH_PROCESSOR static bool run_blocks(const bx_lanes *lanes, areas *in, size_t count) {
+    if (count < CHUNK)
+        execute(lanes, in, count, SMALL_CHUNK);
+    for (size_t left = count, width; left >= CHUNK; left -= width) {
+        width = left <= BX_LANES ? left : left < BX_LANES + CHUNK ? BX_LANES / 2 : BX_LANES;
+        execute(lanes, in, width, CHUNK);
+        for (int area = BX_AREA_INPUT; area < BX_AREAS; area++)
+            if (in->start[area])
+                in->start[area] += width;
     }
-    return any == 0;
-}
-
-FOR_EACH_PROCESSOR static bool run_block(double *check, const bx_lanes *lanes, const areas *in,
-                                         int width) {
-    if (width == BX_LANES)
-        return run_width(check, lanes, in, BX_LANES);
-    if (width == MIDDLE_LANES)
-        return run_width(check, lanes, in, MIDDLE_LANES);
-    return run_width(check, lanes, in, FEW_LANES);
+    uint64_t any = 0;
+    for (int i = 0; i < BX_LANES; i++) {
+        uint64_t bits;
+        memcpy(&bits, &lanes->check[i], sizeof bits);
+        any |= bits;
+    }
+    return any << 1 == 0;
 }
 
 /* False if a constant is not finite, which the blocks do not check. */
@@ -121,29 +123,27 @@ static bool lanes_ready(bx_program *program) {
     return program->lanes && (!program->stale_lanes || spread_constants(program));
 }
 
+static bool is_finite_at(double *const out[BX_PROGRAM_SECTIONS], const bx_program *program,
+                         size_t count, size_t point) {
+    for (int section = 0; section < BX_PROGRAM_SECTIONS; section++)
+        for (int k = 0; k < program->sizes[section]; k++)
+            if (!isfinite(out[section][k * count + point]))
+                return false;
+    return true;
+}
+
 void bx_program_run_many(double *const out[BX_PROGRAM_SECTIONS], bx_program *program,
                          const double *inputs, int count) {
-    if (count < FEW_LANES || !lanes_ready(program)) {
-        for (int point = 0; point < count; point++)
-            bx_program_run_point(out, program, inputs, (size_t)count, (size_t)point);
-        return;
+    size_t points = (size_t)count;
+    bool in_blocks = count >= SMALL_CHUNK && lanes_ready(program);
+    if (in_blocks) {
+        areas in = {{program->lanes->scratch, (double *)inputs, out[0], out[1], out[2]},
+                    {BX_LANES, points, points, points, points}};
+        if (run_blocks(program->lanes, &in, points))
+            return;
+        BX_ZERO(program->lanes->check, BX_LANES);
     }
-    areas in = {.start = {program->lanes->scratch}, .stride = {BX_LANES}};
-    _Alignas(64) double check[BX_LANES];
-    for (int first = 0, width; first < count; first += width) {
-        int left = count - first;
-        width = left >= BX_LANES ? BX_LANES : left >= MIDDLE_LANES ? MIDDLE_LANES : FEW_LANES;
-        if (left < width) /* the last block does some points again */
-            first = count - width;
-        for (int area = BX_AREA_INPUT; area < BX_AREAS; area++) {
-            double *array = area == BX_AREA_INPUT ? (double *)inputs : out[area - BX_AREA_OUTPUT];
-            in.start[area] = array ? array + first : NULL;
-            in.stride[area] = (size_t)count;
-        }
-        if (run_block(check, program->lanes, &in, width))
-            continue;
-        for (int i = 0; i < width; i++)
-            if (!isfinite(check[i]))
-                bx_program_run_point(out, program, inputs, (size_t)count, (size_t)first + i);
-    }
+    for (size_t point = 0; point < points; point++)
+        if (!in_blocks || !is_finite_at(out, program, points, point))
+            bx_program_run_point(out, program, inputs, points, point);
 }

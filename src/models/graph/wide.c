@@ -2,7 +2,7 @@
 
 #include "models/graph/ops.h"
 
-/* A zero divisor stands for 2^-INFINITESIMAL; a logarithm of that order is infinite. */
+/* A zero divisor stands for 2^-INFINITESIMAL. */
 static const double INFINITESIMAL = 0x1p36;
 static const double BEYOND_DOUBLES = 4000;  /* an exponent at which ldexp saturates */
 static const double SAFE_EXPONENTIAL = 340; /* exp of this is ordinary */
@@ -74,10 +74,11 @@ static bx_wide power(bx_wide base, double exponent) {
     return size;
 }
 
-static double logarithm(bx_wide a) {
+/* The logarithm of a power of a zero divisor is beyond the doubles, yet any such power outweighs it. */
+static bx_wide logarithm(bx_wide a, double unit) {
     if (a.digits > 0 && fabs(a.exponent) > INFINITESIMAL / 64)
-        return copysign(INFINITY, a.exponent);
-    return log(a.digits) + a.exponent * M_LN2;
+        return (bx_wide){copysign(1, a.exponent), sqrt(INFINITESIMAL)};
+    return plain((log(a.digits) + a.exponent * M_LN2) / unit);
 }
 
 /* Comparisons look at the sign of the difference, which cannot overflow here. */
@@ -104,8 +105,8 @@ bx_wide bx_wide_apply(bx_op op, bx_wide a, bx_wide b, bx_wide c) {
     case BX_OP_SQRT: return a.exponent == 0 ? plain(sqrt(x)) : power(a, 0.5);
     case BX_OP_POW: return power(a, bx_wide_value(b));
     case BX_OP_EXP: return exponential(x);
-    case BX_OP_LOG: return plain(logarithm(a));
-    case BX_OP_LOG10: return plain(a.exponent == 0 ? log10(x) : logarithm(a) / M_LN10);
+    case BX_OP_LOG: return logarithm(a, 1);
+    case BX_OP_LOG10: return a.exponent == 0 ? plain(log10(x)) : logarithm(a, M_LN10);
     case BX_OP_SINH:
     case BX_OP_COSH:
         if (fabs(x) < SAFE_EXPONENTIAL)

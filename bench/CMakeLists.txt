@@ -1,0 +1,2 @@
+add_executable(bench_evaluation evaluation.c)
+target_link_libraries(bench_evaluation bifex_core)
