@@ -19,7 +19,10 @@ EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
 ROWS = 20
 # Of each variable's largest value. XPPAUT prints single precision, and steps over jumps blindly.
 TOLERANCE = 1e-3
-BY_DESIGN: dict[str, str] = {}
+STRIDES = (500, 20000)  # XPPAUT's steps for each row; the second if the first is too coarse
+HISTORY = "with init alone, XPPAUT's history is 0"
+BY_DESIGN = {"dde.ode": HISTORY, "myret.ode": HISTORY}
+CHAOTIC = {"toy_ok.ode": 3.0}  # the time to compare: later, any two tolerances disagree
 
 Table = list[list[float]]
 
@@ -29,9 +32,8 @@ def option(text: str, name: str, default: float) -> float:
     return float(values[-1]) if values else default
 
 
-def run_xppaut(text: str, time: float, folder: Path) -> Table:
+def run_xppaut(text: str, time: float, stride: int, folder: Path) -> Table:
     """Runge-Kutta with a far shorter step than the file's, whatever method the file asks for."""
-    stride = 500
     body = re.split(r"(?im)^d(?:one)?\s*$", text)[0]
     body = re.sub(r"(?im)^(set|only)\s(.*\\\n)*.*$", "", body)  # in a batch it would run the sets
     settings = (f"@ meth=rk4,total={time!r},dt={time / ROWS / stride!r},nout={stride},trans=0\n"
@@ -57,6 +59,7 @@ def worst_column(names: list[str], ours: Table, theirs: Table) -> tuple[float, s
 def compare(program: Path, path: Path, folder: Path) -> tuple[str, str]:
     text = path.read_text(encoding="latin-1")
     time = min(abs(option(text, "total", 20)), 100 * abs(option(text, "dt", 0.05)))
+    time = CHAOTIC.get(path.name, time)
     done = subprocess.run([str(program), "simulate", str(path), "--time", repr(time), "--step",
                            repr(time / ROWS), "-o", "ours.h5", "--quiet"],
                           cwd=folder, capture_output=True, text=True, check=False)
@@ -67,13 +70,18 @@ def compare(program: Path, path: Path, folder: Path) -> tuple[str, str]:
                    capture_output=True, check=True)
     header, *rows = csv.reader((folder / "ours.csv").read_text().splitlines())
     ours = [[float(cell or "nan") for cell in row[1:]] for row in rows]
-    theirs = run_xppaut(text, time, folder)
-    if len(theirs) < ROWS:
-        return "skipped", "XPPAUT does not run it"
-    if len(theirs[0]) != len(ours[0]):
-        return "DIFFERS", f"{len(ours[0])} columns against {len(theirs[0])}"
-    error, name = worst_column(header[1:], ours, theirs)
-    return "agrees" if error <= TOLERANCE else "DIFFERS", f"{error:.1e} in {name}"
+    verdict = "skipped", "XPPAUT does not run it"
+    for stride in STRIDES:
+        theirs = run_xppaut(text, time, stride, folder)
+        if len(theirs) < ROWS:
+            continue
+        if len(theirs[0]) != len(ours[0]):
+            return "DIFFERS", f"{len(ours[0])} columns against {len(theirs[0])}"
+        error, name = worst_column(header[1:], ours, theirs)
+        if error <= TOLERANCE:
+            return "agrees", f"{error:.1e} in {name}"
+        verdict = "DIFFERS", f"{error:.1e} in {name}"
+    return verdict
 
 
 def main() -> int:

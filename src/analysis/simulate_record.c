@@ -9,8 +9,8 @@
 /* Straight lines between rows stay this near the curve, as a part of its range: under a pixel. */
 static const double CHORD_ERROR = 5e-4;
 static const double FLAT = 1e-6; /* a relative range below this is not worth drawing */
-/* Among very many variables, those far smaller than the largest get no say in the spacing. */
-static const double MINOR = 1e-3;
+/* Among very many variables, a range counts as at least this part of the largest value. */
+static const double MINOR = 0.1;
 enum { MANY_VARIABLES = 50, FEWEST_ROWS = 1000, BUFFERED_VALUES = 1 << 20 };
 
 static const char *column_name(const bx_recorder *r, const char **group, int column) {
@@ -70,6 +70,7 @@ static double rows_per_time(bx_recorder *r, double time) {
     bx_simulator_sample(r->bend, r->simulator, time, 2);
     bool afresh = r->total <= 1 || (!r->zoomed && time > r->run->transient);
     r->zoomed = time > r->run->transient;
+    bool many = n > MANY_VARIABLES;
     double largest = 0, sharpest = 0;
     for (int i = 0; i < n; i++) {
         r->low[i] = afresh ? r->x[i] : bx_smaller(r->low[i], r->x[i]);
@@ -77,12 +78,12 @@ static double rows_per_time(bx_recorder *r, double time) {
         largest = bx_larger(largest, bx_larger(r->high[i], -r->low[i]));
     }
     for (int i = 0; i < n; i++) {
-        double x = r->x[i], least = n > MANY_VARIABLES ? MINOR * largest : 0;
+        double x = r->x[i], least = many ? MINOR * largest : 0;
         /* Until a variable has turned, its range so far says little: x'^2 / x'' says more. */
         double sweep = r->slope[i] * (r->slope[i] / fabs(r->bend[i]));
         double range = r->high[i] - r->low[i] + FLAT * fabs(x) + least + BX_VANISHED;
         sharpest = bx_larger(sharpest, fabs(r->bend[i]) / bx_larger(range, sweep));
-        if (r->low[i] > BX_VANISHED && x > least && r->high[i] > 10 * x) {
+        if (!many && r->low[i] > BX_VANISHED && r->high[i] > 10 * x) {
             double growth = r->slope[i] / x;
             sharpest = bx_larger(sharpest, fabs(r->bend[i] / x - growth * growth) /
                                                log(r->high[i] / r->low[i]));

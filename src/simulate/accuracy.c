@@ -6,6 +6,8 @@
 /* A rate is a sum of terms that may cancel. A variable's scale is at least this part of what the
  * terms would add up to in a step, and never less than their rounding allows. */
 static const double TURNOVER_SHARE = 1e-4, ROUNDING = 32 * DBL_EPSILON;
+/* Near a change of sign, the scale is what the variable will reach in this many steps. */
+static const double STEPS_AHEAD = 5;
 /* Errors of single steps add up, so noise is many tolerances. */
 static const double NOISE = 1000, LOUDEST_NOISE = 1e-2;
 /* The exponent is an average, and needs fewer digits than the state. */
@@ -114,7 +116,7 @@ static void set_scales(bx_accuracy *accuracy, const double *change, double h) {
         /* A variable that relaxes quickly forgets the rounding of its rate as quickly. */
         double memory = h / (1 + h * fabs(accuracy->diagonal[i]));
         accuracy->peak[i] = bx_larger(accuracy->peak[i], bx_larger(size, accuracy->young[i]));
-        accuracy->scale[i] = size + fabs(change[i]) + share * memory * accuracy->sizes[i] +
+        accuracy->scale[i] = bx_larger(size, STEPS_AHEAD * fabs(change[i])) + share * memory * accuracy->sizes[i] +
                              accuracy->young[i] + accuracy->remote[i] + BX_VANISHED;
     }
     if (flow->width == n)
@@ -123,7 +125,7 @@ static void set_scales(bx_accuracy *accuracy, const double *change, double h) {
     for (int i = 0; i < n; i++) {
         double unit = accuracy->peak[i] > BX_VANISHED ? accuracy->scale[i] : 1;
         accuracy->scale[n + i] =
-            TANGENT_SLACK * (fabs(flow->y[n + i]) + fabs(change[n + i]) + tangent * unit) +
+            TANGENT_SLACK * (fabs(flow->y[n + i]) + STEPS_AHEAD * fabs(change[n + i]) + tangent * unit) +
             BX_VANISHED;
     }
 }

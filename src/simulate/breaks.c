@@ -11,6 +11,8 @@ enum { HIGHEST_DERIVATIVE = 5, MAX_ECHOES = 300 };
 static const double LONGEST_PHASE = 1;   /* radians in a step: no two landmarks of a sine in one */
 static const double JUST_PASSED = 1e-6;  /* of the step ahead: a landmark so near is the last one */
 static const double ROUGH_STEP = 1. / 200; /* of the lag, while a rough history is being read */
+/* A formula that has grown so much over so many roundings of t is at a pole. */
+static const double POLE_GROWTH = 10, POLE_RANGE = 1e5;
 
 void bx_breaks_init(bx_breaks *breaks, bx_flow *flow) {
     *breaks = (bx_breaks){.flow = flow,
@@ -100,6 +102,20 @@ double bx_breaks_longest_step(bx_breaks *breaks) {
         if (isfinite(rates[i]) && fabs(rates[i]) * longest > LONGEST_PHASE)
             longest = LONGEST_PHASE / fabs(rates[i]);
     return longest;
+}
+
+bool bx_breaks_at_pole(bx_breaks *breaks) {
+    bx_flow *flow = breaks->flow;
+    int count = flow->frozen.landmark_count;
+    if (count == 0)
+        return false;
+    double back = POLE_RANGE * bx_time_fuzz(flow->now, flow->run.start);
+    BX_COPY(breaks->far, landmarks_at(flow, flow->now - back), count);
+    const double *here = landmarks_at(flow, flow->now);
+    for (int i = 0; i < count; i++)
+        if (fabs(here[i]) > POLE_GROWTH * fabs(breaks->far[i]))
+            return true;
+    return false;
 }
 
 typedef struct {

@@ -148,15 +148,24 @@ static bool is_early(const bx_flow *flow, double time, double lag) {
     return time < edge - fuzz || (time <= edge + fuzz && flow->now < edge - fuzz);
 }
 
-/* The Lagrange polynomial that is 1 at `time` and 0 at the ends of the last few steps. */
-static double corrector_share(const bx_history *history, double time, double at) {
-    int order = bx_history_last(history)->order;
-    double share = 1;
-    for (int j = 1; j <= order || j == 1; j++) {
-        double node = bx_history_at(history, history->end - j)->to;
-        share *= (at - node) / (time - node);
+/* The shape of the solver's correction to its prediction, which is 1 at `time`, the end of the step.
+ * BDF's vanishes at the ends of the last steps. Adams' does at the last, and its slope at the rest. */
+static double corrector_share(const bx_flow *flow, double time, double at) {
+    const bx_history *history = &flow->history;
+    int order = bx_history_last(history)->order, nodes = (order > 1 ? order : 1) - !flow->stiff;
+    double h = time - flow->now, c[BX_MAX_ORDER + 1] = {1}; /* in powers of (t - now) / h */
+    for (int j = 1; j <= nodes; j++) {
+        double back = (flow->now - bx_history_at(history, history->end - j)->to) / h;
+        for (int k = j; k >= 0; k--)
+            c[k] = back * c[k] + (k > 0 ? c[k - 1] : 0);
     }
-    return share;
+    double part = (at - flow->now) / h, there = 0, whole = 0;
+    for (int k = nodes; k >= 0; k--) {
+        double coefficient = flow->stiff ? c[k] : c[k] / (k + 1);
+        there = there * part + coefficient;
+        whole += coefficient;
+    }
+    return (flow->stiff ? there : there * part) / whole;
 }
 
 /* A lag shorter than the step reaches into the step itself. There the value is the last polynomial
@@ -176,7 +185,7 @@ static double delayed_values(double *value, bx_flow *flow, int lag, double time,
     bool inside = at > flow->now;
     const bx_piece *piece = inside ? bx_history_last(&flow->history)
                                    : bx_history_find(&flow->history, &flow->cursors[lag], at);
-    double share = inside ? corrector_share(&flow->history, time, at) : 0;
+    double share = inside ? corrector_share(flow, time, at) : 0;
     double theta = bx_piece_theta(piece, at), theta_end = bx_piece_theta(piece, time);
     for (int e = flow->lagged_from[lag]; e < flow->lagged_from[lag + 1]; e++) {
         for (int i = flow->lagged[e]; i < flow->width; i += flow->n) {

@@ -15,6 +15,7 @@ static const double OVERFLOWING = 1e250;
  * one place: a singularity. */
 static const double NO_ADVANCE = 1e-7;
 static const double BLOWN_UP = 1e6; /* growth between the first stall there and the last */
+static const double STALL_HORIZON = 100; /* in steps: how far a restart after a stall may look */
 enum { MAX_STALLS = 3, STEPS_PER_ROUND = 100000, STEPS_PER_REPORT = 64 };
 
 typedef struct {
@@ -108,14 +109,21 @@ static bx_status fail_stalled(bx_simulator *s, bx_error *error) {
                    flow->now, name_of(s, fastest), flow->y[fastest], s->work[fastest]);
 }
 
-/* The scales stay if nothing has happened to the equations. */
-static bx_status restart(bx_simulator *s, bool keep_scales, bx_error *error) {
-    double h = bx_history_last(&s->flow.history)->h;
+/* After a change of method or of the tangent's length: the equations are as they were. */
+static bx_status resume(bx_simulator *s, bx_error *error) {
+    double first_step = bx_history_last(&s->flow.history)->h * sqrt(s->accuracy.tolerance);
+    if (!bx_flow_push_start(&s->flow) ||
+        !bx_solver_restart(s->solver, s->stiffness.stiff, first_step))
+        return bx_no_memory(error);
+    return BX_OK;
+}
+
+/* `horizon` bounds the time in which the solution is expected to change. */
+static bx_status restart(bx_simulator *s, double horizon, bx_error *error) {
     if (!bx_flow_push_start(&s->flow))
         return bx_no_memory(error);
-    double first_step = h * sqrt(s->accuracy.tolerance);
-    if (!keep_scales)
-        first_step = bx_accuracy_restart(&s->accuracy, bx_breaks_longest_step(&s->breaks));
+    horizon = bx_smaller(horizon, bx_breaks_longest_step(&s->breaks));
+    double first_step = bx_accuracy_restart(&s->accuracy, horizon);
     if (isnan(first_step))
         return fail_undefined(s, error);
     if (!bx_solver_restart(s->solver, s->stiffness.stiff, first_step))
@@ -127,17 +135,41 @@ static bool has_advanced(const bx_flow *flow, double since) {
     return !(flow->now - since <= NO_ADVANCE * (flow->now - flow->run.start));
 }
 
+/* Under x' = -sqrt(x), x reaches 0 at a finite time, which steps of relative accuracy approach for
+ * ever. A variable that would be there within the rounding of t has arrived. */
+static bool land_on_zero(bx_simulator *s) {
+    bx_flow *flow = &s->flow;
+    if (!bx_flow_rates(s->work, flow, flow->now, flow->y))
+        return false;
+    bool landed = false;
+    for (int i = 0; i < flow->n; i++) {
+        double left = -flow->y[i] / s->work[i];
+        if (left > 0 && left < bx_time_fuzz(flow->now, flow->run.start) &&
+            fabs(flow->y[i]) < DBL_EPSILON * s->accuracy.peak[i]) {
+            flow->y[i] = 0;
+            landed = true;
+        }
+    }
+    return landed;
+}
+
 /* A fresh start has a fresh origin of time, and so gets through a layer thinner than the rounding
  * of t. It does not get through a singularity. */
 static bx_status recover(bx_simulator *s, bx_error *error) {
-    if (has_advanced(&s->flow, s->course.stalled_at)) {
+    bx_flow *flow = &s->flow;
+    if (has_advanced(flow, s->course.stalled_at)) {
         s->course.stalls = 0;
-        BX_COPY(s->at_stall, s->flow.y, s->flow.n);
+        BX_COPY(s->at_stall, flow->y, flow->n);
     }
-    s->course.stalled_at = s->flow.now;
-    if (++s->course.stalls > MAX_STALLS)
-        return fail_stalled(s, error);
-    return restart(s, false, error);
+    s->course.stalled_at = flow->now;
+    double horizon = STALL_HORIZON * bx_solver_reach(s->solver);
+    if (++s->course.stalls <= MAX_STALLS && !bx_breaks_at_pole(&s->breaks))
+        return restart(s, horizon, error);
+    int bad_rate = flow->bad_rate;
+    if (s->course.stalls == MAX_STALLS + 1 && land_on_zero(s))
+        return restart(s, INFINITY, error);
+    flow->bad_rate = bad_rate;
+    return fail_stalled(s, error);
 }
 
 static bx_status check_course(bx_simulator *s, bx_error *error) {
@@ -171,7 +203,7 @@ static bx_status turn_corner(bx_simulator *s, bx_error *error) {
     int derivative = bx_switches_settle(&s->switches);
     if (!bx_breaks_pass(&s->breaks) || (derivative > 0 && !bx_breaks_add(&s->breaks, derivative)))
         return bx_no_memory(error);
-    return restart(s, false, error);
+    return restart(s, INFINITY, error);
 }
 
 static bool at_end(const bx_flow *flow, double time) {
@@ -207,7 +239,7 @@ static bx_status advance(bool *done, bx_simulator *s, bx_error *error) {
     bool other_method = bx_stiffness_observe(&s->stiffness, &s->accuracy, piece);
     if (corner)
         return turn_corner(s, error);
-    return rescaled || other_method ? restart(s, true, error) : BX_OK;
+    return rescaled || other_method ? resume(s, error) : BX_OK;
 }
 
 static bx_status integrate(bx_simulator *s, bx_error *error) {
@@ -225,7 +257,7 @@ static bx_status integrate(bx_simulator *s, bx_error *error) {
         bx_accuracy_restart(&s->accuracy, bx_breaks_longest_step(&s->breaks));
         bx_lyapunov_start(&s->lyapunov);
     }
-    BX_TRY(restart(s, false, error));
+    BX_TRY(restart(s, INFINITY, error));
     for (bool done = false; !done;)
         BX_TRY(advance(&done, s, error));
     return BX_OK;

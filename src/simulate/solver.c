@@ -12,6 +12,9 @@
 static const double SHORTEST_STEP = 1024 * DBL_EPSILON;
 static const double LARGEST_GROWTH = 10;   /* CVODE's bound on the growth of the step */
 static const double LARGEST_ENTRY = 1e100; /* of the scaled Newton matrix */
+/* CVODE keeps step and order until it can gain 1.5, which one more order seldom gives. */
+static const double WORTHWHILE_GROWTH = 1.2;
+static const double DIVERGING = 2;
 /* Each failure shortens the step up to tenfold; a pulse after a long rest needs many. */
 enum { MAX_FAILURES = 60, RECOVERABLE = 1 };
 
@@ -29,6 +32,7 @@ struct bx_solver {
     /* CVODE's time is (t - origin) / unit, so that steps after a restart can be shorter than the
      * rounding of t, and their powers stay in range whatever the model's unit of time. */
     double origin, unit, elapsed, reach;
+    double last_change; /* of the fixed-point iteration */
     bx_arena arena;
 };
 
@@ -110,6 +114,9 @@ static bool make_integrator(void **memory, bx_solver *solver, int method) {
 #if SUNDIALS_VERSION_MAJOR < 7
     CVodeSetErrFile(cvode, NULL);
 #endif
+#if SUNDIALS_VERSION_MAJOR >= 7 || SUNDIALS_VERSION_MINOR >= 2
+    CVodeSetEtaFixedStepBounds(cvode, 0, WORTHWHILE_GROWTH);
+#endif
     return (method == CV_BDF || CVodeSetMaxOrd(cvode, BX_MAX_ORDER) == CV_SUCCESS) &&
            CVodeInit(cvode, rates, 0, solver->y) == CV_SUCCESS &&
            CVodeSetUserData(cvode, solver) == CV_SUCCESS &&
@@ -119,10 +126,26 @@ static bool make_integrator(void **memory, bx_solver *solver, int method) {
            CVodeSetMaxConvFails(cvode, MAX_FAILURES) == CV_SUCCESS;
 }
 
+/* CVODE may accept the first iterate, but high orders are then stable only for tiny steps: noise
+ * builds up and holds the step down. Correct at least twice, as LSODA does. */
+static int converged(SUNNonlinearSolver iteration, N_Vector correction, N_Vector change, double goal,
+                     N_Vector weight, void *user) {
+    (void)correction;
+    bx_solver *solver = user;
+    int count = 0;
+    SUNNonlinSolGetCurIter(iteration, &count);
+    double size = N_VWrmsNorm(change, weight), rate = count > 0 ? size / solver->last_change : 1;
+    solver->last_change = size;
+    if (size == 0 || (count > 0 && size * bx_smaller(1, rate) <= goal))
+        return 0;
+    return rate > DIVERGING ? SUN_NLS_CONV_RECVR : SUN_NLS_CONTINUE;
+}
+
 static bool make_adams(bx_solver *solver) {
     solver->fixed_point = SUNNonlinSol_FixedPoint(solver->y, 0, solver->context);
     return solver->fixed_point && make_integrator(&solver->adams, solver, CV_ADAMS) &&
-           CVodeSetNonlinearSolver(solver->adams, solver->fixed_point) == CV_SUCCESS;
+           CVodeSetNonlinearSolver(solver->adams, solver->fixed_point) == CV_SUCCESS &&
+ SUNNonlinSolSetConvTestFn(solver->fixed_point, converged, solver) == 0;
 }
 
 /* The entries of the Jacobian, then the ones of the diagonal. */
@@ -203,6 +226,7 @@ void bx_solver_free(bx_solver *solver) {
 
 bool bx_solver_restart(bx_solver *solver, bool stiff, double first_step) {
     bx_flow *flow = solver->flow;
+    flow->stiff = stiff;
     solver->active = stiff ? solver->bdf : solver->adams;
     solver->origin = flow->now;
     solver->unit = solver->accuracy->natural;

@@ -4,9 +4,9 @@
 
 /* In terms of step * spectral radius. Adams' step cannot go far beyond the first, and may be held
  * back by stability from the second on. Below the third, it would take longer steps than BDF. */
-static const double AT_LIMIT = 0.5, NEAR_LIMIT = 0.03, FAR_FROM_LIMIT = 0.08;
+static const double AT_LIMIT = 0.5, NEAR_LIMIT = 0.03, FAR_FROM_LIMIT = 0.12;
 /* How much faster than the solution the fastest mode is, in a stiff and in a mild problem. */
-static const double STIFF_RATIO = 30, MILD_RATIO = 8;
+static const double STIFF_RATIO = 100, MILD_RATIO = 30;
 enum { STEPS_PER_LOOK = 16, MAX_PATIENCE = 8 };
 
 bool bx_stiffness_observe(bx_stiffness *stiffness, bx_accuracy *accuracy, const bx_piece *piece) {

@@ -33,6 +33,7 @@ SMOOTH = {
     "sign changes": ("x'=y;y'=-2*x-2*y;init y=1", 100, "x", exp(-100) * sin(100)),
     "after a fast decay": ("x'=-1e4*x;y'=x^1.5-y/1e3;init x=1,y=1", 1e3, "y",
                            (1 + 1 / (1.5e4 - 1e-3)) / e),
+    "runs dry": ("x'=-sqrt(x);y'=x;init x=1", 5, "y", 2 / 3),
     "late start": ("x'=t;@ t0=100", 1, "x", 100.5),
     "bell": ("x'=exp(-((t-700)/0.01)^2);init x=1", 1e4, "x", 1 + 0.01 * sqrt(pi)),
     "bell from zero": ("x'=exp(-(t-70)^2)", 70.5, "x", sqrt(pi) / 2 * (1 + erf(0.5))),

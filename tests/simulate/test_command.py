@@ -68,7 +68,9 @@ def test_portrait_has_field_and_equilibria(program):
 @pytest.mark.parametrize("text, time, cause", [
     ("x'=x^2\ninit x=1", 1, "blows up: x"),
     ("x'=1+x^2", np.pi / 2, "blows up: x"),
-    ("x'=-1/x\ninit x=2", 2, "singular where x"),
+    ("x'=-1/(x-1)\ninit x=3", 2, "singular where x"),
+    ("x'=1/(1-t)", 1, "singular where x"),
+    ("x'=tan(t)^2", np.pi / 2, "singular where x"),
     ("y'=-1\nx'=sqrt(y)\ninit y=1.5", 1.5, "rate of x is undefined"),
     ("x'=1/x", 0, "rate of x is infinite"),
     ("x'=500*x\ninit x=1", np.log(1e250) / 500, "without bound: x"),
