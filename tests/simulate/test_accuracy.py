@@ -105,9 +105,10 @@ def test_an_absent_infection_stays_absent(program):
 
 
 def test_a_short_delay_does_not_bound_the_step(program):
-    result = program.json("simulate", "zhang", "--set", "tau=0.001", "--time", 20000)
+    result, plain = (program.json("simulate", "zhang", "--set", f"tau={tau}", "--time", 20000)
+                     for tau in (0.001, 0))
     assert result["final"]["S"] == pytest.approx(100 / 3, rel=1e-7)
-    assert result["runs"][0]["steps"] < 5000
+    assert result["runs"][0]["steps"] < 2 * plain["runs"][0]["steps"] < 20000
 
 
 def test_a_thousand_stiff_equations(program):
