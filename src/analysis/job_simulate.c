@@ -7,8 +7,8 @@
 #include "analysis/simulate_views.h"
 #include "results/notes.h"
 
-static const double DEFAULT_TIME = 100; /* when neither the options nor the file give one */
-static const double MOST_ROWS = 1e9;    /* a --step that asks for more is a slip */
+static const double DEFAULT_TIME = 100;  /* when neither the options nor the file give one */
+static const double MOST_ROWS = 1e9;     /* a --step that asks for more is a slip */
 static const double SHORTEST_RUN = 1e-9; /* against its start: t must have digits left for it */
 enum { NAMED_WARNINGS = 5, PLANE = 2 };
 

@@ -43,8 +43,8 @@ static bx_status add_field(bx_node *result, const bx_model *model, const double 
     bx_arena arena = {0};
     double *state = BX_NEW(&arena, double, PLANE *(1 + model->lag_count));
     bx_node *field = bx_tree_detail(bx_tree_group(result, "field", BX_RECORD));
-    bool ready = state && add_axis(field, "x", low[0], high[0]) &&
-                 add_axis(field, "y", low[1], high[1]);
+    bool ready =
+        state && add_axis(field, "x", low[0], high[0]) && add_axis(field, "y", low[1], high[1]);
     if (ready)
         fill_field(field, system, state);
     bx_arena_clear(&arena);

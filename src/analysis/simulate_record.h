@@ -13,7 +13,7 @@ typedef struct {
     double spacing;    /* of the rows; 0 to let it follow the curves */
     bx_error *error;
 
-    bx_status status; /* why it has stopped the run, if it has */
+    bx_status status;     /* why it has stopped the run, if it has */
     double *least, *most; /* of each variable, over the rows */
     const bx_run *run;
     int width;
@@ -21,8 +21,9 @@ typedef struct {
     int row_count, capacity;
     bool streamed;
     long total;
-    double last_time, owed; /* of the last row; the part of a row that the steps since have earned */
-    bool zoomed;            /* the ranges have been begun again after the transient */
+    double last_time,
+        owed;    /* of the last row; the part of a row that the steps since have earned */
+    bool zoomed; /* the ranges have been begun again after the transient */
     double *low, *high, *x, *slope, *bend;
     struct bx_maxima {
         double *pairs; /* time, value */

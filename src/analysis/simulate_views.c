@@ -71,7 +71,8 @@ static void write_group(bx_csv *csv, const bx_node *run, const char *name, const
     for (int i = 0; group && i < group->child_count; i++) {
         const bx_node *column = group->children[i];
         if (row)
-            bx_csv_number(csv, column->numbers && *row < column->size ? column->numbers[*row] : NAN);
+            bx_csv_number(csv,
+                          column->numbers && *row < column->size ? column->numbers[*row] : NAN);
         else if (strcmp(name, "aux") == 0 && bx_tree_find(bx_tree_find(run, "state"), column->name))
             bx_csv_cell(csv, "aux.%s", column->name);
         else

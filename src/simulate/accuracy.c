@@ -116,8 +116,9 @@ static void set_scales(bx_accuracy *accuracy, const double *change, double h) {
         /* A variable that relaxes quickly forgets the rounding of its rate as quickly. */
         double memory = h / (1 + h * fabs(accuracy->diagonal[i]));
         accuracy->peak[i] = bx_larger(accuracy->peak[i], bx_larger(size, accuracy->young[i]));
-        accuracy->scale[i] = bx_larger(size, STEPS_AHEAD * fabs(change[i])) + share * memory * accuracy->sizes[i] +
-                             accuracy->young[i] + accuracy->remote[i] + BX_VANISHED;
+        accuracy->scale[i] = bx_larger(size, STEPS_AHEAD * fabs(change[i])) +
+                             share * memory * accuracy->sizes[i] + accuracy->young[i] +
+                             accuracy->remote[i] + BX_VANISHED;
     }
     if (flow->width == n)
         return;
@@ -125,7 +126,8 @@ static void set_scales(bx_accuracy *accuracy, const double *change, double h) {
     for (int i = 0; i < n; i++) {
         double unit = accuracy->peak[i] > BX_VANISHED ? accuracy->scale[i] : 1;
         accuracy->scale[n + i] =
-            TANGENT_SLACK * (fabs(flow->y[n + i]) + STEPS_AHEAD * fabs(change[n + i]) + tangent * unit) +
+            TANGENT_SLACK *
+                (fabs(flow->y[n + i]) + STEPS_AHEAD * fabs(change[n + i]) + tangent * unit) +
             BX_VANISHED;
     }
 }

@@ -10,10 +10,11 @@
 typedef struct {
     bx_flow *flow;
     double tolerance;
-    double *scale;  /* `width` values */
-    double *peak;   /* the largest magnitude so far */
-    double radius;  /* the spectral radius of the Jacobian, roughly */
-    double natural; /* a time in which the state changes by about its own size, at the last restart */
+    double *scale; /* `width` values */
+    double *peak;  /* the largest magnitude so far */
+    double radius; /* the spectral radius of the Jacobian, roughly */
+    double
+        natural; /* a time in which the state changes by about its own size, at the last restart */
     double *diagonal, *sizes;
     double *young, young_until; /* scales of variables that start from nothing, until they grow */
     double *remote;             /* the same for those many couplings away from any that moves */

@@ -8,8 +8,8 @@
 /* Jumps of higher derivatives are left to the error control, and so are echoes beyond this many
  * from one cause: their number is a power of the number of delays. */
 enum { HIGHEST_DERIVATIVE = 5, MAX_ECHOES = 300 };
-static const double LONGEST_PHASE = 1;   /* radians in a step: no two landmarks of a sine in one */
-static const double JUST_PASSED = 1e-6;  /* of the step ahead: a landmark so near is the last one */
+static const double LONGEST_PHASE = 1;  /* radians in a step: no two landmarks of a sine in one */
+static const double JUST_PASSED = 1e-6; /* of the step ahead: a landmark so near is the last one */
 static const double ROUGH_STEP = 1. / 200; /* of the lag, while a rough history is being read */
 /* A formula that has grown so much over so many roundings of t is at a pole. */
 static const double POLE_GROWTH = 10, POLE_RANGE = 1e5;

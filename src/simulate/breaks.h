@@ -27,7 +27,8 @@ bool bx_breaks_due(const bx_breaks *breaks);
 
 /* The longest step that follows the periodic terms in t and a rough history; may be infinite. */
 double bx_breaks_longest_step(bx_breaks *breaks);
-/* Whether a formula of time changes by much within the rounding of t, as 1 / (t - 1) does near 1. */
+/* Whether a formula of time changes by much within the rounding of t, as 1 / (t - 1) does near 1.
+ */
 bool bx_breaks_at_pole(bx_breaks *breaks);
 /* The time that the next step, which is no longer than `reach`, must not pass. */
 double bx_breaks_next_stop(bx_breaks *breaks, double reach);

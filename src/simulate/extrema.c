@@ -78,7 +78,8 @@ static void check_domain(bx_extrema *extrema, curve *c, double low, double high,
         return;
     double at_low = value_at(c, low), *crossed_at = &extrema->swings[i].crossed_at;
     if (at_low > 0)
-        *crossed_at = bx_piece_time(c->piece, bx_bracket_root(value_at, c, low, at_low, high, at_high));
+        *crossed_at =
+            bx_piece_time(c->piece, bx_bracket_root(value_at, c, low, at_low, high, at_high));
     else if (isnan(*crossed_at))
         *crossed_at = bx_piece_time(c->piece, low);
     if (at_high < -bx_accuracy_noise(extrema->accuracy, i))

@@ -148,8 +148,9 @@ static bool is_early(const bx_flow *flow, double time, double lag) {
     return time < edge - fuzz || (time <= edge + fuzz && flow->now < edge - fuzz);
 }
 
-/* The shape of the solver's correction to its prediction, which is 1 at `time`, the end of the step.
- * BDF's vanishes at the ends of the last steps. Adams' does at the last, and its slope at the rest. */
+/* The shape of the solver's correction to its prediction, which is 1 at `time`, the end of the
+ * step. BDF's vanishes at the ends of the last steps. Adams' does at the last, and its slope at the
+ * rest. */
 static double corrector_share(const bx_flow *flow, double time, double at) {
     const bx_history *history = &flow->history;
     int order = bx_history_last(history)->order, nodes = (order > 1 ? order : 1) - !flow->stiff;

@@ -26,7 +26,7 @@ typedef struct {
     double *y;      /* the value there */
     double *before; /* the history, where it is constant; its tangent always is */
     bool varying_history;
-    bool stiff; /* the steps are BDF's, not Adams' */
+    bool stiff;    /* the steps are BDF's, not Adams' */
     long *cursors; /* one for each lag, then one for sampling */
     int bad_rate;  /* the variable whose rate was last found not finite, or -1 */
     double bad_value;

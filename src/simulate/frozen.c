@@ -5,8 +5,8 @@ enum { MOVES = BX_USES_TIME | BX_USES_STATE | BX_USES_LAG };
 typedef struct {
     bx_frozen *frozen;
     bx_graph *graph;
-    int count;     /* of terms before freezing */
-    bool *used;    /* by a rate */
+    int count;      /* of terms before freezing */
+    bool *used;     /* by a rate */
     bx_expr *image; /* of each term */
     bx_expr *guards, *landmarks, *phases;
 } freezer;
@@ -34,9 +34,9 @@ static int add_switch(freezer *f, bx_op op, bx_expr guard, bool continuous) {
     bx_frozen *frozen = f->frozen;
     int parameter = frozen->model->parameter_count + BX_SWITCH_PARAMETERS * frozen->switch_count;
     f->guards[frozen->switch_count] = guard;
-    frozen->switches[frozen->switch_count++] = (bx_switch){
-        op, continuous, !(bx_graph_uses(f->graph, guard) & (BX_USES_STATE | BX_USES_LAG)),
-        parameter};
+    frozen->switches[frozen->switch_count++] =
+        (bx_switch){op, continuous,
+                    !(bx_graph_uses(f->graph, guard) & (BX_USES_STATE | BX_USES_LAG)), parameter};
     return parameter;
 }
 

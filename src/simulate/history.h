@@ -52,7 +52,8 @@ typedef struct {
 } bx_history;
 
 void bx_history_clear(bx_history *history);
-void bx_history_reset(bx_history *history, int width); /* keeps the memory if the width is the same */
+void bx_history_reset(bx_history *history,
+                      int width); /* keeps the memory if the width is the same */
 
 /* Forgets what ended before `needed`, and returns a new last piece to fill; NULL without memory.
  * It allocates only while the ring is still growing to the length that the delays need. */

@@ -4,7 +4,7 @@
 #include "base/random.h"
 
 enum { BATCHES = 10, INTERVALS = 64 * BATCHES, SAMPLES_PER_LAG = 8 };
-static const double STUDENT_95 = 2.262;    /* for BATCHES - 1 degrees of freedom */
+static const double STUDENT_95 = 2.262;     /* for BATCHES - 1 degrees of freedom */
 static const double LARGEST_TANGENT = 1e30; /* and its inverse the smallest */
 
 void bx_lyapunov_init(bx_lyapunov *lyapunov, const bx_accuracy *accuracy) {
@@ -112,5 +112,6 @@ void bx_lyapunov_estimate(double *exponent, double *error, const bx_lyapunov *ly
         variance += difference * difference / (BATCHES - 1);
     }
     *exponent = whole / lyapunov->spacing;
-    *error = (STUDENT_95 * sqrt(variance / BATCHES) + 1.0 / (lyapunov->count - 1)) / lyapunov->spacing;
+    *error =
+        (STUDENT_95 * sqrt(variance / BATCHES) + 1.0 / (lyapunov->count - 1)) / lyapunov->spacing;
 }

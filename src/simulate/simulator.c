@@ -14,7 +14,7 @@ static const double OVERFLOWING = 1e250;
 /* Stalls, or whole rounds of steps, that advance by less than this part of the time gone by are at
  * one place: a singularity. */
 static const double NO_ADVANCE = 1e-7;
-static const double BLOWN_UP = 1e6; /* growth between the first stall there and the last */
+static const double BLOWN_UP = 1e6;      /* growth between the first stall there and the last */
 static const double STALL_HORIZON = 100; /* in steps: how far a restart after a stall may look */
 enum { MAX_STALLS = 3, STEPS_PER_ROUND = 100000, STEPS_PER_REPORT = 64 };
 
@@ -82,11 +82,11 @@ static const char *name_of(const bx_simulator *s, int variable) {
 
 static bx_status fail_undefined(const bx_simulator *s, bx_error *error) {
     const bx_flow *flow = &s->flow;
-    return bx_fail(error, BX_FAILED, "at t = %.9g the rate of %s %s", flow->now,
-                   name_of(s, flow->bad_rate),
-                   isnan(flow->bad_value)
-                       ? "is undefined: look for a root, power or logarithm of a negative number"
-                       : "is infinite: look for a division by zero, a logarithm of zero or a blow-up");
+    return bx_fail(
+        error, BX_FAILED, "at t = %.9g the rate of %s %s", flow->now, name_of(s, flow->bad_rate),
+        isnan(flow->bad_value)
+            ? "is undefined: look for a root, power or logarithm of a negative number"
+            : "is infinite: look for a division by zero, a logarithm of zero or a blow-up");
 }
 
 static bx_status fail_stalled(bx_simulator *s, bx_error *error) {
@@ -94,8 +94,9 @@ static bx_status fail_stalled(bx_simulator *s, bx_error *error) {
     for (int i = 0; i < flow->n; i++)
         if (fabs(flow->y[i]) > BLOWN_UP * fabs(s->at_stall[i]) &&
             fabs(flow->y[i]) > 0.5 * s->accuracy.peak[i])
-            return bx_fail(error, BX_FAILED, "at t = %.9g the solution blows up: %s has reached %.3g",
-                           flow->now, name_of(s, i), flow->y[i]);
+            return bx_fail(error, BX_FAILED,
+                           "at t = %.9g the solution blows up: %s has reached %.3g", flow->now,
+                           name_of(s, i), flow->y[i]);
     if (flow->bad_rate >= 0 || !bx_flow_rates(s->work, flow, flow->now, flow->y))
         return fail_undefined(s, error);
     int fastest = 0;
@@ -281,15 +282,15 @@ bx_status bx_simulator_run(bx_run_outcome *outcome, bx_simulator *simulator, con
 
     BX_COPY(s->final, flow->y, flow->n);
     *outcome = (bx_run_outcome){.time = flow->now,
-                            .initial = s->initial,
-                            .final = s->final,
-                            .min = s->extrema.min,
-                            .max = s->extrema.max,
-                            .negative_at = s->extrema.negative_at,
-                            .underflow_at = s->extrema.underflow_at,
-                            .sliding_at = s->switches.sliding_at,
-                            .steps = s->course.steps,
-                            .stiff_steps = s->course.stiff_steps};
+                                .initial = s->initial,
+                                .final = s->final,
+                                .min = s->extrema.min,
+                                .max = s->extrema.max,
+                                .negative_at = s->extrema.negative_at,
+                                .underflow_at = s->extrema.underflow_at,
+                                .sliding_at = s->switches.sliding_at,
+                                .steps = s->course.steps,
+                                .stiff_steps = s->course.stiff_steps};
     bx_lyapunov_estimate(&outcome->lyapunov, &outcome->lyapunov_error, &s->lyapunov);
     return status;
 }

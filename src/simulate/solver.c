@@ -128,8 +128,8 @@ static bool make_integrator(void **memory, bx_solver *solver, int method) {
 
 /* CVODE may accept the first iterate, but high orders are then stable only for tiny steps: noise
  * builds up and holds the step down. Correct at least twice, as LSODA does. */
-static int converged(SUNNonlinearSolver iteration, N_Vector correction, N_Vector change, double goal,
-                     N_Vector weight, void *user) {
+static int converged(SUNNonlinearSolver iteration, N_Vector correction, N_Vector change,
+                     double goal, N_Vector weight, void *user) {
     (void)correction;
     bx_solver *solver = user;
     int count = 0;
@@ -145,7 +145,7 @@ static bool make_adams(bx_solver *solver) {
     solver->fixed_point = SUNNonlinSol_FixedPoint(solver->y, 0, solver->context);
     return solver->fixed_point && make_integrator(&solver->adams, solver, CV_ADAMS) &&
            CVodeSetNonlinearSolver(solver->adams, solver->fixed_point) == CV_SUCCESS &&
- SUNNonlinSolSetConvTestFn(solver->fixed_point, converged, solver) == 0;
+           SUNNonlinSolSetConvTestFn(solver->fixed_point, converged, solver) == 0;
 }
 
 /* The entries of the Jacobian, then the ones of the diagonal. */

@@ -26,9 +26,9 @@ bool bx_stiffness_observe(bx_stiffness *stiffness, bx_accuracy *accuracy, const 
     bx_accuracy_linearise(accuracy, h);
     double fastest = h * accuracy->radius;
     double pace = stiffness->slope > 0 ? stiffness->bend / stiffness->slope : 0; /* h y'' / y' */
-    bool other = stiffness->stiff ? fastest < FAR_FROM_LIMIT && fastest < MILD_RATIO * pace
-                                  : fastest > AT_LIMIT ||
-                                        (fastest > NEAR_LIMIT && fastest > STIFF_RATIO * pace);
+    bool other = stiffness->stiff
+                     ? fastest < FAR_FROM_LIMIT && fastest < MILD_RATIO * pace
+                     : fastest > AT_LIMIT || (fastest > NEAR_LIMIT && fastest > STIFF_RATIO * pace);
     bx_stiffness next = {.stiff = stiffness->stiff,
                          .patience = stiffness->patience,
                          .votes = other ? stiffness->votes + 1 : 0};

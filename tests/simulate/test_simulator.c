@@ -89,7 +89,8 @@ static void extrema_come_in_order(void **state) {
     bench b;
     int count = 0;
     set_up(&b, model_from_text("x'=y\ny'=-x\ninit x=1\n"));
-    assert_ok(attempt(&b, (bx_run){.end = 33, .extremum = count_extremum, .user = &count}), &b.error);
+    assert_ok(attempt(&b, (bx_run){.end = 33, .extremum = count_extremum, .user = &count}),
+              &b.error);
     assert_int_equal(count, 10);
     assert_int_equal(b.outcome.stiff_steps, 0);
     tear_down(&b);
