@@ -30,6 +30,7 @@ def _add_branch(scene: Scene, walls: list[tuple[Array, Array]], branch: Tree, na
     kind, colour = KINDS[branch["kind"]]
     hopf = branch["kind"] == "hopf"
     signs = _criticality(column(branch, len(x), "l1"))
+    scene.add_loose_ends(branch, x, y)
     for rows, unstable in runs(segment_stability(branch) > 0):
         if unstable:
             scene.curves.append(Curve(x[rows], y[rows], f"{kind} of an unstable state",

@@ -13,6 +13,7 @@ from .options import Options
 from .scene import Curve, Mark, Scene, marks_of, runs, segment_stability
 
 MOST_VALUES = 6  # more points than this are labelled without their values
+DWARFED = 20  # cycles that reach this many times higher would flatten the equilibria
 ROUNDING = 1e-12  # of its largest value: an equilibrium's component below this is zero
 
 
@@ -60,12 +61,14 @@ def _add_branch(scene: Scene, diagram: Diagram, branch: Tree, x_name: str, y_nam
     lines = [diagram.values(branch, y_name, part) for part in parts]
     for rows, unstable in runs(segment_stability(branch)):
         stability = style.stability(unstable)
-        look = {"color": colour, "zorder": 2 + 0.5 * (unstable == 0) + 0.1 * (not cycle),
+        look = {"color": colour, "zorder": 2 + 0.1 * (unstable == 0) + 0.5 * (not cycle),
                 **style.STABILITY[stability]}
         scene.curves += [Curve(x[rows], y[rows], f"{text.plain(name)}, {stability}", look)
                          for y in lines]
         if len(lines) == 2 and unstable == 0:
             scene.bands.append((x[rows], lines[0][rows], lines[1][rows]))
+    for y in lines:
+        scene.add_loose_ends(branch, x, y)
 
 
 def _marks(diagram: Diagram, x_name: str, y_name: str) -> list[Mark]:
@@ -78,6 +81,7 @@ def _marks(diagram: Diagram, x_name: str, y_name: str) -> list[Mark]:
     for mark in marks:
         if mark.type == "AT":
             mark.label = ""
+        mark.minor &= mark.type not in ("LP", "BP")  # these change which states exist
     valued = [mark for mark in marks if mark.label and not mark.minor]
     if len(valued) <= MOST_VALUES:
         for mark, value in zip(valued, text.distinct_numbers([mark.x for mark in valued])):
@@ -85,9 +89,40 @@ def _marks(diagram: Diagram, x_name: str, y_name: str) -> list[Mark]:
     return [mark for mark in marks + lower if np.isfinite(mark.x + mark.y)]
 
 
+def _equilibria(scene: Scene) -> list[Curve]:
+    return [curve for curve in scene.curves if not curve.name.startswith("cycle")]
+
+
+def _compress_tall_cycles(axes: Any, scene: Scene) -> frame.Legend:
+    """Outbreaks can be a thousand times the endemic level. The axis then stays linear as far as
+    the equilibria go, and is logarithmic above them."""
+    def heights(curves: list[Curve]) -> Array:
+        return np.concatenate([frame.heights_within(curve.x, curve.y, axes.get_xlim())
+                               for curve in curves] + [np.zeros(1)])
+
+    level, every = np.nanmax(heights(_equilibria(scene))), heights(scene.curves)
+    top = np.nanmax(every)
+    if not ROUNDING * top < level < top / DWARFED or np.nanmin(every) < -frame.MARGIN * level:
+        return {}
+    power = 10 ** np.floor(np.log10(level))
+    knee = next(step * power for step in (2, 5, 10, 20) if step * power > 1.1 * level)
+    decades = np.log10(top / knee)
+    axes.set_yscale("symlog", linthresh=knee, linscale=0.7 * decades)
+    powers = 10 ** np.arange(np.floor(np.log10(knee)) + 1, np.log10(top), np.ceil(decades / 5))
+    ticks = [*np.linspace(0, knee, 6 if np.isclose(knee, 5 * power) else 3), *powers]
+    axes.set_yticks(ticks, [text.number(tick, 5) for tick in ticks])
+    axes.set_yticks([step * tick for tick in (*powers[:1] / 10, *powers) for step in range(2, 10)
+                     if decades < 5 and knee < step * tick < top], minor=True)
+    axes.set_ylim(-0.1 * knee, top * 10 ** (2 * frame.MARGIN * decades))
+    look = {**style.GUIDE, "linestyle": (0, (6, 2, 1, 2)), "linewidth": 0.5}
+    axes.axhline(knee, **look)
+    scene.guides.append((np.array(axes.get_xlim()), np.full(2, knee)))
+    return {"log scale above this line": look}
+
+
 def _without_rounding_errors(scene: Scene) -> None:
     """On a logarithmic axis, a zero computed as 1e-17 would stretch the axis to it."""
-    steady = [curve for curve in scene.curves if curve.style["color"] != style.GREEN]
+    steady = _equilibria(scene)
     floor = ROUNDING * max((np.nanmax(np.abs(curve.y)) for curve in steady), default=0)
     for curve in steady:
         curve.y = np.where(curve.y < floor, 0, curve.y)
@@ -122,19 +157,22 @@ def draw(tree: Tree, options: Options, given: Any) -> list[Any]:
     panels = frame.panels(len(scenes), options, given)
     xrange = diagram.range if x_name == diagram.parameter else None
     legend: frame.Legend = {}
+    guides: frame.Legend = {}
     for axes, scene, name in zip(panels, scenes, y_names):
         frame.fit(axes, options, scene.lines(), xrange)
+        if not options.logy and options.ylim == (None, None):
+            guides.update(_compress_tall_cycles(axes, scene))
         for mark in scene.marks:
             if options.logy and mark.y == 0:
-                mark.y = axes.get_ylim()[0]
+                mark.y, mark.on_edge = axes.get_ylim()[0], True
         if x_name == ":r0":
             axes.axvline(1, linestyle=style.DOTTED, **style.GUIDE)
         if not scene.curves:
             axes.text(0.5, 0.5, "no branch was found", ha="center", transform=axes.transAxes)
-        legend = {**scene.paint(axes), **legend}
+        legend.update(scene.paint(axes))
         axes.set_ylabel(frame.caption(name))
     panels[-1].set_xlabel(frame.caption(x_name))
-    frame.finish(panels, tree, options, legend)
+    frame.finish(panels, tree, options, {**legend, **guides})
     for axes, scene in zip(panels, scenes):
         inset.annotate(axes, scene, options)
     return panels

@@ -112,7 +112,8 @@ def _add_legend(axes: Any, legend: Legend) -> float:
     """Above the axes, where it hides nothing, in as few rows as fit. Returns its height."""
     handles = [Line2D([], [], **item) if isinstance(item, dict) else item
                for item in legend.values()]
-    room = 1.05 * axes.bbox.width
+    alone = all(other.bbox.x0 == axes.bbox.x0 for other in axes.figure.axes)
+    room = 0.88 * axes.figure.bbox.width if alone else axes.bbox.width
     for rows in range(1, len(legend) + 1):
         box = axes.legend(handles, list(legend), ncol=math.ceil(len(legend) / rows),
                           loc="lower center", bbox_to_anchor=(0.5, 1.0), frameon=False,

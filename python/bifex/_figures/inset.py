@@ -25,7 +25,7 @@ HEADROOM = 0.75  # added to a panel that has no free room, as a share of its hei
 def _crowd(room: Room, marks: list[Mark]) -> list[Mark]:
     """The group that matters most of those too close to be told apart. A fold counts as close to
     a point far above or below it too: the overhang between them cannot be seen."""
-    marks = [m for m in marks if m.label and m.type != "AT" and room.holds(m.x, m.y)]
+    marks = [m for m in marks if m.label and not m.on_edge and room.holds(m.x, m.y)]
     if len(marks) < 2:
         return []
     x = np.array([mark.x for mark in marks])

@@ -21,6 +21,7 @@ POINTS = {
     "ZH": ("zero-Hopf", "D", 4.0), "HH": ("double Hopf", "*", 7.0),
     "TF": ("forward turns backward", "v", 5.2),
 }
+LOOSE_ENDS = ("failed", "interrupted", "step limit")
 MOST_LABELS = 16  # beyond this, points that change no stability are told by their markers alone
 
 
@@ -40,6 +41,7 @@ class Mark:
     label: str  # "" for none
     minor: bool  # on a branch that is unstable on both sides
     hollow: bool = False
+    on_edge: bool = False  # stands for zero on a logarithmic axis
 
     def look(self) -> style.Style:
         _, shape, size = POINTS.get(self.type, ("", "o", 4.0))
@@ -57,6 +59,13 @@ class Scene:
     curves: list[Curve] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     bands: list[tuple[Array, Array, Array]] = field(default_factory=list)  # x, low, high
+    guides: list[tuple[Array, Array]] = field(default_factory=list)  # drawn already; to keep clear
+
+    def add_loose_ends(self, branch: Tree, x: Array, y: Array) -> None:
+        for row, why in zip((0, -1), strings(branch, "ends")):
+            if why in LOOSE_ENDS:
+                self.curves.append(Curve(x[[row, row]], y[[row, row]], "not followed further",
+                                         {**style.marker("x", 5), "markeredgewidth": 1.1}))
 
     def lines(self) -> list[tuple[Array, Array]]:
         return [(curve.x, curve.y) for curve in self.curves] + [
@@ -72,7 +81,8 @@ class Scene:
             axes.plot(curve.x, curve.y, label=curve.name, **curve.style)
             if room.shows(curve.x, curve.y):
                 legend.setdefault(curve.name, curve.style)
-        legend = dict(sorted(legend.items()))
+        legend = dict(sorted(legend.items(), key=lambda item: (
+            "marker" in item[1], item[0].startswith("cycle"), item[0].casefold())))
         for mark in sorted(self.marks, key=lambda mark: mark.minor):
             if room.holds(mark.x, mark.y):
                 axes.plot(mark.x, mark.y, label=mark.type, clip_on=False, in_layout=False,
@@ -82,8 +92,8 @@ class Scene:
 
     def room(self, axes: Any) -> Room:
         room = Room(axes)
-        for curve in self.curves:
-            room.take_line(curve.x, curve.y)
+        for x, y in self.guides + [(curve.x, curve.y) for curve in self.curves]:
+            room.take_line(x, y)
         for mark in self.marks:
             if room.holds(mark.x, mark.y):
                 room.take_marker(mark.x, mark.y)
