@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
+#include "continuation/branch/ends.h"
 #include "continuation/branch/follow.h"
 #include "continuation/branch/seeds.h"
 
@@ -158,7 +159,8 @@ static bx_status trace(bx_branches *branches, const bx_branches_request *request
     /* Following adds seeds, and may move them. */
     for (int k = 0; k < path->seeds.count; k++) {
         const double *seed = path->seeds.values + (size_t)k * (path->n + 2);
-        if (is_traced(branches, seed, first))
+        if (is_traced(branches, seed, first) ||
+            (!seed[path->n + 1] && bx_ends_near_junction(path, seed)))
             continue;
         if (diagram->branch_count - first >= MAX_BRANCHES) {
             bx_diagram_doubt(diagram, "branches beyond the limit of %d are left out", MAX_BRANCHES);
@@ -167,9 +169,11 @@ static bx_status trace(bx_branches *branches, const bx_branches_request *request
         bx_progress_report(path->progress, "following equilibria", NAN);
         BX_TRY(bx_follow(&branches->trail, seed));
     }
-    for (int k = first; k < diagram->branch_count; k++)
+    for (int k = first; k < diagram->branch_count; k++) {
+        bx_ends_review(path, &diagram->branches[k]);
         for (int j = 0; j < request->at_count; j++)
             BX_TRY(add_points_at(branches, &diagram->branches[k], request->at[j]));
+    }
     return BX_OK;
 }
 

@@ -23,12 +23,13 @@ void bx_outline_init(bx_outline *outline, bx_arena *arena, const bx_model *model
             outline->nodes[outline->count++] = id;
 }
 
-static double leaf_value(const bx_term *term, const double *parameters, const bool *active) {
+static double leaf_value(const bx_term *term, const double *parameters, const bool *active,
+                         const double *state) {
     switch (term->op) {
     case BX_OP_NUMBER: return term->value;
     case BX_OP_PI: return M_PI;
     case BX_OP_PARAMETER: return parameters[term->a];
-    case BX_OP_STATE: return !active || active[term->a] ? NAN : 0;
+    case BX_OP_STATE: return state ? state[term->a] : !active || active[term->a] ? NAN : 0;
     default: return 0;
     }
 }
@@ -50,7 +51,8 @@ static bool is_singular(const bx_graph *graph, const bx_term *term, double a, do
     return is_root && a == 0 && (bx_graph_uses(graph, term->a) & BX_USES_STATE);
 }
 
-bool bx_outline_evaluate(bx_outline *outline, const double *parameters, const bool *active) {
+static bool evaluate(bx_outline *outline, const double *parameters, const bool *active,
+                     const double *state) {
     const bx_graph *graph = &outline->model->graph;
     double *value = outline->value;
     bool smooth = true;
@@ -59,7 +61,7 @@ bool bx_outline_evaluate(bx_outline *outline, const double *parameters, const bo
         const bx_term *term = &graph->terms[id];
         int arity = bx_op_arity(term->op);
         if (arity == 0) {
-            value[id] = leaf_value(term, parameters, active);
+            value[id] = leaf_value(term, parameters, active, state);
             continue;
         }
         double a = value[term->a], b = arity > 1 ? value[term->b] : 0;
@@ -67,4 +69,12 @@ bool bx_outline_evaluate(bx_outline *outline, const double *parameters, const bo
         smooth = smooth && !is_singular(graph, term, a, b);
     }
     return smooth;
+}
+
+bool bx_outline_evaluate(bx_outline *outline, const double *parameters, const bool *active) {
+    return evaluate(outline, parameters, active, NULL);
+}
+
+void bx_outline_evaluate_at(bx_outline *outline, const double *parameters, const double *state) {
+    evaluate(outline, parameters, NULL, state);
 }

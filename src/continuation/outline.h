@@ -16,3 +16,6 @@ void bx_outline_init(bx_outline *outline, bx_arena *arena, const bx_model *model
 /* Parameters that are NaN are unknown. So are the `active` variables (NULL for all); the others are
  * 0. Returns false where the rates have no derivative, as at 0/0 or sqrt(0). */
 bool bx_outline_evaluate(bx_outline *outline, const double *parameters, const bool *active);
+
+/* The same with everything known, at a constant state. */
+void bx_outline_evaluate_at(bx_outline *outline, const double *parameters, const double *state);

@@ -59,7 +59,7 @@ bool bx_settler_is_equilibrium(bx_settler *settler, const double *u) {
     for (int i = 0; i < steady->n; i++) {
         double effect = steady->varied_count ? fabs(steady->fp[i] * u[steady->n]) : 0;
         size[i] += isfinite(effect) ? effect : 0;
-        if (!isfinite(steady->f[i]) || !(fabs(steady->f[i]) <= ROUNDING * size[i]))
+        if (!isfinite(size[i]) || !(fabs(steady->f[i]) <= ROUNDING * size[i]))
             return false;
     }
     return true;

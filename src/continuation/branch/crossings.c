@@ -16,8 +16,9 @@ static const double TANGENT_REACH = 0.75; /* of the step */
 static const double MISMATCH = 0.3;       /* allowed, of the motion and the distance to the axis */
 /* A cubic is monotone if its end slopes are at most 3 times its mean one. */
 static const double MAX_SLOPE_RATIO = 2.2;
-/* In a step this short, a root may also cross with zero speed. */
-static const double SHORT_STEP = 1e-4;
+/* In a short step a root may cross with zero speed. One that stays within NOISE times its error of
+ * the axis for a long step rests there. */
+static const double SHORT_STEP = 1e-4, LONG_STEP = 0.02;
 static const double SIMULTANEOUS = 1e-7; /* crossings this close along the branch share a step */
 static const double COINCIDENT = 1e-6, NOISE = 100;
 static const double RETAKE = 2;
@@ -132,7 +133,7 @@ static int judge_pair(matching *m, int index, const bx_root *a, const bx_root *b
         return 0;
     }
     double noise = NOISE * bx_larger(a->error, b->error);
-    if (m->h > SHORT_STEP && fabs(creal(a->value)) <= noise && fabs(creal(b->value)) <= noise)
+    if (m->h > LONG_STEP && fabs(creal(a->value)) <= noise && fabs(creal(b->value)) <= noise)
         return is_unstable(b) - is_unstable(a);
     judge_crossing(m, a, b);
     return 0;
@@ -210,6 +211,7 @@ double bx_crossings_find(bx_crossings *crossings, const bx_spectrum *from, const
     change += pair_up(&m, 1, true);
     if (from->count <= MAX_PAIRED)
         change += pair_up(&m, 0, false);
+    crossings->resting = h > LONG_STEP && (change != 0 || (from->neutral && to->neutral));
     for (int k = 0; k < crossings->count; k++)
         change += bx_crossing_change(&crossings->items[k]);
     crossings->explained = change == to->unstable - from->unstable;

@@ -16,6 +16,7 @@ typedef struct {
     bx_crossing *items;
     int count, capacity;
     bool explained; /* they account for the change in the number of unstable roots */
+    bool resting;   /* a root stays on the axis throughout */
     bool failed;    /* out of memory */
     bool *taken;
     int taken_capacity;

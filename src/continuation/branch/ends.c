@@ -7,7 +7,8 @@
 /* A branch is at infinity when a variable is HUGE_SIZE times its typical size and the parameter
  * moves only STAGNANT times as fast. A continuum shows all it has much sooner. */
 static const double HUGE_SIZE = 1e6, STAGNANT = 1e-6, HUGE_CONTINUUM = 3;
-static const double SAME = 1e-6; /* scaled */
+/* Scaled distances: of one point from itself, and of the neighbourhood of a multiple point. */
+static const double SAME = 1e-6, JUNCTION = 0.5, JUNCTION_PARAMETER = 3e-4;
 
 static double way_to_end(const bx_path *path) {
     const bx_place *from = &path->tracer.from;
@@ -61,6 +62,53 @@ bool bx_ends_is_huge(const bx_path *path) {
 bool bx_ends_at_infinity(const bx_path *path) {
     double speed = fabs(path->tracer.from.tangent[path->n]) / path->tracer.scale[path->n];
     return speed < STAGNANT * huge_growth(path);
+}
+
+static bool is_near_junction(double *junction, const bx_path *path, const bx_point *point,
+                             const double *u, const double *scale) {
+    int n = path->n;
+    if (point->multiplicity == 1 || point->type == BX_HB ||
+        fabs(point->parameters[0] - u[n]) > JUNCTION_PARAMETER * scale[n])
+        return false;
+    BX_COPY(junction, point->state, n);
+    junction[n] = point->parameters[0];
+    return bx_scaled_distance(junction, u, scale, n + 1) <= JUNCTION;
+}
+
+bool bx_ends_at_junction(double *u, bx_path *path) {
+    const bx_tracer *tracer = &path->tracer;
+    for (int k = 0; k < path->diagram->point_count; k++)
+        if (is_near_junction(u, path, &path->diagram->points[k], tracer->from.u, tracer->scale) &&
+            bx_tracer_distance_along(tracer, u) >
+                0.9 * bx_tracer_distance(tracer, u, tracer->from.u))
+            return true;
+    return false;
+}
+
+bool bx_ends_near_junction(bx_path *path, const double *u) {
+    bx_path_scale(path->scale, path, u);
+    for (int k = 0; k < path->diagram->point_count; k++)
+        if (is_near_junction(path->step, path, &path->diagram->points[k], u, path->scale))
+            return true;
+    return false;
+}
+
+void bx_ends_review(bx_path *path, bx_branch *branch) {
+    bx_diagram *diagram = path->diagram;
+    for (int side = 0; side < 2 && branch->size > 0; side++) {
+        if (strcmp(branch->ends[side], "step floor") != 0)
+            continue;
+        bx_row row = bx_diagram_row(diagram, branch, side ? branch->size - 1 : 0);
+        BX_COPY(path->point, row.state, path->n);
+        path->point[path->n] = *row.parameters;
+        if (bx_ends_near_junction(path, path->point))
+            branch->ends[side] = "branch point";
+        else
+            bx_diagram_doubt(diagram,
+                             "branch %d cannot be followed beyond %s = %.10g: the equations are "
+                             "singular or not defined there",
+                             branch->id, bx_path_parameter(path), *row.parameters);
+    }
 }
 
 double bx_ends_closing(bx_path *path, const double *seed, const double *heading) {

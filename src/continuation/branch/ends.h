@@ -11,6 +11,14 @@ bool bx_ends_at_range(const bx_path *path);
 bool bx_ends_at_infinity(const bx_path *path);
 bool bx_ends_is_huge(const bx_path *path); /* a variable is far beyond any seed, and growing */
 
+/* Whether the branch has all but reached a listed point with several roots at 0, which u then gets.
+ * The corrector is too nearly singular there to pass; the other branches have their own seeds. */
+bool bx_ends_at_junction(double *u, bx_path *path);
+bool bx_ends_near_junction(bx_path *path, const double *u); /* whichever way it heads */
+
+/* When all is traced: an end at the step floor is at such a point, or else a doubt. */
+void bx_ends_review(bx_path *path, bx_branch *branch);
+
 /* The point at bx_ends_to_edge. */
 void bx_ends_reach_edge(double *u, const bx_path *path);
 

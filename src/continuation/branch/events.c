@@ -43,7 +43,7 @@ static void tidy(const bx_path *path, bx_event *event, double zero) {
     for (int i = 0; i < n; i++)
         if (!path->active[i] || (event->type == BX_BP && fabs(u[i]) <= zero * scale[i]))
             u[i] = 0;
-    if (fabs(u[n]) <= 1e-16 * scale[n])
+    if (fabs(u[n]) <= 1e-14 * scale[n])
         u[n] = 0;
     double inside = fmax(path->low, fmin(u[n], path->high));
     if (fabs(u[n] - inside) <= BX_ON_EDGE * scale[n])

@@ -90,7 +90,7 @@ static void note_doubts(bx_path *path) {
                          "on branch %d the count of the characteristic roots could not always be "
                          "confirmed: its stability may be wrong",
                          path->branch);
-    if (path->smooth && path->from.neutral && path->to.neutral && tracer->to.s > BX_MAX_STEP / 10)
+    if (path->smooth && path->crossings.resting)
         bx_messages_add(&path->diagram->warnings,
                         "along branch %d some roots stay on the imaginary axis, as far as rounding "
                         "can tell; they are not counted as unstable, and do not decide stability",
@@ -169,11 +169,6 @@ static const char *finish_stuck(bx_trail *trail) {
         return finish_at_range(trail);
     if (bx_ends_is_huge(path))
         return "infinity";
-    bx_diagram_doubt(
-        path->diagram,
-        "branch %d cannot be followed beyond %s = %.10g: the equations are singular or "
-        "not defined there",
-        path->branch, bx_path_parameter(path), path->tracer.from.u[path->n]);
     return "step floor";
 }
 
@@ -185,6 +180,10 @@ static const char *advance(bx_trail *trail) {
         return "infinity";
     if (bx_ends_at_range(path))
         return finish_at_range(trail);
+    if (bx_ends_at_junction(trail->mark, path)) {
+        bx_record_row(path, trail->mark, bx_path_unstable(path, &path->from));
+        return "branch point";
+    }
     int which = 0;
     double to_kink = bx_kinks_ahead(&which, path), to_range = bx_ends_to_range(path);
     if (to_kink <= AT_KINK)

@@ -12,6 +12,7 @@ typedef struct {
 void bx_trail_init(bx_trail *trail, bx_path *path);
 void bx_trail_clear(bx_trail *trail);
 
-/* Adds the branch through a seed, laid out as in bx_seeds. Its doubts go into the diagram, and only
- * running out of memory or cancelling gives another status than BX_OK. */
+/* Adds the branch through a seed, laid out as in bx_seeds. Its doubts go into the diagram, but for
+ * those of bx_ends_review, and only running out of memory or cancelling gives another status than
+ * BX_OK. */
 bx_status bx_follow(bx_trail *trail, const double *seed);

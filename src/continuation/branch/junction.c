@@ -7,6 +7,8 @@
 
 /* Scaled distances of the seeds. The nearer serves branches that soon leave or stay close. */
 static const double FAR = 1e-2, NEAR = 1e-4;
+/* With several roots at 0, the branches come apart only slowly. */
+static const double FARTHEST = 1;
 static const double ZERO = 1e-9; /* a tangent's entry below this is rounding */
 static const double PARALLEL = 0.999;
 enum { RANDOM_DIRECTIONS = 8 /* for each root at 0 */ };
@@ -55,7 +57,7 @@ static double sow(explorer *e, const double *way, double distance, bool may_be_o
         (may_be_own && cosine(e, path->step, path->tracer.to.tangent) > PARALLEL))
         return NAN;
     double change = path->step[n];
-    bool vertical = fabs(distance) == FAR && fabs(change) <= 1e-13 * e->parameter_size;
+    bool vertical = fabs(distance) >= FAR && fabs(change) <= 1e-13 * e->parameter_size;
     if (vertical) {
         seed[n] = u[n];
         e->found.form = "degenerate";
@@ -130,8 +132,9 @@ static void explore_multiple(explorer *e) {
     for (int k = 0; k < RANDOM_DIRECTIONS * e->event->multiplicity; k++) {
         if (!draw_null_vector(e, &random))
             return;
-        double ahead = sow(e, e->path->direction, FAR, true);
-        double behind = sow(e, e->path->direction, -FAR, true);
+        double distance = k % 4 == 3 ? FARTHEST / 20 : FARTHEST;
+        double ahead = sow(e, e->path->direction, distance, true);
+        double behind = sow(e, e->path->direction, -distance, true);
         if (!e->found.form && !isnan(ahead * behind))
             e->found.form = ahead * behind < 0 ? "transcritical" : "pitchfork";
     }

@@ -61,8 +61,7 @@ bool bx_path_turns(const bx_path *path) {
 
 static double judge(void *self, const bx_place *from, const bx_place *to) {
     bx_path *path = self;
-    (void)from;
-    double verdict = bx_kinks_verdict(path);
+    double verdict = fmax(bx_kinks_verdict(path), bx_features_verdict(&path->features, from, to));
     if (!path->smooth || (verdict > 1 && to->s > path->tracer.settings.min_step))
         return verdict;
     if (!bx_path_spectrum(&path->to, path, to, &path->from))
@@ -108,7 +107,7 @@ bool bx_path_correct(bx_path *path, double *u, const double *direction, const do
         path->step[path->n] = 0;
         bx_face_matrix_solve(&path->matrix, path->step);
         double length = bx_scaled_length(path->step, scale, m);
-        if (!(length < 1))
+        if (!(length < 10))
             return false;
         for (int i = 0; i < m; i++)
             u[i] -= path->step[i];
@@ -169,6 +168,7 @@ bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *prog
     path->face = BX_NEW(arena, bool, path->n);
     path->switches = BX_NEW(arena, double, path->switch_count);
     path->switches_ahead = BX_NEW(arena, double, path->switch_count);
+    bx_features_init(&path->features, arena, steady);
     bx_settler_init(&path->settler, arena, steady, path->typical);
     bx_face_matrix_init(&path->matrix, arena, steady, true);
     path->roots = bx_roots_new(&steady->linear, progress);

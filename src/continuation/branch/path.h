@@ -4,6 +4,7 @@
 
 #include "continuation/branch/crossings.h"
 #include "continuation/critical.h"
+#include "continuation/features.h"
 #include "continuation/search.h"
 #include "continuation/settle.h"
 #include "continuation/tracer.h"
@@ -24,6 +25,7 @@ typedef struct {
     bx_settler settler;
     bx_face_matrix matrix;
     bx_tracer tracer;
+    bx_features features;
     bx_arena arena;
     bx_status trouble; /* the first failure that ends the branch; `error` says more */
     bx_error error;
