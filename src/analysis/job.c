@@ -96,6 +96,8 @@ static bx_status check_output(const char *path, const bx_model *model, const bx_
                   {".png", "for a figure, use --plot"},
                   {".svg", "for a figure, use --plot"},
                   {".html", "for a page, use --plot"}};
+    if (strcmp(path, "-") == 0)
+        return bx_fail(error, BX_BAD_INPUT, "HDF5 goes to a file; --json prints the result");
     bool is_input = model && bx_same_file(path, model->name);
     for (int i = 0; i < options->count; i++)
         is_input |= options->items[i].value != path && bx_same_file(path, options->items[i].value);

@@ -4,6 +4,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/figure.h"
+#include "cli/guard.h"
 #include "results/draft.h"
 
 static const char *word_at(const bifex_result *result, const char *path) {
@@ -14,7 +15,7 @@ static const char *word_at(const bifex_result *result, const char *path) {
 static int with_result(const bx_arguments *arguments,
                        int (*use)(bifex_result *result, const bx_arguments *arguments)) {
     bifex_result *result;
-    int status = bx_exit_for_call(bifex_result_open(&result, bx_operand(arguments)));
+    int status = bx_exit_for_call(bx_open_guarded(&result, bx_operand(arguments)));
     if (status == BX_EXIT_DONE)
         status = use(result, arguments);
     if (status == BX_EXIT_DONE) {
