@@ -77,10 +77,9 @@ def test_a_replaced_file_keeps_its_link_and_mode(program):
 def test_a_pipe_is_written_to_and_not_replaced(program):
     program.run(*SHORT, "-o", "a.h5")
     os.mkfifo(program.folder / "pipe")
-    reader = os.open(program.folder / "pipe", os.O_RDONLY | os.O_NONBLOCK)
-    program.run("export", "a.h5", "-o", "pipe")
-    assert os.read(reader, 1 << 16).decode() == program.run("export", "a.h5").stdout
-    os.close(reader)
+    run = subprocess.Popen([program.path, "export", "a.h5", "-o", "pipe"], cwd=program.folder)
+    assert (program.folder / "pipe").read_text() == program.run("export", "a.h5").stdout
+    assert run.wait() == 0 and (program.folder / "pipe").is_fifo()
 
 
 @pytest.mark.parametrize("command", [SHORT, ENDLESS])
