@@ -8,8 +8,8 @@
 #include "base/decode.h"
 #include "cli/command.h"
 
-/* Processor time, a hundred times what a sound file takes. */
-static const double SECONDS_FOR_ANY_FILE = 3, SECONDS_PER_BYTE = 1e-5;
+/* Processor time, tens of times what a sound file takes. */
+static const double SECONDS_FOR_ANY_FILE = 1, SECONDS_PER_BYTE = 1e-5;
 
 static bx_text message;
 

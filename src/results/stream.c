@@ -208,7 +208,8 @@ static bool close_file(bx_h5_writer *writer, void *user) {
     hsize_t size;
     struct stat file;
     close_columns(stream);
-    return H5Fget_filesize(writer->file, &size) >= 0 && bx_h5_finish(writer) &&
+    return H5Fflush(writer->file, H5F_SCOPE_LOCAL) >= 0 &&
+           H5Fget_filesize(writer->file, &size) >= 0 && bx_h5_finish(writer) &&
            fstat(descriptor, &file) == 0 &&
            (file.st_size < stream->reserved || ftruncate(descriptor, (off_t)size) == 0);
 }

@@ -28,12 +28,15 @@ static void ranges_and_lists_take_formulas(void **state) {
 
 static void a_bad_range_says_why(void **state) {
     (void)state;
-    static const char *const cases[][2] = {
-        {"0:1", "name the parameter"}, {"a", "both ends"},
-        {"a=0:", "both ends"},         {"a=1:1", "empty"},
-        {"a=2:1", "a=1:2"},            {"a=0:1:9", "two ends"},
-        {"tua=0:1", "'tau'"},          {"a=-1e308:1e308", "too wide"},
-        {"a=0:1/0", "--vary a=0:1/0: "}};
+    static const char *const cases[][2] = {{"0:1", "name the parameter"},
+                                           {"a", "both ends"},
+                                           {"a=0:", "both ends"},
+                                           {"a=1:1", "empty"},
+                                           {"a=2:1", "a=1:2"},
+                                           {"a=0:1:9", "two ends"},
+                                           {"tua=0:1", "'tau'"},
+                                           {"a=-1e308:1e308", "too wide"},
+                                           {"a=0:1/0", "--vary a=0:1/0: "}};
     bx_model *model = model_from_text(text);
     for (int i = 0; i < BX_COUNT(cases); i++) {
         bx_error error;

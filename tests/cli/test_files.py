@@ -13,6 +13,7 @@ import pytest
 
 SHORT = ("simulate", "kaddar", "--time", "5")
 ENDLESS = ("simulate", "kaddar", "--set", "tau=3", "--time", "1e7")
+STREAMING = (*ENDLESS[:-1], "1e5", "--step", "0.005")  # soon starts to write
 
 
 def names(program):
@@ -82,7 +83,7 @@ def test_a_pipe_is_written_to_and_not_replaced(program):
     assert run.wait() == 0 and (program.folder / "pipe").is_fifo()
 
 
-@pytest.mark.parametrize("command", [SHORT, ENDLESS])
+@pytest.mark.parametrize("command", [SHORT, STREAMING])
 def test_a_full_disk_leaves_the_old_file(program, command):
     old = program.write("precious", "a.h5")
     done = program.run(*command, "-o", "a.h5", status=1,
@@ -107,7 +108,7 @@ def test_a_reader_that_has_left_is_no_fault(program):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_what_was_found(program, number):
-    run = subprocess.Popen([program.path, *ENDLESS, "-o", "a.h5", "-q"], cwd=program.folder,
+    run = subprocess.Popen([program.path, *STREAMING, "-o", "a.h5", "-q"], cwd=program.folder,
                            stderr=subprocess.PIPE, text=True,
                            preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
     while run.poll() is None and not names(program):

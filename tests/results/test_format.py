@@ -64,9 +64,10 @@ def test_a_cut_or_scratched_file_is_refused(program, copy):
     assert "damaged" in refusal(program, copy)
 
 
-def test_a_lost_string_is_reported_and_no_crash(program, copy):
+def test_a_heap_on_which_hdf5_loops_is_reported(program, copy):
     whole = bytearray(copy.read_bytes())
-    whole[whole.index(b"GCOL") + 16] = 2  # the number of the heap's first string
+    first_string = whole.index(b"GCOL") + 16
+    whole[first_string:first_string + 512] = bytes(512)
     copy.write_bytes(whole)
     assert "damaged" in refusal(program, copy)
 

@@ -62,8 +62,7 @@ static void csv_quotes_and_disarms(void **state) {
     bx_csv_number(&csv, NAN);
     bx_csv_number(&csv, -0.25);
     bx_csv_end_row(&csv);
-    expect_text(&text,
-                "plain,\"a,b\",\"say \"\"so\"\"\",'=1+1,' @x,\"two\nlines\",\n,-0.25\n");
+    expect_text(&text, "plain,\"a,b\",\"say \"\"so\"\"\",'=1+1,' @x,\"two\nlines\",\n,-0.25\n");
 }
 
 static void expect_json(const bx_node *tree, bool with_details, const char *expected) {
@@ -85,8 +84,8 @@ static void json_leaves_out_details_and_mends_text(void **state) {
     bx_tree_integer(item, NULL, 2);
     bx_tree_real(item, NULL, 2);
     bx_tree_real(item, NULL, INFINITY);
-    bx_tree_detail(bx_tree_reals(bx_tree_group(tree, "run", BX_RECORD), "t",
-                                 (double[]){1, 0, NAN, 0}, 2, 2));
+    bx_tree_detail(
+        bx_tree_reals(bx_tree_group(tree, "run", BX_RECORD), "t", (double[]){1, 0, NAN, 0}, 2, 2));
     expect_json(tree, false, "{\"list\": [2, 2.0, null], \"name\": \"café \\\"\\n\"}");
     expect_json(tree, true,
                 "{\"list\": [2, 2.0, null], \"name\": \"café \\\"\\n\", \"run\": {\"t\": [1.0, "
