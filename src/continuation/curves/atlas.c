@@ -1,0 +1,179 @@
+#include "continuation/curves/atlas.h"
+
+#include <stdlib.h>
+
+#include "base/arithmetic.h"
+#include "results/table.h"
+
+const double BX_EDGE_SLACK = 1e-9;
+
+/* Floors, as parts of the natural size. A population matters over more decades than a quantity
+ * that takes both signs. */
+static const double NONNEGATIVE_FLOOR = 1e-3, SIGNED_FLOOR = 0.1, FREQUENCY_FLOOR = 0.05;
+
+static const bx_tracer_settings SETTINGS = {
+    .first_step = 0.01, .max_step = 0.1, .min_step = 1e-8, .max_turn = 0.12, .tolerance = 1e-10};
+
+static bool linearise(void *self, double *f, const double *u, const double *border,
+                      const double *scale) {
+    bx_atlas *atlas = self;
+    return bx_defining_evaluate(&atlas->system, f, u, scale) &&
+           bx_defining_factor(&atlas->system, border);
+}
+
+static void solve(void *self, double *b) {
+    bx_defining_solve(&((bx_atlas *)self)->system, b);
+}
+
+static void scale_of(void *self, double *scale, const double *u) {
+    bx_atlas_scale(self, scale, u);
+}
+
+static const bx_problem PROBLEM = {.linearise = linearise, .solve = solve, .scale = scale_of};
+
+bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress *progress,
+                        bx_error *error) {
+    int n = diagram->model->n, m = n + 3;
+    *atlas = (bx_atlas){.diagram = diagram, .progress = progress, .error = error, .n = n, .m = m};
+    bx_tracer_init(&atlas->tracer, &PROBLEM, atlas, SETTINGS);
+    BX_TRY(bx_steady_init(&atlas->steady, diagram->model, diagram->varied, 2, error));
+    BX_TRY(bx_defining_init(&atlas->system, &atlas->steady, error));
+    BX_TRY(bx_search_new(&atlas->search, &atlas->steady, progress, error));
+    atlas->roots = bx_roots_new(&atlas->steady.linear, progress);
+    atlas->charmat = bx_charmat_new(&atlas->steady.linear);
+    for (int k = 0; k < 2; k++) {
+        atlas->axes[k] = (bx_axis){diagram->low[k], diagram->high[k]};
+        atlas->modes[k].p = BX_NEW(&atlas->arena, double complex, n);
+        atlas->modes[k].q = BX_NEW(&atlas->arena, double complex, n);
+    }
+    double **vectors[] = {&atlas->floor, &atlas->scale, &atlas->guess, &atlas->direction,
+                          &atlas->residual};
+    for (int k = 0; k < BX_COUNT(vectors); k++)
+        *vectors[k] = BX_NEW(&atlas->arena, double, m);
+    return atlas->roots && atlas->charmat && !atlas->arena.failed ? BX_OK : bx_no_memory(error);
+}
+
+void bx_atlas_clear(bx_atlas *atlas) {
+    for (int k = 0; k < atlas->curve_count; k++)
+        free(atlas->curves[k].knots);
+    free(atlas->curves);
+    free(atlas->sites);
+    free(atlas->seeds);
+    free(atlas->witnesses);
+    for (int k = 0; k < BX_FORM_COUNT; k++)
+        bx_form_free(atlas->forms[k]);
+    if (atlas->charmat)
+        bx_charmat_free(atlas->charmat);
+    if (atlas->roots)
+        bx_roots_free(atlas->roots);
+    bx_search_free(atlas->search);
+    bx_tracer_clear(&atlas->tracer);
+    bx_defining_clear(&atlas->system);
+    bx_steady_clear(&atlas->steady);
+    bx_arena_clear(&atlas->arena);
+}
+
+bool bx_atlas_check(bx_atlas *atlas, bx_status status) {
+    if (atlas->status == BX_OK)
+        atlas->status = status == BX_NO_MEMORY ? bx_no_memory(atlas->error) : status;
+    return atlas->status == BX_OK;
+}
+
+bool bx_atlas_check_memory(bx_atlas *atlas, bool allocated) {
+    return bx_atlas_check(atlas, allocated && !atlas->arena.failed ? BX_OK : BX_NO_MEMORY);
+}
+
+bool bx_atlas_running(bx_atlas *atlas) {
+    return bx_atlas_check(atlas, bx_progress_cancelled(atlas->progress) ? BX_CANCELLED : BX_OK);
+}
+
+void bx_atlas_doubt(bx_atlas *atlas, const double *u, const char *words) {
+    bx_diagram *diagram = atlas->diagram;
+    const bx_parameter *parameters = diagram->model->parameters;
+    bx_diagram_doubt(diagram, "%s near %s = %s, %s = %s", words,
+                     parameters[diagram->varied[0]].name, bx_rounded(u[atlas->n], 6).text,
+                     parameters[diagram->varied[1]].name, bx_rounded(u[atlas->n + 1], 6).text);
+}
+
+void bx_atlas_set_floors(bx_atlas *atlas, const double *u) {
+    const double *natural = bx_search_sizes(atlas->search, u + atlas->n);
+    const bx_variable *variables = atlas->diagram->model->variables;
+    for (int i = 0; i < atlas->n; i++)
+        atlas->floor[i] = natural[i] * (variables[i].nonnegative ? NONNEGATIVE_FLOOR : SIGNED_FLOOR);
+    double omega = u[atlas->m - 1];
+    atlas->floor[atlas->m - 1] = omega > 0 ? FREQUENCY_FLOOR * omega : 1;
+}
+
+static double scale_at(const bx_atlas *atlas, const double *u, int j) {
+    int k = j - atlas->n;
+    return k == 0 || k == 1 ? bx_axis_scale(atlas->axes[k], u[j])
+                            : bx_larger(atlas->floor[j], fabs(u[j]));
+}
+
+void bx_atlas_scale(const bx_atlas *atlas, double *scale, const double *u) {
+    for (int j = 0; j < atlas->m; j++)
+        scale[j] = scale_at(atlas, u, j);
+}
+
+double bx_atlas_distance(const bx_atlas *atlas, const double *u, const double *v, int count) {
+    double sum = 0;
+    for (int j = 0; j < count; j++) {
+        double scaled = (u[j] - v[j]) / scale_at(atlas, u, j);
+        sum += scaled * scaled;
+    }
+    return sqrt(sum);
+}
+
+bool bx_atlas_contains(const bx_atlas *atlas, const double *u) {
+    for (int j = 0; j < atlas->n + 2; j++) {
+        double slack = BX_EDGE_SLACK * scale_at(atlas, u, j);
+        int k = j - atlas->n;
+        if (k < 0 ? atlas->diagram->model->variables[j].nonnegative && u[j] < -slack
+                  : u[j] < atlas->axes[k].low - slack || u[j] > atlas->axes[k].high + slack)
+            return false;
+    }
+    return true;
+}
+
+void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed) {
+    seed.u = BX_DUP(&atlas->arena, double, seed.u, atlas->m);
+    if (seed.direction)
+        seed.direction = BX_DUP(&atlas->arena, double, seed.direction, atlas->m);
+    if (bx_atlas_check_memory(
+            atlas, BX_RESERVE(atlas->seeds, atlas->seed_capacity, atlas->seed_count + 1)))
+        atlas->seeds[atlas->seed_count++] = seed;
+}
+
+bx_form *bx_atlas_form(bx_atlas *atlas, bx_form_kind kind) {
+    static const struct {
+        int pairs, zeros, degree;
+    } shapes[] = {[BX_FORM_CUSP] = {0, 1, 3},
+                  [BX_FORM_HOPF] = {1, 0, 3},
+                  [BX_FORM_BAUTIN] = {1, 0, 5},
+                  [BX_FORM_ZERO_HOPF] = {1, 1, 2},
+                  [BX_FORM_DOUBLE_HOPF] = {2, 0, 3}};
+    if (!atlas->forms[kind])
+        bx_atlas_check(atlas, bx_form_new(&atlas->forms[kind], &atlas->steady, atlas->charmat,
+                                          shapes[kind].pairs, shapes[kind].zeros,
+                                          shapes[kind].degree, atlas->error));
+    return atlas->forms[kind];
+}
+
+bx_arc bx_atlas_arc(const bx_atlas *atlas, const bx_knot *from) {
+    const bx_knot *to = from + 1;
+    double chord = 0, first = 0, second = 0;
+    for (int j = 0; j < atlas->m; j++) {
+        double weight = 1 / scale_at(atlas, from->u, j);
+        double step = weight * (to->u[j] - from->u[j]);
+        chord += step * step;
+        first += step * weight * from->tangent[j];
+        second += step * weight * to->tangent[j];
+    }
+    return (bx_arc){from, to, first > 0 ? chord / first : 0, second > 0 ? chord / second : 0};
+}
+
+bx_hermite bx_arc_component(bx_arc arc, int index) {
+    return (bx_hermite){arc.from->u[index], arc.to->u[index],
+                        arc.from_length * arc.from->tangent[index],
+                        arc.to_length * arc.to->tangent[index]};
+}

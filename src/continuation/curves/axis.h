@@ -1,0 +1,14 @@
+/* One side of the box. A range over several decades has its detail at the small end, so lengths
+ * along it are partly logarithmic. */
+#pragma once
+
+typedef struct {
+    double low, high;
+} bx_axis;
+
+/* The change of the parameter that counts as large near `value`. */
+double bx_axis_scale(bx_axis axis, double value);
+
+/* From 0 at `low` to 1 at `high`, half evenly and half logarithmically; and the way back. */
+double bx_axis_fraction(bx_axis axis, double value);
+double bx_axis_value(bx_axis axis, double fraction);

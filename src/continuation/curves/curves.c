@@ -1,0 +1,92 @@
+#include "continuation/curves/curves.h"
+
+#include "continuation/curves/follow.h"
+#include "continuation/curves/landing.h"
+#include "continuation/curves/regions.h"
+#include "continuation/curves/sites.h"
+#include "continuation/curves/survey.h"
+
+/* Curves of branch points go first: they locate the points at which the others are singular. */
+static bx_seed *next_seed(bx_atlas *atlas) {
+    bx_seed *next = NULL;
+    for (int k = 0; k < atlas->seed_count; k++) {
+        bx_seed *seed = &atlas->seeds[k];
+        if (!seed->done && seed->condition == BX_CROSSING_BRANCHES)
+            return seed;
+        if (!seed->done && !next)
+            next = seed;
+    }
+    return next;
+}
+
+static void follow_seeds(bx_atlas *atlas) {
+    bx_scan scan;
+    bx_scan_init(&scan, atlas);
+    bx_seed *next;
+    for (int k = 0; (next = next_seed(atlas)) && bx_atlas_running(atlas); k++) {
+        bx_progress_report(atlas->progress, "following curves", (double)k / atlas->seed_count);
+        next->done = true;
+        bx_seed seed = *next; /* the list grows meanwhile */
+        if (seed.site >= 0 && !bx_sites_want(atlas, &seed))
+            continue;
+        bx_branch_kind kind;
+        bx_landing landing = bx_curves_land(&kind, atlas, &seed);
+        if (landing == BX_LANDED)
+            bx_curves_follow(&scan, kind);
+        else if (landing == BX_LANDING_FAILED && seed.site < 0)
+            bx_atlas_doubt(atlas, seed.u, "no curve could be started from a bifurcation");
+    }
+    bx_scan_clear(&scan);
+}
+
+static bx_node *details_of(const bx_atlas *atlas, const bx_curve *curve) {
+    bx_node *details = bx_tree_new();
+    if (curve->kind == BX_BRANCH_POINT_CURVE && (curve->transcritical || curve->pitchfork))
+        bx_tree_string(details, "form", curve->transcritical ? "transcritical" : "pitchfork");
+    if (curve->kind != BX_HOPF_CURVE)
+        return details;
+    size_t size = curve->count;
+    bx_node *omega = bx_tree_detail(bx_tree_array(details, "omega", BX_REALS, 1, &size));
+    bx_node *l1 = bx_tree_detail(bx_tree_array(details, "l1", BX_REALS, 1, &size));
+    for (int k = 0; k < curve->count; k++) {
+        bx_tree_set_number(omega, k, curve->knots[k].u[atlas->m - 1]);
+        bx_tree_set_number(l1, k, curve->knots[k].l1);
+    }
+    return details;
+}
+
+static bool add_branch(bx_atlas *atlas, const bx_curve *curve) {
+    bx_diagram *diagram = atlas->diagram;
+    bx_branch *branch = bx_diagram_add_branch(diagram, curve->kind);
+    if (!branch)
+        return false;
+    BX_COPY(branch->ends, curve->ends, 2);
+    if (curve->count > 0)
+        branch->label = bx_state_label(diagram->model, curve->knots[curve->count / 2].u);
+    for (int k = 0; k < curve->count; k++) {
+        const bx_knot *knot = &curve->knots[k];
+        if (!bx_diagram_add_row(diagram, branch, knot->u + atlas->n, knot->u, knot->unstable))
+            return false;
+    }
+    branch->details = details_of(atlas, curve);
+    return branch->details && !bx_tree_failed(branch->details);
+}
+
+bx_status bx_curves_trace(bx_diagram *diagram, bx_node *result, const double *guesses,
+                          int guess_count, const bx_progress *progress, bx_error *error) {
+    bx_atlas atlas;
+    bx_status status = bx_atlas_init(&atlas, diagram, progress, error);
+    if (status == BX_OK) {
+        bx_curves_survey(&atlas, guesses, guess_count);
+        follow_seeds(&atlas);
+        for (int k = 0; k < atlas.curve_count; k++)
+            bx_atlas_check_memory(&atlas, add_branch(&atlas, &atlas.curves[k]));
+        if (atlas.status == BX_OK) {
+            bx_sites_audit(&atlas);
+            bx_curves_regions(result, &atlas);
+        }
+        status = atlas.status;
+    }
+    bx_atlas_clear(&atlas);
+    return status;
+}

@@ -1,0 +1,241 @@
+#include "continuation/curves/follow.h"
+
+#include <math.h>
+
+#include "continuation/curves/landing.h"
+#include "continuation/curves/sites.h"
+
+enum { MAX_STEPS = 20000 };
+/* Scaled distances before an end at which the scan stops, since the end may be singular. */
+static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4;
+/* A curve that stalls this close to an edge, scaled, has reached it. */
+static const double AT_EDGE = 1e-5;
+/* A variable this many times its floor, and its size at the start, is on its way to infinity. */
+static const double UNBOUNDED = 1e9, GROWN = 1e4;
+
+static const char RANGE[] = "range", DOMAIN[] = "domain", CLOSED[] = "closed loop",
+                  NO_FREQUENCY[] = "Bogdanov-Takens point";
+
+/* The first place within a step at which the curve ends. */
+typedef struct {
+    const char *reason; /* NULL if there is none */
+    double s;
+    int index; /* the unknown that reaches `value` there */
+    double value;
+} ending;
+
+static void consider(ending *first, const bx_tracer *tracer, int index, double value, double side,
+                     const char *reason) {
+    const bx_place *from = &tracer->from, *to = &tracer->to;
+    if (side * (to->u[index] - value) <= BX_EDGE_SLACK * tracer->scale[index])
+        return;
+    bx_hermite cubic = {from->u[index], to->u[index], to->s * from->tangent[index],
+                        to->s * to->tangent[index]};
+    double s = side * (cubic.start - value) >= 0 && side * cubic.start_slope >= 0
+                   ? 0
+                   : to->s * bx_hermite_solve(cubic, value);
+    if (!first->reason || s < first->s)
+        *first = (ending){reason, s, index, value};
+}
+
+static bool returns_to(ending *first, bx_tracer *tracer, const double *start) {
+    double s = bx_tracer_distance_along(tracer, start);
+    if (s <= BX_SAME_PLACE || s > (first->reason ? first->s : tracer->to.s + BX_SAME_PLACE) ||
+        bx_tracer_distance(tracer, start, tracer->from.u) > 2 * s)
+        return false;
+    if (bx_tracer_probe(tracer, s) &&
+        bx_tracer_distance(tracer, start, tracer->probe.u) < BX_SAME_PLACE)
+        *first = (ending){CLOSED, s, 0, 0};
+    return true;
+}
+
+static ending find_ending(bx_atlas *atlas) {
+    const bx_tracer *tracer = &atlas->tracer;
+    ending first = {0};
+    for (int k = 0; k < 2; k++) {
+        consider(&first, tracer, atlas->n + k, atlas->axes[k].low, -1, RANGE);
+        consider(&first, tracer, atlas->n + k, atlas->axes[k].high, 1, RANGE);
+    }
+    for (int i = 0; i < atlas->n; i++)
+        if (atlas->diagram->model->variables[i].nonnegative)
+            consider(&first, tracer, i, 0, -1, DOMAIN);
+    if (atlas->system.condition == BX_IMAGINARY_PAIR)
+        consider(&first, tracer, atlas->m - 1, 0, -1, NO_FREQUENCY);
+    return first;
+}
+
+/* Variables that leave the domain together do so only to within the cubic's error. */
+static void estimate_end(bx_scan *scan, ending end) {
+    bx_atlas *atlas = scan->atlas;
+    bx_tracer *tracer = &atlas->tracer;
+    bx_scan_estimate(scan, end.s);
+    tracer->probe.u[end.index] = end.value;
+    for (int i = 0; i < atlas->n; i++) {
+        double *x = &tracer->probe.u[i];
+        if (atlas->diagram->model->variables[i].nonnegative &&
+            *x < (tracer->to.u[i] < 0 ? SINGULAR_GAP * tracer->scale[i] : 0))
+            *x = 0;
+    }
+}
+
+static bool pin_end(bx_scan *scan, ending end) {
+    bx_tracer *tracer = &scan->atlas->tracer;
+    estimate_end(scan, end);
+    if (bx_tracer_pin(tracer, end.index, end.value) && fabs(tracer->probe.s - end.s) < SINGULAR_GAP)
+        return true;
+    estimate_end(scan, end);
+    return false;
+}
+
+static void finish(bx_scan *scan, ending end, bool at_branch_point) {
+    bx_atlas *atlas = scan->atlas;
+    bx_tracer *tracer = &atlas->tracer;
+    double gap = end.reason == CLOSED ? 0 : end.reason == RANGE ? RANGE_GAP : SINGULAR_GAP;
+    while (gap < end.s && !bx_tracer_probe(tracer, end.s - gap))
+        gap = fmax(10 * gap, RANGE_GAP);
+    if (gap < end.s)
+        bx_scan_to(scan, &tracer->probe);
+    if (end.reason == CLOSED || atlas->status != BX_OK)
+        return;
+    bx_curve *curve = bx_atlas_curve(atlas);
+    bx_knot last = curve->knots[curve->count - 1];
+    bool singular = end.reason == DOMAIN && at_branch_point;
+    if (singular)
+        estimate_end(scan, end);
+    bool rough = singular || !pin_end(scan, end), special = singular || end.reason == NO_FREQUENCY;
+    if (special) {
+        bx_point_type type = !singular ? BX_BT : curve->kind == BX_HOPF_CURVE ? BX_ZH : BX_TF;
+        bx_sites_visit(atlas, (bx_visit){type, tracer->probe.u, 0, last.unstable, rough});
+    } else if (gap < end.s && gap <= SINGULAR_GAP) {
+        curve->count--; /* the end takes the place of the sample just before it */
+    }
+    bx_scan_add_knot(scan, &tracer->probe, last.unstable, special ? NAN : last.l1, special);
+}
+
+/* Whether another piece of an abs, min, max or the like comes into force just ahead. */
+static bool meets_kink(bx_atlas *atlas) {
+    bx_steady *steady = &atlas->steady;
+    const bx_place *from = &atlas->tracer.from;
+    int count = bx_system_switch_count(steady->system);
+    double *values = BX_NEW(&atlas->arena, double, 2 * count);
+    for (int side = 0; side < 2 && bx_atlas_check_memory(atlas, true); side++) {
+        for (int j = 0; j < atlas->m; j++)
+            atlas->guess[j] = from->u[j] + (side ? AT_EDGE : -AT_EDGE) * from->tangent[j];
+        bx_steady_move(steady, atlas->guess);
+        bx_system_switches(values + side * count, steady->system, 0, steady->x);
+    }
+    for (int k = 0; values && k < count; k++)
+        if ((values[k] < 0) != (values[count + k] < 0))
+            return true;
+    return false;
+}
+
+static const char *explain_stall(bx_atlas *atlas) {
+    const double *u = atlas->tracer.from.u, *scale = atlas->tracer.scale;
+    for (int j = atlas->n; j < atlas->n + 2; j++) {
+        bx_axis axis = atlas->axes[j - atlas->n];
+        if (fmin(u[j] - axis.low, axis.high - u[j]) < AT_EDGE * scale[j])
+            return RANGE;
+    }
+    for (int i = 0; i < atlas->n; i++)
+        if (atlas->diagram->model->variables[i].nonnegative && !atlas->system.held[i] &&
+            u[i] < AT_EDGE * scale[i])
+            return DOMAIN;
+    if (meets_kink(atlas))
+        return "kink";
+    bx_atlas_doubt(atlas, u, "a curve could not be followed further");
+    return "step floor";
+}
+
+static bool is_unbounded(const bx_atlas *atlas, const double *start) {
+    const double *u = atlas->tracer.from.u;
+    for (int i = 0; i < atlas->n; i++)
+        if (fabs(u[i]) > UNBOUNDED * atlas->floor[i] && fabs(u[i]) > GROWN * fabs(start[i]))
+            return true;
+    return false;
+}
+
+static bool step(bx_atlas *atlas) {
+    bx_tracer *tracer = &atlas->tracer;
+    return bx_tracer_step(tracer) && !tracer->forced &&
+           (atlas->system.condition != BX_CROSSING_BRANCHES ||
+            bx_defining_branches_cross(&atlas->system, tracer->to.u));
+}
+
+static bool linearise_at(bx_atlas *atlas, const double *u) {
+    const bx_tracer *tracer = &atlas->tracer;
+    return tracer->problem->linearise(atlas, atlas->residual, u, tracer->border, tracer->scale);
+}
+
+static const char *follow_one_way(bx_scan *scan, const double *start) {
+    bx_atlas *atlas = scan->atlas;
+    bx_tracer *tracer = &atlas->tracer;
+    tracer->step = tracer->settings.first_step;
+    bx_scan_begin(scan);
+    for (int k = 0; k < MAX_STEPS; k++) {
+        if (!bx_atlas_running(atlas))
+            return NULL;
+        if (!step(atlas))
+            return explain_stall(atlas);
+        ending end = find_ending(atlas);
+        bool at_branch_point =
+            end.reason == DOMAIN &&
+            bx_scan_passes_branch_point(scan, scan->start.orientation, bx_sample_orientation(atlas));
+        if (returns_to(&end, tracer, start) && !end.reason)
+            linearise_at(atlas, tracer->to.u);
+        if (end.reason) {
+            finish(scan, end, at_branch_point);
+            return end.reason;
+        }
+        if (bx_scan_to(scan, &tracer->to) && !linearise_at(atlas, tracer->to.u))
+            return explain_stall(atlas);
+        bx_curves_adapt(atlas, tracer->to.tangent);
+        bx_tracer_accept(tracer);
+        if (is_unbounded(atlas, start))
+            return "unbounded";
+    }
+    bx_atlas_doubt(atlas, tracer->from.u, "a curve was given up after too many steps");
+    return "step limit";
+}
+
+static void reverse(const bx_atlas *atlas, bx_curve *curve) {
+    for (int k = 0; k < curve->count; k++)
+        for (int j = 0; j < atlas->m; j++)
+            curve->knots[k].tangent[j] *= -1;
+    for (int i = 0, j = curve->count - 1; i < j; i++, j--) {
+        bx_knot kept = curve->knots[i];
+        curve->knots[i] = curve->knots[j];
+        curve->knots[j] = kept;
+    }
+}
+
+/* Starts afresh at a knot, with borders that suit it. */
+static bool restart(bx_atlas *atlas, const double *u, const double *tangent) {
+    bx_defining *system = &atlas->system;
+    double complex root = system->condition == BX_IMAGINARY_PAIR ? I * u[atlas->m - 1] : 0;
+    bx_atlas_scale(atlas, system->scale, u);
+    if (!bx_steady_evaluate(&atlas->steady, u) ||
+        !bx_border_start(&system->border, root, system->scale))
+        return false;
+    bx_curves_adapt(atlas, tangent);
+    return bx_tracer_start(&atlas->tracer, atlas->m, u, tangent, true) == BX_OK;
+}
+
+void bx_curves_follow(bx_scan *scan, bx_branch_kind kind) {
+    bx_atlas *atlas = scan->atlas;
+    const double *start = BX_DUP(&atlas->arena, double, atlas->tracer.from.u, atlas->m);
+    if (!bx_atlas_check_memory(
+            atlas, BX_RESERVE(atlas->curves, atlas->curve_capacity, atlas->curve_count + 1)))
+        return;
+    bx_curve *curve = &atlas->curves[atlas->curve_count++];
+    curve->kind = kind;
+    curve->ends[0] = follow_one_way(scan, start);
+    reverse(atlas, curve);
+    if (curve->ends[0] == CLOSED) {
+        curve->ends[1] = CLOSED;
+    } else if (atlas->status == BX_OK) {
+        const bx_knot *seed = &curve->knots[curve->count - 1];
+        curve->ends[1] = restart(atlas, seed->u, seed->tangent) ? follow_one_way(scan, start)
+                                                                : explain_stall(atlas);
+    }
+}

@@ -1,0 +1,199 @@
+#include "continuation/curves/landing.h"
+
+#include <math.h>
+
+#include "base/random.h"
+
+const double BX_SAME_PLACE = 1e-7;
+
+/* A variable below this part of its floor is tried as exactly 0, and so as on a face. */
+static const double NEGLIGIBLE = 1e-11;
+/* How far, scaled, Newton's method may take a seed; and how far an interpolated one may be off. */
+static const double MAX_MOVE = 0.5, ROUGH = 1e-3;
+/* A frequency that is 0 in any unit of time. */
+static const double NO_FREQUENCY = 1e-30;
+
+static bx_branch_kind kind_of(const bx_defining *system) {
+    return system->condition == BX_IMAGINARY_PAIR                             ? BX_HOPF_CURVE
+           : system->condition == BX_CROSSING_BRANCHES || system->leaves_face ? BX_BRANCH_POINT_CURVE
+                                                                              : BX_FOLD_CURVE;
+}
+
+void bx_curves_adapt(bx_atlas *atlas, const double *tangent) {
+    bx_defining *system = &atlas->system;
+    const double *scale = system->scale + atlas->n;
+    double x = tangent[atlas->n] / scale[0], y = tangent[atlas->n + 1] / scale[1];
+    double length = hypot(x, y);
+    bx_border_adapt(&system->border);
+    if (length > 0) {
+        system->across[0] = -y / length * scale[0];
+        system->across[1] = x / length * scale[1];
+    }
+}
+
+/* Corrects atlas->guess across atlas->direction. */
+static bool correct(bx_atlas *atlas) {
+    bx_status status =
+        bx_tracer_start(&atlas->tracer, atlas->m, atlas->guess, atlas->direction, true);
+    if (status == BX_NO_MEMORY)
+        bx_atlas_check(atlas, status);
+    return status == BX_OK;
+}
+
+static bool begin(bx_atlas *atlas, bx_condition condition) {
+    bx_atlas_scale(atlas, atlas->scale, atlas->guess);
+    /* A slant that no curve is likely to have. */
+    atlas->system.across[0] = cos(1) * atlas->scale[atlas->n];
+    atlas->system.across[1] = sin(1) * atlas->scale[atlas->n + 1];
+    return bx_defining_start(&atlas->system, condition, atlas->guess, atlas->scale);
+}
+
+/* The frequency that a Hopf curve gains over a scaled length 1 from a Bogdanov-Takens point. */
+static bool find_frequency_scale(bx_atlas *atlas) {
+    bx_defining *system = &atlas->system;
+    int y = atlas->m - 1;
+    atlas->guess[y] = atlas->floor[y] = NO_FREQUENCY;
+    if (!begin(atlas, BX_IMAGINARY_PAIR) ||
+        !bx_defining_evaluate(system, atlas->residual, atlas->guess, atlas->scale))
+        return false;
+    double pull = 0;
+    for (int j = 0; j < y; j++)
+        pull += fabs(system->gradients[0][j]) * atlas->scale[j];
+    atlas->guess[y] = 0;
+    atlas->floor[y] = sqrt(pull * 2 * NO_FREQUENCY / fabs(system->gradients[0][y]));
+    return isnormal(atlas->floor[y]);
+}
+
+static void shift(bx_atlas *atlas, double offset) {
+    bx_atlas_scale(atlas, atlas->scale, atlas->guess);
+    double length = 0;
+    for (int j = 0; j < atlas->m; j++)
+        length = hypot(length, atlas->direction[j] / atlas->scale[j]);
+    for (int j = 0; j < atlas->m; j++)
+        atlas->guess[j] += offset * atlas->direction[j] / length;
+}
+
+/* The seed is on the curve. Any direction that is not across the curve finds the tangent. */
+static bool find_tangent(bx_atlas *atlas, bx_condition condition) {
+    bx_random random = {1};
+    if (!begin(atlas, condition))
+        return false;
+    for (int j = 0; j < atlas->m; j++)
+        atlas->direction[j] = j < atlas->n && atlas->system.held[j]
+                                  ? 0
+                                  : bx_random_uniform(&random, 0.2, 1) * atlas->scale[j];
+    if (!correct(atlas) ||
+        bx_atlas_distance(atlas, atlas->guess, atlas->tracer.from.u, atlas->n + 2) > 10 * ROUGH)
+        return false;
+    BX_COPY(atlas->guess, atlas->tracer.from.u, atlas->m);
+    BX_COPY(atlas->direction, atlas->tracer.from.tangent, atlas->m);
+    return true;
+}
+
+static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condition, double offset) {
+    int y = atlas->m - 1;
+    bool rough = seed->site >= 0 && atlas->sites[seed->site].rough;
+    for (int j = 0; j <= y; j++) {
+        bool negligible =
+            j < atlas->n && fabs(seed->u[j]) < (rough ? ROUGH : NEGLIGIBLE) * atlas->floor[j];
+        atlas->guess[j] = negligible ? 0 : seed->u[j];
+    }
+    bool from_rest = condition == BX_IMAGINARY_PAIR && seed->u[y] == 0;
+    if (from_rest && !find_frequency_scale(atlas))
+        return false;
+    if (seed->direction)
+        BX_COPY(atlas->direction, seed->direction, atlas->m);
+    else if (!find_tangent(atlas, condition))
+        return false;
+    shift(atlas, offset);
+    if (from_rest && atlas->guess[y] == 0)
+        atlas->guess[y] = sqrt(fabs(offset)) * atlas->floor[y];
+    if (!begin(atlas, condition) || !correct(atlas))
+        return false;
+    const double *u = atlas->tracer.from.u;
+    return bx_atlas_distance(atlas, atlas->guess, u, atlas->m) <= MAX_MOVE &&
+           (atlas->system.condition != BX_CROSSING_BRANCHES ||
+            bx_defining_branches_cross(&atlas->system, u));
+}
+
+/* Branches that cross at one point need not cross along a curve: then a fold passes there. */
+static bool meet_any(bx_atlas *atlas, const bx_seed *seed, double offset) {
+    return meet_curve(atlas, seed, seed->condition, offset) ||
+           (seed->condition == BX_CROSSING_BRANCHES &&
+            meet_curve(atlas, seed, BX_ZERO_ROOT, offset));
+}
+
+/* Puts in atlas->guess the point of the arc that lies across from u, if that is close to u. */
+static bool passes_near(bx_atlas *atlas, const bx_knot *knot, const double *u) {
+    static const double CLOSE = 0.02; /* of the chord; the cubic is far better than that */
+    double chord = 0, along = 0, away = 0;
+    for (int j = 0; j < atlas->m; j++) {
+        double step = (knot[1].u[j] - knot->u[j]) / atlas->scale[j];
+        double gap = (u[j] - knot->u[j]) / atlas->scale[j];
+        chord += step * step;
+        along += step * gap;
+        away += gap * gap;
+    }
+    if (!(chord > 0) || along < -CLOSE * chord || along > (1 + CLOSE) * chord || away > 2 * chord)
+        return false;
+    bx_arc arc = bx_atlas_arc(atlas, knot);
+    double t = along / chord;
+    /* The correction is across `direction`, so the guess must be in that plane through u. */
+    for (int round = 0; round < 4; round++) {
+        double miss = 0;
+        for (int j = 0; j < atlas->m; j++) {
+            atlas->guess[j] = bx_hermite_at(bx_arc_component(arc, j), t);
+            atlas->direction[j] = knot[1].u[j] - knot->u[j];
+            miss += atlas->direction[j] * (u[j] - atlas->guess[j]) / pow(atlas->scale[j], 2);
+        }
+        t += miss / chord;
+    }
+    return bx_atlas_distance(atlas, u, atlas->guess, atlas->m) < CLOSE * sqrt(chord) + BX_SAME_PLACE;
+}
+
+/* Curves can run closer together than a cubic can tell, so Newton's method has the last word. */
+static bool is_known(bx_atlas *atlas, bx_branch_kind kind, const double *u) {
+    bx_atlas_scale(atlas, atlas->scale, u);
+    for (int c = 0; c < atlas->curve_count; c++) {
+        const bx_curve *curve = &atlas->curves[c];
+        for (int k = 0; curve->kind == kind && k < curve->count; k++) {
+            if (bx_atlas_distance(atlas, u, curve->knots[k].u, atlas->m) < BX_SAME_PLACE)
+                return true;
+            if (k + 1 == curve->count || !passes_near(atlas, &curve->knots[k], u) ||
+                !correct(atlas))
+                continue;
+            /* What is left along the curve comes from the two different scales. */
+            const bx_tracer *tracer = &atlas->tracer;
+            double along = bx_tracer_distance_along(tracer, u);
+            for (int j = 0; j < atlas->m; j++)
+                atlas->guess[j] = tracer->from.u[j] + along * tracer->from.tangent[j];
+            if (bx_atlas_distance(atlas, u, atlas->guess, atlas->m) < BX_SAME_PLACE)
+                return true;
+        }
+    }
+    return false;
+}
+
+bx_landing bx_curves_land(bx_branch_kind *kind, bx_atlas *atlas, const bx_seed *seed) {
+    enum { TRIES = 3, CLOSER = 16 };
+    bx_tracer *tracer = &atlas->tracer;
+    int y = atlas->m - 1;
+    bx_atlas_set_floors(atlas, seed->u);
+    bool met = false, inside = false;
+    for (int k = 0; !inside && k < (seed->offset == 0 ? 1 : TRIES); k++) {
+        met = meet_any(atlas, seed, seed->offset / pow(CLOSER, k));
+        inside = met && bx_atlas_contains(atlas, tracer->from.u);
+    }
+    if (!inside)
+        return met ? BX_NOTHING_NEW : BX_LANDING_FAILED;
+    *kind = kind_of(&atlas->system);
+    if (*kind == BX_HOPF_CURVE && tracer->from.u[y] <= 0)
+        return BX_NOTHING_NEW;
+    double *start = BX_DUP(&atlas->arena, double, tracer->from.u, atlas->m);
+    double *tangent = BX_DUP(&atlas->arena, double, tracer->from.tangent, atlas->m);
+    if (!bx_atlas_check_memory(atlas, true) || is_known(atlas, *kind, start))
+        return BX_NOTHING_NEW;
+    BX_COPY(atlas->guess, start, atlas->m);
+    BX_COPY(atlas->direction, tangent, atlas->m);
+    return correct(atlas) ? BX_LANDED : BX_LANDING_FAILED;
+}

@@ -1,0 +1,15 @@
+/* From a seed to a point of a curve that has not been followed yet. */
+#pragma once
+
+#include "continuation/curves/atlas.h"
+
+typedef enum { BX_LANDED, BX_NOTHING_NEW, BX_LANDING_FAILED } bx_landing;
+
+/* After BX_LANDED the tracer's `from` is on the curve, and `kind` says what curve it is. */
+bx_landing bx_curves_land(bx_branch_kind *kind, bx_atlas *atlas, const bx_seed *seed);
+
+/* Turns the borders, and the direction across the curve, to suit the last linearisation. */
+void bx_curves_adapt(bx_atlas *atlas, const double *tangent);
+
+/* The scaled distance within which two points found by Newton's method are one. */
+extern const double BX_SAME_PLACE;

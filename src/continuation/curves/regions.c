@@ -1,0 +1,224 @@
+/* The curves cut the grid into cells: runs of rows that are cut alike, between two neighbouring
+ * cuts. Equilibria are sought at a cell's middle and corners. Where these differ, because a state
+ * leaves the domain or meets a kink, the cell is split until they agree. */
+#include "continuation/curves/regions.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "continuation/curves/curves.h"
+#include "continuation/curves/cuts.h"
+
+enum { UNKNOWN = -1 };
+/* Outer nodes are judged this part of a spacing inside: a model often degenerates on an edge. */
+static const double INSET = 1e-3;
+
+typedef struct {
+    bx_atlas *atlas;
+    double grid[2][BX_GRID];
+    bx_cuts cuts;
+    double *stable; /* [row * BX_GRID + column] */
+    bx_equilibria found;
+    bx_spectrum spectrum;
+    double *guesses; /* the equilibria of the last search, then witnesses */
+    int guess_count, guess_capacity;
+    bool doubted;
+} shading;
+
+/* Rows `bottom` to `top` of the cell right of cut `gap` - 1, between two parts of its width. */
+typedef struct {
+    int gap, bottom, top;
+    double left, right;
+} patch;
+
+/* The columns of the patch in a row are from *first up to, but not including, the result. */
+static int columns(int *first, const shading *map, patch at, int row) {
+    const bx_cuts *cuts = &map->cuts;
+    int k = cuts->first[row] + at.gap;
+    int low = at.gap == 0 ? 0 : bx_grid_count_below(map->grid[0], cuts->items[k - 1].x);
+    int high =
+        k == cuts->first[row + 1] ? BX_GRID : bx_grid_count_below(map->grid[0], cuts->items[k].x);
+    *first = low + (int)(at.left * (high - low));
+    return low + (int)(at.right * (high - low));
+}
+
+static bool add_guesses(shading *map, const double *states, int count) {
+    int n = map->atlas->n;
+    if (!bx_atlas_check_memory(map->atlas, BX_RESERVE(map->guesses, map->guess_capacity,
+                                                      (map->guess_count + count) * n)))
+        return false;
+    if (count > 0)
+        BX_COPY(map->guesses + (size_t)map->guess_count * n, states, count * n);
+    map->guess_count += count;
+    return true;
+}
+
+/* The stable state of each kind that the survey met nearest to the point. */
+static void add_witnesses(shading *map, const double *varied) {
+    const bx_atlas *atlas = map->atlas;
+    int n = atlas->n;
+    const double *nearest[2] = {NULL, NULL};
+    double least[2] = {INFINITY, INFINITY};
+    double scale[2] = {bx_axis_scale(atlas->axes[0], varied[0]),
+                       bx_axis_scale(atlas->axes[1], varied[1])};
+    for (int k = 0; k < atlas->witness_count; k++) {
+        const double *u = atlas->witnesses + (size_t)k * (n + 2);
+        double distance = fabs(u[n] - varied[0]) / scale[0] + fabs(u[n + 1] - varied[1]) / scale[1];
+        if (distance >= least[0] && distance >= least[1])
+            continue;
+        int kind = bx_is_disease_free(atlas->diagram->model, u);
+        if (distance < least[kind]) {
+            least[kind] = distance;
+            nearest[kind] = u;
+        }
+    }
+    for (int kind = 0; kind < 2; kind++)
+        if (nearest[kind])
+            add_guesses(map, nearest[kind], 1);
+}
+
+static int stable_kinds(shading *map, const double *varied) {
+    bx_atlas *atlas = map->atlas;
+    int kinds = 0, n = atlas->n;
+    BX_COPY(atlas->guess + n, varied, 2);
+    for (int k = 0; k < map->found.count; k++) {
+        BX_COPY(atlas->guess, map->found.states + (size_t)k * n, n);
+        int kind = bx_is_disease_free(atlas->diagram->model, atlas->guess) ? BX_STABLE_DISEASE_FREE
+                                                                           : BX_STABLE_OTHER;
+        if ((kinds & kind) || !bx_steady_evaluate(&atlas->steady, atlas->guess))
+            continue;
+        bx_error error;
+        bx_status status =
+            bx_roots_leading(&map->spectrum, atlas->roots, &atlas->steady.linear, &error);
+        if (status == BX_NO_MEMORY || status == BX_CANCELLED) {
+            bx_atlas_check(atlas, status);
+        } else if (status == BX_OK && (map->spectrum.confirmed || map->spectrum.unstable > 0)) {
+            kinds |= map->spectrum.unstable == 0 ? kind : 0;
+        } else if (!map->doubted) {
+            bx_atlas_doubt(atlas, atlas->guess, "the stability of a state is not sure");
+            map->doubted = true;
+        }
+    }
+    return kinds;
+}
+
+static int search(shading *map, const double *varied, bx_search_effort effort) {
+    bx_atlas *atlas = map->atlas;
+    int kept = map->guess_count;
+    add_witnesses(map, varied);
+    bx_status status = bx_search_run(&map->found, atlas->search, varied, map->guesses,
+                                     map->guess_count, effort);
+    map->guess_count = effort == BX_SEARCH_GUESSES ? kept : 0;
+    if (effort != BX_SEARCH_GUESSES)
+        add_guesses(map, map->found.states, map->found.count);
+    return bx_atlas_check(atlas, status) ? stable_kinds(map, varied) : 0;
+}
+
+/* Following the known states is enough to confirm what is expected; all else needs a search. */
+static int judge(shading *map, int row, int column, int expected) {
+    double *node = &map->stable[row * BX_GRID + column];
+    if (*node != UNKNOWN)
+        return (int)*node;
+    double varied[2] = {map->grid[0][column], map->grid[1][row]};
+    int kinds = expected == UNKNOWN ? UNKNOWN : search(map, varied, BX_SEARCH_GUESSES);
+    if (expected == UNKNOWN || kinds != expected)
+        kinds = search(map, varied, BX_SEARCH_QUICK);
+    *node = kinds;
+    return kinds;
+}
+
+/* Drops the rows at either end in which the patch has no node, finds the row nearest the middle
+ * that has one, and returns the greatest width. */
+static int trim(patch *at, int *middle_row, const shading *map) {
+    int widest = 0, bottom = -1, top = -1, middle = (at->bottom + at->top) / 2;
+    for (int row = at->bottom; row <= at->top; row++) {
+        int first, width = columns(&first, map, *at, row) - first;
+        if (width <= 0)
+            continue;
+        bottom = bottom < 0 ? row : bottom;
+        top = row;
+        if (widest == 0 || abs(row - middle) < abs(*middle_row - middle))
+            *middle_row = row;
+        widest = width > widest ? width : widest;
+    }
+    at->bottom = bottom;
+    at->top = top;
+    return widest;
+}
+
+static bool corners_agree(shading *map, patch at, int kinds) {
+    for (int corner = 0; corner < 4; corner++) {
+        int row = corner < 2 ? at.bottom : at.top, first, end = columns(&first, map, at, row);
+        if (judge(map, row, corner % 2 ? end - 1 : first, kinds) != kinds)
+            return false;
+    }
+    return true;
+}
+
+static void shade(shading *map, patch at, int expected) {
+    int middle = 0, width = trim(&at, &middle, map), first;
+    if (width == 0 || !bx_atlas_running(map->atlas))
+        return;
+    int end = columns(&first, map, at, middle);
+    int kinds = judge(map, middle, (first + end) / 2, expected);
+    if (corners_agree(map, at, kinds)) {
+        for (int row = at.bottom; row <= at.top; row++)
+            for (end = columns(&first, map, at, row); first < end; first++)
+                if (map->stable[row * BX_GRID + first] == UNKNOWN)
+                    map->stable[row * BX_GRID + first] = kinds;
+        return;
+    }
+    patch halves[2] = {at, at};
+    if (at.top - at.bottom + 1 >= width) {
+        halves[0].top = (at.bottom + at.top) / 2;
+        halves[1].bottom = halves[0].top + 1;
+    } else {
+        halves[0].right = halves[1].left = (at.left + at.right) / 2;
+    }
+    shade(map, halves[0], kinds);
+    shade(map, halves[1], kinds);
+}
+
+static void shade_all(shading *map) {
+    const bx_cuts *cuts = &map->cuts;
+    for (int node = 0; node < BX_GRID * BX_GRID; node++)
+        map->stable[node] = UNKNOWN;
+    for (int bottom = 0, row = 1; row <= BX_GRID; row++) {
+        if (!cuts->changes[row])
+            continue;
+        bx_progress_report(map->atlas->progress, "shading regions", (double)bottom / BX_GRID);
+        for (int gap = 0; gap <= cuts->first[bottom + 1] - cuts->first[bottom]; gap++)
+            shade(map, (patch){gap, bottom, row - 1, 0, 1}, UNKNOWN);
+        bottom = row;
+    }
+}
+
+void bx_curves_regions(bx_node *result, bx_atlas *atlas) {
+    static const char *const names[] = {"x", "y"};
+    shading map = {.atlas = atlas};
+    bx_node *arrays = bx_tree_new();
+    for (int k = 0; k < 2; k++) {
+        bx_axis axis = atlas->axes[k];
+        double *grid = map.grid[k];
+        for (int i = 0; i < BX_GRID; i++)
+            grid[i] = bx_axis_value(axis, (double)i / (BX_GRID - 1));
+        bx_tree_reals(arrays, names[k], grid, BX_GRID, 1);
+        grid[0] += INSET * (grid[1] - grid[0]);
+        grid[BX_GRID - 1] -= INSET * (grid[BX_GRID - 1] - grid[BX_GRID - 2]);
+    }
+    bx_node *stable =
+        bx_tree_array(arrays, "stable", BX_INTEGERS, 2, (const size_t[]){BX_GRID, BX_GRID});
+    bx_cuts_find(&map.cuts, atlas, map.grid[1]);
+    if (bx_atlas_check_memory(atlas, stable != NULL)) {
+        map.stable = stable->numbers;
+        shade_all(&map);
+    }
+    if (atlas->status == BX_OK)
+        bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), arrays);
+    else
+        bx_tree_free(arrays);
+    free(map.cuts.items);
+    free(map.guesses);
+    bx_equilibria_clear(&map.found);
+    bx_spectrum_clear(&map.spectrum);
+}

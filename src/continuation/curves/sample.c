@@ -1,0 +1,212 @@
+#include "continuation/curves/sample.h"
+
+#include <stdlib.h>
+
+#include "base/arithmetic.h"
+
+/* The rounding of a test function, as a part of the size that it could have. */
+static const double TEST_NOISE = 1e-12;
+/* The scaled step of the difference that gives a test function's slope. */
+static const double SLOPE_STEP = 1e-6;
+/* A root this close to the axis, as a part of its modulus, is a twin of the critical one. */
+static const double ON_AXIS = 1e-10;
+/* A test function that dips below this part of its smaller end gets a closer look. */
+static const double DIP = 0.5;
+
+static void read_l1(bx_reading *reading, bx_atlas *atlas) {
+    bx_form *form = bx_atlas_form(atlas, BX_FORM_HOPF);
+    bx_mode_from_border(atlas->modes, &atlas->system.border);
+    if (form && bx_form_compute(form, atlas->modes, NULL))
+        reading->value = bx_form_l1(&reading->noise, form);
+}
+
+/* With p and q of scaled length 1, in place of p Delta' q = 1, the coefficient has no pole. */
+static void read_cubic(bx_reading *reading, bx_atlas *atlas, double left, double right) {
+    bx_form *form = bx_atlas_form(atlas, BX_FORM_CUSP);
+    bx_border *border = &atlas->system.border;
+    bx_mode *mode = atlas->modes;
+    mode->root = 0;
+    for (int i = 0; i < atlas->n; i++) {
+        mode->p[i] = border->w[i] / left;
+        mode->q[i] = border->v[i] / right;
+    }
+    if (form && bx_form_compute(form, mode, border))
+        reading->value = creal(bx_form_coefficient(form, 0, (const int[]){3}));
+}
+
+static void read_zero_root(bx_reading *readings, bx_atlas *atlas) {
+    const bx_defining *system = &atlas->system;
+    const bx_border *border = &system->border;
+    double left = 0, right = 0, quadratic = 0, size = 0;
+    for (int i = 0; i < atlas->n; i++) {
+        double w = creal(border->w[i]) * system->scale[i], v = creal(border->v[i]);
+        left += atlas->diagram->model->variables[i].algebraic ? 0 : w * w;
+        right += (v / system->scale[i]) * (v / system->scale[i]);
+        quadratic += system->gradients[0][i] * v;
+    }
+    left = sqrt(left);
+    right = sqrt(right);
+    for (int j = 0; j < atlas->n + 2; j++)
+        size += fabs(system->gradients[0][j]) * system->scale[j];
+    readings[BX_TEST_DEFECT].value = -creal(bx_border_slope(border)) / (left * right);
+    readings[BX_TEST_DEFECT].noise = TEST_NOISE;
+    bx_reading *second = &readings[BX_TEST_QUADRATIC];
+    second->value = quadratic / (left * right * right);
+    second->noise = TEST_NOISE * size / (left * right);
+    if (fabs(second->value) <= second->noise &&
+        bx_atlas_curve(atlas)->kind == BX_BRANCH_POINT_CURVE) {
+        readings[BX_TEST_CUBIC].noise = second->noise;
+        read_cubic(&readings[BX_TEST_CUBIC], atlas, left, right);
+    }
+}
+
+void bx_sample_read(bx_reading *readings, bx_atlas *atlas) {
+    for (int k = 0; k < BX_TEST_COUNT; k++)
+        readings[k] = (bx_reading){NAN, NAN, 0};
+    if (atlas->system.condition == BX_IMAGINARY_PAIR)
+        read_l1(&readings[BX_TEST_L1], atlas);
+    else
+        read_zero_root(readings, atlas);
+}
+
+bx_orientation bx_sample_orientation(bx_atlas *atlas) {
+    bx_defining *system = &atlas->system;
+    bx_orientation orientation = {cos(cimag(bx_defining_log_determinant(system))), {0, 0}};
+    for (int k = 0, n = atlas->n; k < 2; k++)
+        for (int i = 0; i < n; i++)
+            orientation.normal[k] +=
+                creal(system->border.w[i]) * atlas->steady.fp[k * n + i] * system->scale[n + k];
+    return orientation;
+}
+
+static void remove_nearest(bx_spectrum *spectrum, double complex z) {
+    int nearest = 0;
+    for (int k = 1; k < spectrum->count; k++)
+        if (bx_size(spectrum->roots[k].value - z) < bx_size(spectrum->roots[nearest].value - z))
+            nearest = k;
+    if (spectrum->count > 0)
+        BX_COPY(spectrum->roots + nearest, spectrum->roots + nearest + 1,
+                --spectrum->count - nearest);
+}
+
+static double margin(const bx_root *root) {
+    return root->error + ON_AXIS * bx_size(root->value);
+}
+
+void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near) {
+    bx_spectrum *others = &sample->others;
+    bx_linear_slope slope = bx_steady_slope(&atlas->steady, sample->place.tangent);
+    bx_error error;
+    bx_status status = bx_roots_watch(&sample->spectrum, atlas->roots, &atlas->steady.linear, &slope,
+                                      near && near->others.unstable >= 0 ? &near->spectrum : NULL,
+                                      near ? sample->place.s - near->place.s : 0, &error);
+    if (status == BX_OK && !bx_spectrum_copy(others, &sample->spectrum))
+        status = BX_NO_MEMORY;
+    if (status == BX_NO_MEMORY || status == BX_CANCELLED)
+        bx_atlas_check(atlas, status);
+    if (status != BX_OK) {
+        others->count = 0;
+        others->unstable = -1;
+        others->confirmed = false;
+        return;
+    }
+    double complex critical = atlas->system.border.z;
+    remove_nearest(others, critical);
+    if (critical != 0)
+        remove_nearest(others, conj(critical));
+    /* A twin of a zero root is as far from 0 as the critical root itself. */
+    double own = INFINITY;
+    for (int k = 0; k < sample->spectrum.count; k++)
+        own = bx_smaller(own, bx_size(sample->spectrum.roots[k].value - critical));
+    others->unstable = 0;
+    for (int k = 0; k < others->count; k++) {
+        others->roots[k].error += 2 * own;
+        others->unstable += creal(others->roots[k].value) > margin(&others->roots[k]);
+    }
+}
+
+void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
+                    const bx_sample *near) {
+    BX_COPY(sample->place.u, place->u, atlas->m);
+    BX_COPY(sample->place.tangent, place->tangent, atlas->m);
+    sample->place.s = place->s;
+    sample->orientation = bx_sample_orientation(atlas);
+    bx_sample_read(sample->readings, atlas);
+    bx_sample_roots(sample, atlas, near);
+
+    for (int j = 0; j < atlas->m; j++)
+        atlas->guess[j] = place->u[j] + SLOPE_STEP * place->tangent[j];
+    if (!bx_defining_evaluate(&atlas->system, atlas->residual, atlas->guess, atlas->tracer.scale))
+        return;
+    bx_reading ahead[BX_TEST_COUNT];
+    bx_sample_read(ahead, atlas);
+    for (int k = 0; k < BX_TEST_COUNT; k++)
+        sample->readings[k].slope = (ahead[k].value - sample->readings[k].value) / SLOPE_STEP;
+}
+
+bool bx_reading_changes_sign(bx_reading a, bx_reading b) {
+    return (fabs(a.value) > a.noise || fabs(b.value) > b.noise) &&
+           ((a.value < 0 && b.value >= 0) || (a.value >= 0 && b.value < 0));
+}
+
+/* The cubic through the readings must keep clear of 0, or pass it once and for all. */
+static bool reading_resolved(bx_reading a, bx_reading b, double width) {
+    enum { LOOKS = 8 };
+    double least = bx_smaller(fabs(a.value), fabs(b.value));
+    if (!(least * SLOPE_STEP > width * bx_larger(a.noise, b.noise)) || isnan(a.slope + b.slope))
+        return true;
+    bx_hermite cubic = {a.value, b.value, width * a.slope, width * b.slope};
+    double last = a.value, sign = copysign(1, a.value);
+    for (int k = 1; k <= LOOKS; k++) {
+        double value = bx_hermite_at(cubic, (double)k / LOOKS);
+        if (sign * b.value > 0 ? sign * value < DIP * least : sign * (value - last) > 0)
+            return false;
+        last = value;
+    }
+    return true;
+}
+
+/* Whether the roots' tangents foretell the change in the unstable count, and nothing more. */
+static bool foretells(const bx_spectrum *spectrum, double distance, int change) {
+    int entering = 0, leaving = 0;
+    for (int k = 0; k < spectrum->count; k++) {
+        const bx_root *root = &spectrum->roots[k];
+        double now = creal(root->value), then = now + distance * creal(root->slope);
+        if (fabs(now) <= margin(root))
+            continue;
+        entering += now < 0 && then > 0;
+        leaving += now > 0 && then < 0;
+    }
+    return entering - leaving == change && (entering == 0 || leaving == 0);
+}
+
+bool bx_samples_resolved(const bx_sample *a, const bx_sample *b) {
+    double width = b->place.s - a->place.s;
+    for (int k = 0; k < BX_TEST_COUNT; k++)
+        if (!reading_resolved(a->readings[k], b->readings[k], width))
+            return false;
+    if (a->others.unstable < 0 || b->others.unstable < 0)
+        return true;
+    int change = b->others.unstable - a->others.unstable;
+    return abs(change) <= 2 && foretells(&a->others, width, change) &&
+           foretells(&b->others, -width, -change);
+}
+
+static bool keeps_away(const bx_spectrum *spectrum, double distance, double omega) {
+    for (int k = 0; k < spectrum->count; k++) {
+        const bx_root *root = &spectrum->roots[k];
+        double complex move = distance * root->slope;
+        for (int harmonic = 0; harmonic <= 2; harmonic += 2) {
+            double complex gap = root->value - I * (harmonic * omega);
+            if (bx_size(gap) > root->error && bx_modulus(gap + move / 2) < bx_modulus(move))
+                return false;
+        }
+    }
+    return true;
+}
+
+bool bx_samples_nonresonant(const bx_sample *a, const bx_sample *b, double omega) {
+    double width = b->place.s - a->place.s;
+    return (a->others.unstable - b->others.unstable) % 2 == 0 &&
+           keeps_away(&a->others, width, omega) && keeps_away(&b->others, -width, omega);
+}

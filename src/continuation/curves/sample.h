@@ -1,0 +1,45 @@
+/* What is watched along a curve: test functions, and the roots other than the critical ones. */
+#pragma once
+
+#include "continuation/curves/atlas.h"
+
+typedef enum {
+    BX_TEST_DEFECT,    /* p Delta'(0) q, which vanishes at a Bogdanov-Takens point */
+    BX_TEST_QUADRATIC, /* the coefficients of a zero root, without the pole that they have there */
+    BX_TEST_CUBIC,     /* only where the quadratic one is 0 all along */
+    BX_TEST_L1,
+    BX_TEST_COUNT
+} bx_test;
+
+/* The value is NaN where the test does not apply. Below `noise` its sign is rounding. */
+typedef struct {
+    double value, slope, noise;
+} bx_reading;
+
+/* A curve of folds or Hopf points crosses another where it passes a branch point of equilibria. */
+typedef struct {
+    double determinant; /* the sign of that of the curve's own Jacobian */
+    double normal[2];   /* w . dF/dp, scaled */
+} bx_orientation;
+
+typedef struct {
+    bx_place place;
+    bx_reading readings[BX_TEST_COUNT];
+    bx_orientation orientation;
+    bx_spectrum spectrum, others; /* others.unstable is -1 where the roots were not found */
+} bx_sample;
+
+/* These work at the last linearisation of the curve's system. */
+void bx_sample_read(bx_reading *readings, bx_atlas *atlas);
+bx_orientation bx_sample_orientation(bx_atlas *atlas);
+/* Fills the two spectra for sample->place. `near` may be NULL. */
+void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near);
+/* Copies the place and fills all. It leaves the system evaluated a little further on. */
+void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
+                    const bx_sample *near);
+
+/* Whether nothing can have happened between two samples but what their signs show. */
+bool bx_samples_resolved(const bx_sample *a, const bx_sample *b);
+/* Whether l1 has no pole between them, or close by: no root comes near 0 or 2 i omega. */
+bool bx_samples_nonresonant(const bx_sample *a, const bx_sample *b, double omega);
+bool bx_reading_changes_sign(bx_reading a, bx_reading b);

@@ -1,0 +1,144 @@
+#include "continuation/curves/sites.h"
+
+#include <math.h>
+
+#include "continuation/curves/coefficients.h"
+
+/* Scaled distances within which two points of one type are the same. The wider one is for a point
+ * at which one of the curves' systems is singular. */
+static const double SAME = 1e-6, SAME_SINGULAR = 1e-3;
+/* How far from a point, scaled, a new curve is met. */
+static const double OFFSET = 0.02;
+
+static int find(const bx_atlas *atlas, bx_visit visit, bool on_crossing) {
+    int found = -1;
+    double nearest = INFINITY;
+    for (int k = 0; k < atlas->site_count; k++) {
+        const bx_site *site = &atlas->sites[k];
+        if (atlas->diagram->points[k].type != visit.type)
+            continue;
+        bool singular = visit.rough || site->rough || on_crossing != (site->crossings > 0);
+        double distance = bx_atlas_distance(atlas, visit.u, site->u, atlas->n + 2);
+        if (distance < fmin(nearest, singular ? SAME_SINGULAR : SAME)) {
+            found = k;
+            nearest = distance;
+        }
+    }
+    return found;
+}
+
+static void seed_both_ways(bx_atlas *atlas, int site, bx_condition condition, double y,
+                           const double *direction) {
+    BX_COPY(atlas->guess, atlas->sites[site].u, atlas->m);
+    atlas->guess[atlas->m - 1] = y;
+    for (int way = -1; way <= 1; way += 2)
+        bx_atlas_add_seed(atlas,
+                          (bx_seed){condition, atlas->guess, direction, way * OFFSET, site, false});
+}
+
+/* Curves on the other branch through a branch point leave along the null vector. */
+static void seed_other_branch(bx_atlas *atlas, int site, bx_visit visit) {
+    for (int j = 0; j < atlas->m; j++)
+        atlas->direction[j] = j < atlas->n ? creal(atlas->system.border.v[j]) : 0;
+    seed_both_ways(atlas, site, visit.type == BX_TF ? BX_ZERO_ROOT : BX_IMAGINARY_PAIR, visit.omega,
+                   atlas->direction);
+}
+
+static void seed_from(bx_atlas *atlas, int site, bx_visit visit, bx_branch_kind kind) {
+    if (kind == BX_BRANCH_POINT_CURVE && !visit.rough)
+        seed_other_branch(atlas, site, visit);
+    if (visit.type == BX_TF ? kind == BX_FOLD_CURVE
+                            : kind == BX_HOPF_CURVE && (visit.type == BX_BT || visit.type == BX_ZH))
+        seed_both_ways(atlas, site, BX_CROSSING_BRANCHES, 0, NULL);
+    if (visit.omega > 0)
+        seed_both_ways(atlas, site, BX_IMAGINARY_PAIR, visit.omega, NULL);
+    if (visit.type == BX_BT && kind != BX_HOPF_CURVE) {
+        BX_ZERO(atlas->direction, atlas->m);
+        atlas->direction[atlas->m - 1] = 1;
+        seed_both_ways(atlas, site, BX_IMAGINARY_PAIR, 0, atlas->direction);
+    }
+}
+
+static int add(bx_atlas *atlas, bx_visit visit) {
+    double *u = BX_DUP(&atlas->arena, double, visit.u, atlas->m);
+    if (!bx_atlas_check_memory(
+            atlas, u && BX_RESERVE(atlas->sites, atlas->site_capacity, atlas->site_count + 1) &&
+                       bx_diagram_add_point(atlas->diagram, visit.type, 0, u + atlas->n, u)))
+        return -1;
+    atlas->sites[atlas->site_count] = (bx_site){.u = u};
+    return atlas->site_count++;
+}
+
+static void describe(bx_atlas *atlas, int index, bx_visit visit, bx_branch_kind kind) {
+    bx_site *site = &atlas->sites[index];
+    bx_point *point = &atlas->diagram->points[index];
+    BX_COPY(site->u, visit.u, atlas->m);
+    BX_COPY(point->state, visit.u, atlas->n);
+    BX_COPY(point->parameters, visit.u + atlas->n, 2);
+    site->rough = visit.rough;
+    point->branch = atlas->curve_count;
+    point->unstable = visit.unstable;
+    seed_from(atlas, index, visit, kind);
+    if (!visit.rough)
+        bx_curves_coefficients(point, atlas, visit.omega);
+}
+
+void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
+    bx_branch_kind kind = bx_atlas_curve(atlas)->kind;
+    bool on_crossing = kind == BX_BRANCH_POINT_CURVE;
+    if (!bx_atlas_contains(atlas, visit.u) && !visit.rough)
+        return;
+    int index = find(atlas, visit, on_crossing);
+    /* On a curve of branch points every point is regular, so that curve knows it best. */
+    bool better = index < 0 || (!visit.rough && (atlas->sites[index].rough ||
+                                                 (on_crossing && !atlas->sites[index].crossings)));
+    if (index < 0 && (index = add(atlas, visit)) < 0)
+        return;
+    if (better)
+        describe(atlas, index, visit, kind);
+    bx_site *site = &atlas->sites[index];
+    ++*(on_crossing ? &site->crossings : kind == BX_HOPF_CURVE ? &site->hopfs : &site->folds);
+}
+
+static bool lacks_hopf(const bx_site *site, bx_point_type type) {
+    return site->hopfs < (type == BX_HH ? 2 : 1);
+}
+
+bool bx_sites_want(const bx_atlas *atlas, const bx_seed *seed) {
+    const bx_site *site = &atlas->sites[seed->site];
+    bx_point_type type = atlas->diagram->points[seed->site].type;
+    if (seed->condition == BX_IMAGINARY_PAIR)
+        return site->crossings > 0 || lacks_hopf(site, type);
+    if (seed->condition == BX_CROSSING_BRANCHES)
+        return site->crossings == 0 && (type == BX_TF || site->folds == 0);
+    return true;
+}
+
+static const char *missing_curve(const bx_site *site, bx_point_type type) {
+    bool zero_root = type == BX_BT || type == BX_ZH;
+    if (type == BX_TF && site->folds == 0)
+        return "fold";
+    if (zero_root && site->folds + site->crossings == 0)
+        return "fold or transcritical";
+    /* Two real roots that meet at 0 on an invariant face need not turn complex. */
+    if (type == BX_BT && site->crossings > 0)
+        return NULL;
+    return (zero_root || type == BX_HH) && lacks_hopf(site, type) ? "Hopf" : NULL;
+}
+
+void bx_sites_audit(bx_atlas *atlas) {
+    for (int k = 0; k < atlas->site_count; k++) {
+        const bx_site *site = &atlas->sites[k];
+        bx_point_type type = atlas->diagram->points[k].type;
+        const char *missing = missing_curve(site, type), *name = bx_point_type_name(type);
+        bx_text words = {0};
+        if (site->rough)
+            bx_text_add(&words, "only a few digits are sure of the %s point", name);
+        else if (missing)
+            bx_text_add(&words, "a %s curve could not be followed from the %s point", missing,
+                        name);
+        if (words.length > 0)
+            bx_atlas_doubt(atlas, site->u, bx_text_get(&words));
+        bx_text_clear(&words);
+    }
+}

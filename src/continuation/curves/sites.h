@@ -1,0 +1,24 @@
+/* The points of codimension two: each is listed once, and seeds the other curves through it. */
+#pragma once
+
+#include "continuation/curves/atlas.h"
+
+/* The curve being followed reaches a point. */
+typedef struct {
+    bx_point_type type;
+    const double *u;
+    double omega; /* of a further pair on the axis, or 0 */
+    int unstable;
+    /* It is only interpolated, as the curve's system is singular there. Otherwise the system is
+     * linearised at it. */
+    bool rough;
+} bx_visit;
+
+/* Leaves the system evaluated anywhere. */
+void bx_sites_visit(bx_atlas *atlas, bx_visit visit);
+
+/* Whether a seed from a site can still lead to a new curve. */
+bool bx_sites_want(const bx_atlas *atlas, const bx_seed *seed);
+
+/* Doubts every point that is still rough, or lacks a curve that must pass through it. */
+void bx_sites_audit(bx_atlas *atlas);

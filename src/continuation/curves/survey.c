@@ -1,0 +1,107 @@
+#include "continuation/curves/survey.h"
+
+#include "continuation/branches.h"
+#include "results/table.h"
+
+/* A model often degenerates on an edge (a rate of 0), so the outer lines lie just inside. No line
+ * is at a round value, where a point of codimension two is likely to be. */
+static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
+
+typedef struct {
+    bx_atlas *atlas;
+    int along, fixed; /* which of the two parameters */
+    double value;     /* of the fixed one */
+    bx_diagram diagram;
+} line;
+
+static double *place(const line *at, const double *parameter, const double *state) {
+    bx_atlas *atlas = at->atlas;
+    BX_COPY(atlas->guess, state, atlas->n);
+    atlas->guess[atlas->n + at->along] = *parameter;
+    atlas->guess[atlas->n + at->fixed] = at->value;
+    atlas->guess[atlas->n + 2] = 0;
+    return atlas->guess;
+}
+
+static void collect_seeds(const line *at) {
+    bx_atlas *atlas = at->atlas;
+    BX_ZERO(atlas->direction, atlas->m);
+    atlas->direction[atlas->n + at->fixed] = 1;
+    for (int k = 0; k < at->diagram.point_count; k++) {
+        const bx_point *point = &at->diagram.points[k];
+        double *u = place(at, point->parameters, point->state);
+        if (point->type == BX_HB)
+            u[atlas->m - 1] = point->omega;
+        bx_condition condition = point->type == BX_HB   ? BX_IMAGINARY_PAIR
+                                 : point->type == BX_BP ? BX_CROSSING_BRANCHES
+                                                        : BX_ZERO_ROOT;
+        bx_atlas_add_seed(atlas, (bx_seed){condition, u, atlas->direction, .site = -1});
+    }
+}
+
+static void collect_witnesses(const line *at) {
+    bx_atlas *atlas = at->atlas;
+    int width = atlas->n + 2;
+    for (int b = 0; b < at->diagram.branch_count; b++) {
+        const bx_branch *branch = &at->diagram.branches[b];
+        for (int i = 0; i < branch->size; i++) {
+            bx_row row = bx_diagram_row(&at->diagram, branch, i);
+            if (*row.unstable != 0)
+                continue;
+            if (!bx_atlas_check_memory(atlas, BX_RESERVE(atlas->witnesses, atlas->witness_capacity,
+                                                         (atlas->witness_count + 1) * width)))
+                return;
+            BX_COPY(atlas->witnesses + (size_t)atlas->witness_count++ * width,
+                    place(at, row.parameters, row.state), width);
+        }
+    }
+}
+
+static void pass_on_doubts(const line *at) {
+    bx_diagram *whole = at->atlas->diagram;
+    const char *name = whole->model->parameters[whole->varied[at->fixed]].name;
+    for (int k = 0; at->diagram.incomplete && k < at->diagram.warnings.count; k++)
+        bx_diagram_doubt(whole, "along %s = %s: %s", name, bx_rounded(at->value, 6).text,
+                         at->diagram.warnings.items[k]);
+}
+
+static void survey_lines(bx_atlas *atlas, int along, const bx_branches_request *request) {
+    const bx_diagram *whole = atlas->diagram;
+    line at = {atlas, along, 1 - along,
+               .diagram = {.model = whole->model,
+                           .varied_count = 1,
+                           .varied = {whole->varied[along]},
+                           .low = {whole->low[along]},
+                           .high = {whole->high[along]}}};
+    /* The diagrams' own reports would drown the survey's. */
+    bx_progress quiet = atlas->progress ? *atlas->progress : (bx_progress){0};
+    quiet.report = NULL;
+    bx_steady steady;
+    bx_branches *branches = NULL;
+    if (bx_atlas_check(atlas,
+                       bx_steady_init(&steady, whole->model, at.diagram.varied, 1, atlas->error)))
+        bx_atlas_check(atlas, bx_branches_new(&branches, &steady, &quiet, atlas->error));
+    for (int k = 0; k < BX_COUNT(LINES) && bx_atlas_running(atlas); k++) {
+        bx_progress_report(atlas->progress, "searching for curves",
+                           (along + (double)k / BX_COUNT(LINES)) / 2);
+        at.value = bx_axis_value(atlas->axes[at.fixed], LINES[k]);
+        bx_system_set(steady.system, whole->varied[at.fixed], at.value);
+        if (bx_atlas_check(atlas,
+                           bx_branches_trace(&at.diagram, branches, request, atlas->error))) {
+            collect_seeds(&at);
+            collect_witnesses(&at);
+            pass_on_doubts(&at);
+        }
+        bx_diagram_clear(&at.diagram);
+    }
+    if (branches)
+        bx_branches_free(branches);
+    bx_steady_clear(&steady);
+}
+
+void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count) {
+    bx_branches_request request = {
+        .guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK};
+    for (int along = 0; along < 2 && bx_atlas_running(atlas); along++)
+        survey_lines(atlas, along, &request);
+}

@@ -1,0 +1,6 @@
+/* One-parameter diagrams along lines across the box. Their special points are the seeds. */
+#pragma once
+
+#include "continuation/curves/atlas.h"
+
+void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count);
