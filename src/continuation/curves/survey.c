@@ -29,6 +29,12 @@ static void collect_seeds(const line *at) {
     atlas->direction[atlas->n + at->fixed] = 1;
     for (int k = 0; k < at->diagram.point_count; k++) {
         const bx_point *point = &at->diagram.points[k];
+        if (point->form && strcmp(point->form, "kink") == 0) {
+            bx_messages_add(&atlas->diagram->warnings,
+                            "equilibria change where they meet a kink of the rates; the regions "
+                            "show this, but no curve is drawn there");
+            continue;
+        }
         double *u = place(at, point->parameters, point->state);
         if (point->type == BX_HB)
             u[atlas->m - 1] = point->omega;
@@ -101,7 +107,7 @@ static void survey_lines(bx_atlas *atlas, int along, const bx_branches_request *
 
 void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count) {
     bx_branches_request request = {
-        .guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK};
+        .guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK, .sketch = true};
     for (int along = 0; along < 2 && bx_atlas_running(atlas); along++)
         survey_lines(atlas, along, &request);
 }
