@@ -1,6 +1,7 @@
 /* Newton on the defining systems of folds, branch points and Hopf points, and their normal forms.
  * u is laid out as for bx_steady_evaluate, and `scale` gives the size of each of its entries.
  * A polish moves the state and the first varied parameter; when it returns false, u is as it was.
+ * It takes the root that is nearest to critical at u, so u must be close enough for that.
  */
 #pragma once
 

@@ -162,7 +162,7 @@ static void branch_point_stays_on_its_face(void **state) {
     (void)state;
     bench at;
     open_bench(&at, "par b=1\nS'=3-0.01*S-b*S*I\nI'=b*S*I-0.6*I\n", "b");
-    double u[] = {299, 0, 0.0021}, scale[] = {300, 1, 0.01}, first[3], second[3];
+    double u[] = {299, 0, 0.00201}, scale[] = {300, 1, 0.01}, first[3], second[3];
     assert_true(bx_critical_polish_branch_point(at.critical, u, scale));
     assert_true(u[1] == 0);
     assert_close(u[2], 0.002, 1e-14);

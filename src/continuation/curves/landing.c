@@ -10,6 +10,8 @@ const double BX_SAME_PLACE = 1e-7;
 static const double NEGLIGIBLE = 1e-11;
 /* How far, scaled, Newton's method may take a seed; and how far an interpolated one may be off. */
 static const double MAX_MOVE = 0.5, ROUGH = 1e-3;
+/* The part of an offset that is enough to leave a face. */
+static const double FIRST_PART = 1e-8;
 /* A frequency that is 0 in any unit of time. */
 static const double NO_FREQUENCY = 1e-30;
 
@@ -70,7 +72,8 @@ static void shift(bx_atlas *atlas, double offset) {
     for (int j = 0; j < atlas->m; j++)
         length = hypot(length, atlas->direction[j] / atlas->scale[j]);
     for (int j = 0; j < atlas->m; j++)
-        atlas->guess[j] += offset * atlas->direction[j] / length;
+        if (fabs(atlas->direction[j]) > NEGLIGIBLE * length * atlas->scale[j])
+            atlas->guess[j] += offset * atlas->direction[j] / length;
 }
 
 /* The seed is on the curve. Any direction that is not across the curve finds the tangent. */
@@ -105,10 +108,14 @@ static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condit
         BX_COPY(atlas->direction, seed->direction, atlas->m);
     else if (!find_tangent(atlas, condition))
         return false;
+    /* The borders are chosen where the critical root cannot be mistaken for a slow one. */
+    shift(atlas, FIRST_PART * offset);
+    if (!begin(atlas, condition))
+        return false;
     shift(atlas, offset);
     if (from_rest && atlas->guess[y] == 0)
         atlas->guess[y] = sqrt(fabs(offset)) * atlas->floor[y];
-    if (!begin(atlas, condition) || !correct(atlas))
+    if (!correct(atlas))
         return false;
     const double *u = atlas->tracer.from.u;
     return bx_atlas_distance(atlas, atlas->guess, u, atlas->m) <= MAX_MOVE &&
