@@ -16,7 +16,8 @@ typedef struct {
     double value, slope, noise;
 } bx_reading;
 
-/* A curve of folds or Hopf points crosses another where it passes a branch point of equilibria. */
+/* Where a curve crosses another, its determinant changes sign. A fold curve at a branch point meets
+ * a double one: there the determinant only touches 0, but the normal turns round. */
 typedef struct {
     double determinant; /* the sign of that of the curve's own Jacobian */
     double normal[2];   /* w . dF/dp, scaled */

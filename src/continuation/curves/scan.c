@@ -71,9 +71,9 @@ void bx_scan_begin(bx_scan *scan) {
 
 bool bx_scan_passes_branch_point(const bx_scan *scan, bx_orientation a, bx_orientation b) {
     bx_branch_kind kind = bx_atlas_curve(scan->atlas)->kind;
-    bool reversed = a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < 0;
-    return a.determinant * b.determinant < 0 &&
-           (kind == BX_HOPF_CURVE || (kind == BX_FOLD_CURVE && reversed));
+    if (kind == BX_FOLD_CURVE)
+        return a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < 0;
+    return kind == BX_HOPF_CURVE && a.determinant * b.determinant < 0;
 }
 
 void bx_scan_estimate(bx_scan *scan, double s) {
@@ -215,7 +215,8 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
     double width = b->place.s - a->place.s;
     bool hopf = bx_atlas_curve(atlas)->kind == BX_HOPF_CURVE;
     bool near_pole = hopf && !bx_samples_nonresonant(a, b, (a->place.u[y] + b->place.u[y]) / 2);
-    bool singular = a->orientation.determinant * b->orientation.determinant < 0;
+    bool singular = a->orientation.determinant * b->orientation.determinant < 0 ||
+                    bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
     bool split = width > (near_pole || singular ? POLE_WIDTH : LEAST_WIDTH) &&
                  (near_pole || singular || !bx_samples_resolved(a, b));
     if (split && scan->budget-- == 0)
