@@ -60,7 +60,8 @@ static void report_points(bx_text *text, const view *v) {
     if (count == 0)
         bx_text_add(text, "  No special point was found on the curves.\n");
     if (left_out > 0)
-        bx_text_add(text, "  --json lists %zu more on states that are unstable already.\n", left_out);
+        bx_text_add(text, "  --json lists %zu more on states that are unstable already.\n",
+                    left_out);
     bx_report_notes(text, v->result, &v->shown);
 }
 
@@ -93,7 +94,8 @@ static void curve_row(bx_table *table, const view *v, const bx_node *branch) {
                   changes_stability(branch) ? "" : ", unstable");
     for (size_t end = 0; end < 2; end++) {
         size_t row = end * (bx_tree_size(branch, "unstable") - 1);
-        bx_table_cell(table, "(%s, %s) %s", bx_rounded(parameter(v, branch, 0, row), END_DIGITS).text,
+        bx_table_cell(table, "(%s, %s) %s",
+                      bx_rounded(parameter(v, branch, 0, row), END_DIGITS).text,
                       bx_rounded(parameter(v, branch, 1, row), END_DIGITS).text,
                       bx_tree_string_at(branch, "ends", end));
     }
@@ -146,22 +148,25 @@ static void report_regions(bx_text *text, const bx_node *result) {
     for (int k = 1; k <= KINDS; k++)
         if (area[k % KINDS] > 0)
             bx_text_add(text, "  %6s %%  %s\n",
-                        area[k % KINDS] < 1e-4 ? "< 0.01" : bx_rounded(100 * area[k % KINDS], 3).text,
+                        area[k % KINDS] < 1e-4 ? "< 0.01"
+                                               : bx_rounded(100 * area[k % KINDS], 3).text,
                         words[k % KINDS]);
 }
 
 void bx_report_curves(bx_text *text, const bx_node *result) {
-    view v = {result,
-              bx_tree_find(result, "points"),
-              bx_tree_find(result, "branches"),
-              {bx_tree_string_at(result, "varied/name", 0), bx_tree_string_at(result, "varied/name", 1)},
-              bx_shown_variables(result)};
+    view v = {
+        result,
+        bx_tree_find(result, "points"),
+        bx_tree_find(result, "branches"),
+        {bx_tree_string_at(result, "varied/name", 0), bx_tree_string_at(result, "varied/name", 1)},
+        bx_shown_variables(result)};
     bx_text_add(text, "Curves of ");
     bx_text_add_harmless(text, bx_tree_string_at(result, "model/name", 0));
     for (int k = 0; k < 2; k++) {
         bx_text_add(text, k == 0 ? " for " : " and ");
         bx_text_add_harmless(text, v.varied[k]);
-        bx_text_add(text, " from %s to %s", bx_shortest(bx_tree_number_at(result, "varied/low", k)).text,
+        bx_text_add(text, " from %s to %s",
+                    bx_shortest(bx_tree_number_at(result, "varied/low", k)).text,
                     bx_shortest(bx_tree_number_at(result, "varied/high", k)).text);
     }
     bx_text_add(text, "\n\n");

@@ -135,8 +135,8 @@ static void degenerate_hopf_has_no_sign(void **state) {
 static void double_pair(void **state) {
     (void)state;
     bench at;
-    open_bench(&at,
-               "par b=1\nu'=1-(b+1)*u+u^2*v\nv'=b*u-u^2*v\nx'=1-(b+1)*x+x^2*y\ny'=b*x-x^2*y\n", "b");
+    open_bench(&at, "par b=1\nu'=1-(b+1)*u+u^2*v\nv'=b*u-u^2*v\nx'=1-(b+1)*x+x^2*y\ny'=b*x-x^2*y\n",
+               "b");
     double u[] = {1, 2.01, 1, 2.01, 2.01}, omega = 0.99;
     assert_true(bx_critical_polish_hopf(at.critical, u, &omega, ONES));
     assert_close(u[4], 2, 1e-12);

@@ -99,7 +99,8 @@ void bx_atlas_set_floors(bx_atlas *atlas, const double *u) {
     const double *natural = bx_search_sizes(atlas->search, u + atlas->n);
     const bx_variable *variables = atlas->diagram->model->variables;
     for (int i = 0; i < atlas->n; i++)
-        atlas->floor[i] = natural[i] * (variables[i].nonnegative ? NONNEGATIVE_FLOOR : SIGNED_FLOOR);
+        atlas->floor[i] =
+            natural[i] * (variables[i].nonnegative ? NONNEGATIVE_FLOOR : SIGNED_FLOOR);
     double omega = u[atlas->m - 1];
     atlas->floor[atlas->m - 1] = omega > 0 ? FREQUENCY_FLOOR * omega : 1;
 }

@@ -80,7 +80,8 @@ typedef struct {
 } chain;
 
 static const double complex *derivative_times(const chain *at, int order, const double complex *v) {
-    bx_charmat_apply(at->product, at->atlas->charmat, &at->atlas->steady.linear, 0, order, v, false);
+    bx_charmat_apply(at->product, at->atlas->charmat, &at->atlas->steady.linear, 0, order, v,
+                     false);
     return at->product;
 }
 

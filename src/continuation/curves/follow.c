@@ -179,8 +179,8 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
             return explain_stall(atlas);
         ending end = find_ending(atlas);
         bool at_branch_point =
-            end.reason == DOMAIN &&
-            bx_scan_passes_branch_point(scan, scan->start.orientation, bx_sample_orientation(atlas));
+            end.reason == DOMAIN && bx_scan_passes_branch_point(scan, scan->start.orientation,
+                                                                bx_sample_orientation(atlas));
         if (returns_to(&end, tracer, start) && !end.reason)
             linearise_at(atlas, tracer->to.u);
         if (end.reason) {

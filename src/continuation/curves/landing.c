@@ -16,9 +16,10 @@ static const double FIRST_PART = 1e-8;
 static const double NO_FREQUENCY = 1e-30;
 
 static bx_branch_kind kind_of(const bx_defining *system) {
-    return system->condition == BX_IMAGINARY_PAIR                             ? BX_HOPF_CURVE
-           : system->condition == BX_CROSSING_BRANCHES || system->leaves_face ? BX_BRANCH_POINT_CURVE
-                                                                              : BX_FOLD_CURVE;
+    return system->condition == BX_IMAGINARY_PAIR ? BX_HOPF_CURVE
+           : system->condition == BX_CROSSING_BRANCHES || system->leaves_face
+               ? BX_BRANCH_POINT_CURVE
+               : BX_FOLD_CURVE;
 }
 
 void bx_curves_adapt(bx_atlas *atlas, const double *tangent) {
@@ -93,7 +94,8 @@ static bool find_tangent(bx_atlas *atlas, bx_condition condition) {
     return true;
 }
 
-static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condition, double offset) {
+static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condition,
+                       double offset) {
     int y = atlas->m - 1;
     bool rough = seed->site >= 0 && atlas->sites[seed->site].rough;
     for (int j = 0; j <= y; j++) {
@@ -155,7 +157,8 @@ static bool passes_near(bx_atlas *atlas, const bx_knot *knot, const double *u) {
         }
         t += miss / chord;
     }
-    return bx_atlas_distance(atlas, u, atlas->guess, atlas->m) < CLOSE * sqrt(chord) + BX_SAME_PLACE;
+    return bx_atlas_distance(atlas, u, atlas->guess, atlas->m) <
+           CLOSE * sqrt(chord) + BX_SAME_PLACE;
 }
 
 /* Curves can run closer together than a cubic can tell, so Newton's method has the last word. */

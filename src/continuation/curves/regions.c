@@ -106,8 +106,8 @@ static int search(shading *map, const double *varied, bx_search_effort effort) {
     bx_atlas *atlas = map->atlas;
     int kept = map->guess_count;
     add_witnesses(map, varied);
-    bx_status status = bx_search_run(&map->found, atlas->search, varied, map->guesses,
-                                     map->guess_count, effort);
+    bx_status status =
+        bx_search_run(&map->found, atlas->search, varied, map->guesses, map->guess_count, effort);
     map->guess_count = effort == BX_SEARCH_GUESSES ? kept : 0;
     if (effort != BX_SEARCH_GUESSES)
         add_guesses(map, map->found.states, map->found.count);

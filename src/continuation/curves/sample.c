@@ -97,9 +97,10 @@ void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near) 
     bx_spectrum *others = &sample->others;
     bx_linear_slope slope = bx_steady_slope(&atlas->steady, sample->place.tangent);
     bx_error error;
-    bx_status status = bx_roots_watch(&sample->spectrum, atlas->roots, &atlas->steady.linear, &slope,
-                                      near && near->others.unstable >= 0 ? &near->spectrum : NULL,
-                                      near ? sample->place.s - near->place.s : 0, &error);
+    bx_status status =
+        bx_roots_watch(&sample->spectrum, atlas->roots, &atlas->steady.linear, &slope,
+                       near && near->others.unstable >= 0 ? &near->spectrum : NULL,
+                       near ? sample->place.s - near->place.s : 0, &error);
     if (status == BX_OK && !bx_spectrum_copy(others, &sample->spectrum))
         status = BX_NO_MEMORY;
     if (status == BX_NO_MEMORY || status == BX_CANCELLED)

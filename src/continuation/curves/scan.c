@@ -149,8 +149,8 @@ static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_
     if (!bx_reading_changes_sign(a->readings[test], b->readings[test]))
         return;
     /* The quadratic coefficient of a fold also vanishes where the fold meets a branch point. */
-    bool singular =
-        test == BX_TEST_QUADRATIC && bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
+    bool singular = test == BX_TEST_QUADRATIC &&
+                    bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
     bx_point_type type = test == BX_TEST_DEFECT                                      ? BX_BT
                          : test == BX_TEST_L1                                        ? BX_GH
                          : bx_atlas_curve(atlas)->kind == BX_FOLD_CURVE && !singular ? BX_CP
@@ -182,8 +182,14 @@ static int scan_root(bx_scan *scan, const bx_sample *a, const bx_sample *b, int 
     if (omega == 0 &&
         bx_reading_changes_sign(a->readings[BX_TEST_DEFECT], b->readings[BX_TEST_DEFECT]))
         return 1;
-    change sought = {scan, a, b, true, rank, ranked_real_part(&a->others, rank),
-                     ranked_real_part(&b->others, rank), 0};
+    change sought = {scan,
+                     a,
+                     b,
+                     true,
+                     rank,
+                     ranked_real_part(&a->others, rank),
+                     ranked_real_part(&b->others, rank),
+                     0};
     double *left = right == a ? &sought.at_b : &sought.at_a;
     *left = -fabs(*left); /* it may be a rounding error right of the axis */
     bool singular = omega == 0 && a->orientation.determinant * b->orientation.determinant < 0;
