@@ -81,7 +81,7 @@ def _marks(diagram: Diagram, x_name: str, y_name: str) -> list[Mark]:
     for mark in marks:
         if mark.type == "AT":
             mark.label = ""
-        mark.minor &= mark.type not in ("LP", "BP")  # these change which states exist
+        mark.minor &= mark.type not in ("LP", "BP", "AT")  # folds and crossings shape the diagram
     valued = [mark for mark in marks if mark.label and not mark.minor]
     if len(valued) <= MOST_VALUES:
         for mark, value in zip(valued, text.distinct_numbers([mark.x for mark in valued])):

@@ -10,6 +10,7 @@ from . import style
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 SOLID = 1e4  # the cost of covering a marker or text; a line costs 1 a point
+MISLEADING = 40
 DISTANCES = (4, 8, 14, 22, 32, 44)  # from a point to its label; beyond NEAR a leader joins them
 NEAR = 8
 ANGLES = np.radians([45, 135, 90, -45, -135, -90, 0, 180, 20, 160, 68, 112, -20, -160, -68, -112])
@@ -45,6 +46,7 @@ class Room:
         self.scale = 72 / axes.figure.dpi
         self.size = np.array(axes.bbox.size) * self.scale
         self.taken = np.zeros(self.size.astype(int) + 1)
+        self.markers = np.empty((0, 2))
 
     def place(self, x: Any, y: Any) -> Array:
         pixels = self.axes.transData.transform(np.column_stack([x, y]))
@@ -72,7 +74,14 @@ class Room:
         self._cells(box)[...] += SOLID
 
     def take_marker(self, x: float, y: float) -> None:
-        self.take(around(self.place(x, y)[0], np.array([2.5, 2.5])))
+        self.markers = np.vstack([self.markers, self.place(x, y)])
+        self.take(around(self.markers[-1], np.array([2.5, 2.5])))
+
+    def _misleads(self, at: Array, centre: Array, half: Array) -> bool:
+        """Whether a label there would lie about as near to another marker as to its own."""
+        others = self.markers[np.linalg.norm(self.markers - at, axis=1) > 1]
+        gaps = np.linalg.norm(np.maximum(abs(np.vstack([at, others]) - centre) - half, 0), axis=1)
+        return bool(np.any(gaps[1:] < min(gaps[0], NEAR) + 4))
 
     def cost(self, box: Box) -> float:
         inside = min(box[:2]) >= 0 and box[2] <= self.size[0] and box[3] <= self.size[1]
@@ -85,6 +94,8 @@ class Room:
                 way = np.array([np.cos(angle), np.sin(angle)])
                 offset = way * distance + np.clip(1.5 * way, -1, 1) * half
                 cost = 3 * self.cost(around(at + offset, half)) + distance + 0.1 * rank
+                if cost < lowest and self._misleads(at, at + offset, half):
+                    cost += MISLEADING
                 if cost < lowest:
                     best, lowest = (offset, float(distance)), cost
             if lowest < distance + 4:

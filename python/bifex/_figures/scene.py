@@ -50,6 +50,8 @@ class Mark:
         return {**style.marker(shape, size, not self.hollow), "zorder": 5}
 
     def name(self) -> str:
+        if self.minor:
+            return f"{text.plain(self.type)} of an unstable state"
         words = POINTS.get(self.type, ("point",))[0]
         return f"{text.plain(self.type)}: {'subcritical ' * self.hollow}{words}"
 
