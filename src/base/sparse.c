@@ -15,10 +15,11 @@ static const double DENSE_SHARE = 0.3;
 
 /* KLU keeps to the diagonal while that is at least this share of the best pivot. Its own 0.001
  * suits circuits; bordered and nearly singular matrices need more care. */
-static const double PIVOT_SHARE = 0.1;
+static const double PIVOT_SHARE = 0.01;
 
-/* The last factorisation's pivots are used again while no multiplier is larger than this. */
-static const double LARGEST_MULTIPLIER = 100;
+/* Diagonal pivots are used again while no part of a multiplier is above this. KLU would then choose
+ * the same ones, so a result never depends on the matrices before it. */
+static const double LARGEST_MULTIPLIER = 70;
 
 struct bx_sparse {
     int n, count, size; /* `size` places hold the `count` entries */
@@ -32,6 +33,7 @@ struct bx_sparse {
     klu_symbolic *symbolic;
     klu_numeric *numeric;
     klu_common common;
+    bool diagonal_pivots;
     bx_arena arena;
 };
 
@@ -169,7 +171,7 @@ static bool multipliers_are_small(bx_sparse *matrix) {
     return true;
 }
 
-static double complex pivot_at(const bx_sparse *matrix, int k) {
+static inline double complex pivot_at(const bx_sparse *matrix, int k) {
     const double *pivot = matrix->symbolic
                               ? (const double *)matrix->numeric->Udiag + k * matrix->width
                               : matrix->values + k * (matrix->n + 1) * matrix->width;
@@ -179,7 +181,7 @@ static double complex pivot_at(const bx_sparse *matrix, int k) {
 static bool pivots_are_usable(const bx_sparse *matrix) {
     for (int k = 0; k < matrix->n; k++) {
         double size = bx_size(pivot_at(matrix, k));
-        if (size == 0 || !isfinite(size))
+        if (!(size > 0 && size < INFINITY))
             return false;
     }
     return true;
@@ -187,7 +189,7 @@ static bool pivots_are_usable(const bx_sparse *matrix) {
 
 static bool factor_with_klu(bx_sparse *m) {
     bool real = m->width == 1;
-    if (m->numeric &&
+    if (m->numeric && m->diagonal_pivots &&
         (real ? klu_refactor : klu_z_refactor)(m->start, m->index, m->values, m->symbolic,
                                                m->numeric, &m->common) &&
         pivots_are_usable(m) && multipliers_are_small(m))
@@ -195,6 +197,7 @@ static bool factor_with_klu(bx_sparse *m) {
     klu_free_numeric(&m->numeric, &m->common);
     m->numeric =
         (real ? klu_factor : klu_z_factor)(m->start, m->index, m->values, m->symbolic, &m->common);
+    m->diagonal_pivots = m->common.noffdiag == 0;
     return m->numeric && pivots_are_usable(m);
 }
 

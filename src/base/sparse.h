@@ -1,5 +1,6 @@
 /* LU of a square matrix with a fixed pattern: dense when small or full, KLU otherwise.
- * Rows are equilibrated. One set-up call allocates; use one object on one thread. */
+ * Rows are equilibrated. Results depend on the last matrix alone. Use one object on one thread;
+ * after the set-up call, only KLU allocates, when it must choose new pivots. */
 #pragma once
 
 #include <complex.h>

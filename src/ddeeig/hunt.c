@@ -41,13 +41,18 @@ void bx_hunt_dense(bx_block *block, double reach, double line, int most_stable) 
     }
 }
 
-bool bx_hunt_dense_is_cheaper(bx_block *block, double reach, int missing) {
+/* The cost of the eigenproblem, in evaluations of the determinant. */
+static double dense_cost(bx_block *block, double reach) {
     double order = bx_generator_order(block, reach), n = block->n;
     double evaluation =
         ENTRY_COST * (block->count + n) + (block->sparse ? 0 : ELIMINATION_COST * n * n * n);
-    return order <= CHEAP_ORDER ||
-           (order <= LARGEST_ORDER &&
-            EIGEN_COST * order * order * order < evaluation * EVALUATIONS_PER_ROOT * missing);
+    if (order > LARGEST_ORDER)
+        return INFINITY;
+    return order <= CHEAP_ORDER ? 0 : EIGEN_COST * order * order * order / evaluation;
+}
+
+bool bx_hunt_dense_is_cheaper(bx_block *block, double reach, int missing) {
+    return dense_cost(block, reach) < (double)EVALUATIONS_PER_ROOT * missing;
 }
 
 static int nearest_other(const bx_block *block, int index) {
@@ -65,9 +70,8 @@ static int nearest_other(const bx_block *block, int index) {
 }
 
 /* Roots come in chains: those of a long lag, and the modes of a row of patches. This goes on from
- * one in the direction away from its neighbour, while that finds new ones right of the line. */
-static void walk(bx_block *block, int index, double line) {
-    int before = nearest_other(block, index);
+ * `index`, away from `before`, while that finds new ones right of the line. */
+static void walk(bx_block *block, int before, int index, double line) {
     while (before >= 0 && index >= 0 && bx_block_may_go_on(block)) {
         double complex last = block->found.roots[index].value;
         if (creal(last) < line)
@@ -76,6 +80,18 @@ static void walk(bx_block *block, int index, double line) {
         before = index;
         index = bx_polish_and_list(block, guess, BX_GUESS_ROUGH);
     }
+}
+
+/* Halves the gap to the nearest listed root until the two are neighbours, and walks both ways. */
+static void walk_around(bx_block *block, int index, double line) {
+    int other = nearest_other(block, index);
+    for (int between = other; between >= 0;) {
+        other = between;
+        double complex sum = block->found.roots[index].value + block->found.roots[other].value;
+        between = bx_polish_and_list(block, sum / 2, BX_GUESS_ROUGH);
+    }
+    walk(block, other, index, line);
+    walk(block, index, other, line);
 }
 
 /* From the highest listed root right of the line, and from the leftmost. */
@@ -91,9 +107,9 @@ static void walk_from_ends(bx_block *block, double line) {
             leftmost = r;
     }
     if (highest >= 0)
-        walk(block, highest, line);
+        walk(block, nearest_other(block, highest), highest, line);
     if (leftmost != highest)
-        walk(block, leftmost, line);
+        walk(block, nearest_other(block, leftmost), leftmost, line);
 }
 
 /* A box whose bottom is 0 stands for itself and its mirror image, joined. */
@@ -168,8 +184,8 @@ static void search_box(box_search *search, box b, int failures) {
         if (count == BX_NOT_COUNTED ? ++failures > 2 : count <= 0)
             return;
         int index = bx_polish_and_list(search->block, guess, BX_GUESS_ROUGH);
-        if (index >= 0)
-            walk(search->block, index, search->line);
+        if (index >= 0 && !is_over(search))
+            walk_around(search->block, index, search->line);
         again = index >= 0 && count != BX_NOT_COUNTED && count <= 2;
     }
     box first = b, second = b;
@@ -184,15 +200,20 @@ static void search_box(box_search *search, box b, int failures) {
     search_box(search, second, failures);
 }
 
-void bx_hunt_boxes(bx_block *block, const bx_region *region, int missing, bool careful) {
+static void search_boxes(bx_block *block, const bx_region *region, int missing, int boxes,
+                         bool careful) {
     box_search search = {block, region->line, bx_listed_right_of(block, region->line) + missing,
-                         SPARE_BOXES + BOXES_PER_ROOT * missing, careful};
+                         boxes, careful};
     double right = region->right;
     if (block->longest > 0 && region->line < 0) /* the lags weigh less on the right */
         right = bx_larger(bx_region_right_of(block, 0).right, -region->line);
     search_box(&search, (box){region->line, right, 0, region->reach}, 0);
     if (region->reach < region->top)
         search_box(&search, (box){region->line, right, region->reach, region->top}, 0);
+}
+
+void bx_hunt_boxes(bx_block *block, const bx_region *region, int missing, bool careful) {
+    search_boxes(block, region, missing, SPARE_BOXES + BOXES_PER_ROOT * missing, careful);
 }
 
 /* The whole eigenproblem where that pays; else, for few variables, its low frequencies. */
@@ -217,6 +238,10 @@ static void hunt(bx_block *block, const bx_region *region, int missing, bool car
     int goal = bx_listed_right_of(block, region->line) + missing;
     if (bx_generator_order(block, region->reach) > CHEAP_ORDER)
         walk_from_ends(block, region->line);
+    /* A few boxes often lead to a whole chain, and so spare a large eigenproblem. */
+    double boxes = dense_cost(block, 0) / EVALUATIONS_PER_ROOT;
+    if (boxes >= 1 && isfinite(boxes))
+        search_boxes(block, region, still_missing(block, region, goal), (int)boxes, careful);
     if (still_missing(block, region, goal) > 0 &&
         try_dense(block, region, still_missing(block, region, goal)) &&
         still_missing(block, region, goal) > 0)

@@ -1,8 +1,7 @@
 #include "ddeeig/march.h"
 
-#include <float.h>
-
 #include "ddeeig/polish.h"
+#include "ddeeig/roots.h"
 
 /* How far a value may be from its extrapolation. An unseen root beside a step would put it off by
  * about pi, and a close pair of them by more than 1 in the modulus. */
@@ -12,6 +11,7 @@ static const double MOST_GROWTH = 3;
 
 /* The longest step in Im z, times the lag: a quarter of a turn of exp(-z lag). */
 static const double LAG_STEP = 1.5;
+enum { MOST_LAG_STEPS = 10 * BX_MOST_ROOTS };
 
 /* Beyond this Re z times the lag, exp(-z lag) is too small to matter. */
 static const double FADED = 30;
@@ -111,6 +111,7 @@ bool bx_march_step(bx_march *march, double complex end) {
         return false;
     double complex direction = (end - from) / distance;
     double longest = longest_step(march, direction);
+    march->failed = distance > MOST_LAG_STEPS * longest;
     if (march->points == 1)
         look_aside(march, direction, bx_smaller(distance / 8, longest / 2), misfit);
     for (int retry = 0; retry < MOST_RETRIES && !march->failed; retry++) {

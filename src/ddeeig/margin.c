@@ -176,10 +176,9 @@ static bool settle(trial *t, double line, int stable) {
 }
 
 bool bx_margin_find(double *extent, bx_block *block, bool rightmost) {
-    double widest = block->longest > 0 ? -1 / block->longest : 0;
-    if (block->longest == 0 || block->n > SMALL_ORDER)
-        widest = bx_larger(block->longest > 0 ? widest : -INFINITY, 2 * bx_region_leftmost(block));
-    if (block->found.count == 0 && block->longest == 0 && bx_hunt_dense_is_cheaper(block, 0, CROWD))
+    double widest = bx_larger(-1 / block->longest, 2 * bx_region_leftmost(block));
+    if (block->found.count == 0 && block->longest == 0 &&
+        bx_hunt_dense_is_cheaper(block, 0, FEW_STABLE - 1))
         bx_hunt_dense(block, 0, widest, MOST_STABLE + 1);
     int stable = trim(block, widest);
     trial t = {.block = block, .rightmost = rightmost, .spare_extent = SPARE_EXTENT};

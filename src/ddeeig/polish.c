@@ -16,9 +16,6 @@ static const double ROUNDING = 4 * DBL_EPSILON;
 /* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
 static const double NEARLY_DEFECTIVE = 1e5;
 
-/* Within this many errors of a root, half of its digits are right. */
-static const double CLOSE = 1e7;
-
 /* Roots are told apart beyond this many times the sum of their errors. */
 static const double RESOLUTION = 2;
 
@@ -116,7 +113,6 @@ static bool accept_singular(bx_found *root, bx_block *block, double complex z) {
 }
 
 static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess kind) {
-    double last = 0;
     for (int step = 0; step < (kind == BX_GUESS_CARRIED ? MOST_CARRIED_STEPS : MOST_STEPS);
          step++) {
         bx_block_weigh(block, z);
@@ -138,12 +134,8 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
             return false;
         /* A root that the structure puts at 0 would be approached for ever. */
         z = bx_size(z - change) <= ROUNDING * size ? 0 : z - change;
-        /* Close to a root convergence is quadratic, so the next change is about size^3 / last^2. */
-        double ratio = size / last;
-        bool last_step = !ill && size < CLOSE * error && 16 * size * ratio * ratio <= error;
-        if (size <= error || last_step)
+        if (size <= error)
             return accept(root, block, z, error);
-        last = size;
     }
     return false;
 }

@@ -176,7 +176,12 @@ static void lower_reach(bx_region *region, bx_block *block) {
 bx_region bx_region_right_of(bx_block *block, double line) {
     set_sizes(block, line);
     bx_region region = around_discs(block, line);
-    region.top = region.reach = CLEARANCE * lower_top(block, line, region.top);
+    region.top = CLEARANCE * lower_top(block, line, region.top);
+    /* A contour that skims the real roots would be slow, or lost in their rounding. */
+    double width = region.right - line;
+    if (region.top > 0)
+        region.top = bx_larger(region.top, bx_smaller(width, 1 / block->longest) / 8);
+    region.reach = region.top;
     if ((block->n > 1 || block->slots > 2) && region.top * block->longest > LOW_REACH &&
         isfinite(region.top))
         lower_reach(&region, block);

@@ -13,7 +13,7 @@
 enum { KEPT_PARTITIONS = 6 };
 
 /* Up to these orders a sparse ODE gets a dense eigen-solve: at each step of a path, and once. */
-enum { DENSE_ON_PATH = 32, DENSE_ONCE = 200 };
+enum { DENSE_ON_PATH = 32, DENSE_ONCE = 128 };
 
 /* Up to this many roots, insertion beats qsort. */
 enum { SHORT_LIST = 24 };
@@ -299,9 +299,7 @@ bx_status bx_roots_leading(bx_spectrum *spectrum, bx_roots *solver, const bx_lin
 }
 
 bx_status bx_roots_watch(bx_spectrum *spectrum, bx_roots *solver, const bx_linear *linear,
-                         const bx_linear_slope *slope, const bx_spectrum *near, double distance,
-                         bx_error *error) {
-    (void)distance;
-    request r = {.purpose = WATCH, .slope = slope, .carry = near != NULL};
+                         const bx_linear_slope *slope, bool carry, bx_error *error) {
+    request r = {.purpose = WATCH, .slope = slope, .carry = carry};
     return solve(spectrum, solver, linear, r, error);
 }

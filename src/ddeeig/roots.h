@@ -49,8 +49,7 @@ bx_status bx_roots_leading(bx_spectrum *spectrum, bx_roots *solver, const bx_lin
 
 /* As bx_roots_leading, with slopes. Some roots left of the line may be listed too, and these come
  * and go; the rightmost root may be among them, or be left out where a long lag makes it dear.
- * `near`, which may be NULL, is the spectrum at `distance` back along the path: given one, the
- * solver starts from the roots of its last call, which is much cheaper. */
+ * With `carry` the solver starts from the roots of its last call, which is much cheaper if that
+ * was at a nearby point. Without, the answer does not depend on earlier calls. */
 bx_status bx_roots_watch(bx_spectrum *spectrum, bx_roots *solver, const bx_linear *linear,
-                         const bx_linear_slope *slope, const bx_spectrum *near, double distance,
-                         bx_error *error);
+                         const bx_linear_slope *slope, bool carry, bx_error *error);

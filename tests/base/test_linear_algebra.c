@@ -58,6 +58,33 @@ static void solves_give_back_planted_vectors(void **state) {
     }
 }
 
+static void results_do_not_depend_on_earlier_matrices(void **state) {
+    (void)state;
+    enum { N = 60 };
+    bx_random random = {3};
+    int row[4 * N], column[4 * N];
+    for (int e = 0; e < 4 * N; e++) {
+        row[e] = e / 4;
+        column[e] = e % 4 == 0 ? row[e] : (int)bx_random_uniform(&random, 0, N);
+    }
+    bx_sparse *used = bx_sparse_new(N, 4 * N, row, column, false);
+    for (int trial = 0; trial < 300; trial++) {
+        bx_sparse *fresh = bx_sparse_new(N, 4 * N, row, column, false);
+        double a[4 * N], x[N], y[N];
+        fill(a, 4 * N, &random);
+        for (int e = 0; e < 4 * N; e += 4)
+            a[e] += trial % 4;
+        fill(x, N, &random);
+        BX_COPY(y, x, N);
+        assert_true(bx_sparse_factor(used, a) && bx_sparse_factor(fresh, a));
+        bx_sparse_solve(used, x, trial % 3 == 0);
+        bx_sparse_solve(fresh, y, trial % 3 == 0);
+        assert_memory_equal(x, y, sizeof x);
+        bx_sparse_free(fresh);
+    }
+    bx_sparse_free(used);
+}
+
 /* c (I - 2 P) with P a cycle of length n has the determinant c^n (1 - 2^n). */
 static void determinants_beyond_the_range_of_a_double(void **state) {
     (void)state;
@@ -158,6 +185,7 @@ static void singular_values_of_a_known_matrix(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(solves_give_back_planted_vectors),
+        cmocka_unit_test(results_do_not_depend_on_earlier_matrices),
         cmocka_unit_test(determinants_beyond_the_range_of_a_double),
         cmocka_unit_test(eigenvalues_are_the_same_on_every_thread),
         cmocka_unit_test(a_cycle_has_the_roots_of_unity),

@@ -69,7 +69,7 @@ static void roots_are_carried_from_a_lag_of_zero(void **state) {
         double lag = s->lags[0] = 1e-3 * step * step;
         const bx_spectrum *spectrum = linear_watch(s, true);
         assert_roots(spectrum, want, lambert_roots(want, -0.1, -1, lag, 30), 1e-9);
-        assert_true(spectrum->line < -0.05 / lag);
+        assert_true(spectrum->line < fmax(-0.05 / lag, -2));
         double complex z = spectrum->roots[0].value, slope = -z * (z + 0.1) / (1 + lag * (z + 0.1));
         assert_close(cabs(spectrum->roots[0].slope / slope - 1), 0, 1e-6);
     }

@@ -91,10 +91,9 @@ const bx_spectrum *linear_leading(test_linear *s) {
 
 const bx_spectrum *linear_watch(test_linear *s, bool carry) {
     bx_error error;
-    return confirmed(s,
-                     bx_roots_watch(&s->spectrum, solver_of(s), &s->linear, &s->slope,
-                                    carry ? &s->spectrum : NULL, 0, &error),
-                     &error);
+    return confirmed(
+        s, bx_roots_watch(&s->spectrum, solver_of(s), &s->linear, &s->slope, carry, &error),
+        &error);
 }
 
 const bx_root *nearest_root(const bx_spectrum *spectrum, double complex z) {

@@ -100,7 +100,7 @@ static double real_part(void *user, const bx_place *place) {
     bx_path *path = w->path;
     double h = path->tracer.to.s, least = INFINITY;
     double complex expected = bx_crossing_at(w->crossing, h, place->s / h);
-    if (!bx_path_spectrum(&path->probe, path, place, &path->from))
+    if (!bx_path_spectrum(&path->probe, path, place, true))
         return NAN;
     for (int k = 0; k < path->probe.count; k++) {
         double apart = bx_modulus(path->probe.roots[k].value - expected);

@@ -149,7 +149,7 @@ static const char *cross_kink(bx_trail *trail, int which, double distance) {
         bx_record_row(path, trail->kink, before);
         return "discontinuity";
     }
-    if (path->smooth && !bx_path_spectrum(&path->from, path, &tracer->from, NULL))
+    if (path->smooth && !bx_path_spectrum(&path->from, path, &tracer->from, false))
         return NULL;
     int after = bx_path_unstable(path, &path->from);
     bx_record_kink(path, trail->kink, !path->vertical && falling != (tracer->from.tangent[n] < 0),
@@ -215,7 +215,7 @@ static const char *walk(bx_trail *trail) {
     if (bx_tracer_start(tracer, path->n + 1, trail->seed, trail->heading, false) != BX_OK)
         return "step floor";
     if (path->smooth)
-        bx_path_spectrum(&path->from, path, &tracer->from, NULL);
+        bx_path_spectrum(&path->from, path, &tracer->from, false);
     for (int k = 0; k < MAX_STEPS; k++) {
         if (path->crossings.failed)
             path->trouble = BX_NO_MEMORY;

@@ -64,18 +64,17 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
     double verdict = fmax(bx_kinks_verdict(path), bx_features_verdict(&path->features, from, to));
     if (!path->smooth || (verdict > 1 && to->s > path->tracer.settings.min_step))
         return verdict;
-    if (!bx_path_spectrum(&path->to, path, to, &path->from))
+    if (!bx_path_spectrum(&path->to, path, to, true))
         return 0; /* the branch ends here, on its trouble */
     return fmax(verdict, bx_crossings_find(&path->crossings, &path->from, &path->to, to->s,
                                            bx_path_turns(path)));
 }
 
-bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place,
-                      const bx_spectrum *near) {
+bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place, bool carry) {
     bx_steady_evaluate(path->steady, place->u);
     bx_linear_slope slope = bx_steady_slope(path->steady, place->tangent);
-    bx_status status = bx_roots_watch(spectrum, path->roots, &path->steady->linear, &slope, near,
-                                      place->s, &path->error);
+    bx_status status =
+        bx_roots_watch(spectrum, path->roots, &path->steady->linear, &slope, carry, &path->error);
     if (status != BX_OK) {
         path->trouble = status;
         return false;

@@ -71,8 +71,7 @@ bool bx_path_linearise(bx_path *path, const double *u, const bool *active, const
 bool bx_path_correct(bx_path *path, double *u, const double *direction, const double *scale);
 
 /* The roots at a place, with their slopes along its tangent. `near` may be NULL. */
-bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place,
-                      const bx_spectrum *near);
+bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place, bool carry);
 
 /* Whether the parameter turns back within the step. */
 bool bx_path_turns(const bx_path *path);
