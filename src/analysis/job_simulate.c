@@ -10,13 +10,13 @@
 static const double DEFAULT_TIME = 100;  /* when neither the options nor the file give one */
 static const double MOST_ROWS = 1e9;     /* a --step that asks for more is a slip */
 static const double SHORTEST_RUN = 1e-9; /* against its start: t must have digits left for it */
-enum { NAMED_WARNINGS = 5, PLANE = 2 };
+enum { NAMED_WARNINGS = 5 };
 
 typedef struct {
     bx_run run;
     double spacing;
     int run_count;
-    double low[PLANE], high[PLANE]; /* of all the trajectories so far */
+    double low[BX_PLANE], high[BX_PLANE]; /* of all the trajectories so far */
 } plan;
 
 static bx_status refuse(const bx_request *request, const char *option, const char *why,
@@ -133,7 +133,7 @@ static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder
     store_summary(node, model, outcome);
     bx_tree_integer(node, "steps", outcome->steps);
     warn_about(result, which, model, outcome);
-    for (int i = 0; i < PLANE && i < model->n; i++) {
+    for (int i = 0; i < BX_PLANE && i < model->n; i++) {
         p->low[i] = fmin(p->low[i], recorder->least[i]);
         p->high[i] = fmax(p->high[i], recorder->most[i]);
     }
@@ -198,7 +198,12 @@ static bx_status run_simulate(bx_node *result, const bx_request *request, bx_err
     bx_tree_group(result, "runs", BX_LIST);
     for (int index = 0; index < p.run_count; index++)
         BX_TRY(simulate_one(result, &p, request, index, error));
-    return bx_simulate_portrait(result, request, p.low, p.high, error);
+    bx_model *first = NULL; /* its initial state fixes the conserved totals */
+    bx_status status = model_for_run(&first, request, 0, error);
+    if (status == BX_OK)
+        status = bx_simulate_portrait(result, first, p.low, p.high, request->progress, error);
+    bx_model_free(first);
+    return status;
 }
 
 static const bx_option_spec OPTIONS[] = {

@@ -65,8 +65,8 @@ bx_status bx_simulator_new(bx_simulator **simulator, const bx_model *model, bx_e
 void bx_simulator_free(bx_simulator *simulator) {
     if (!simulator)
         return;
-    for (int i = 0; i < BX_COUNT(simulator->solvers); i++)
-        bx_solver_free(simulator->solvers[i]);
+    bx_solver_free(simulator->solvers[0]);
+    bx_solver_free(simulator->solvers[1]);
     bx_breaks_clear(&simulator->breaks);
     bx_flow_clear(&simulator->flow);
     free(simulator);

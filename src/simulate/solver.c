@@ -6,7 +6,7 @@
 
 #include "base/arithmetic.h"
 #include "base/sparse.h"
-#include "simulate/vector.h"
+#include "simulate/solver_vector.h"
 
 /* A step this short, against the time since the restart, has lost most of its digits. */
 static const double SHORTEST_STEP = 1024 * DBL_EPSILON;
@@ -190,7 +190,7 @@ bx_solver *bx_solver_new(bx_accuracy *accuracy) {
     solver->accuracy = accuracy;
     solver->flow = accuracy->flow;
     if (make_context(&solver->context))
-        solver->y = bx_vector_new(solver->flow->width, solver->context);
+        solver->y = bx_solver_vector_new(solver->flow->width, solver->context);
     if (solver->y) {
         N_VConst(0, solver->y);
         solver->view = N_VCloneEmpty(solver->y);
@@ -218,8 +218,8 @@ void bx_solver_free(bx_solver *solver) {
         N_VDestroy(solver->y);
     if (solver->context)
         SUNContext_Free(&solver->context);
-    for (int block = 0; block < BX_COUNT(solver->newton); block++)
-        bx_sparse_free(solver->newton[block]);
+    bx_sparse_free(solver->newton[0]);
+    bx_sparse_free(solver->newton[1]);
     bx_arena_clear(&solver->arena);
     free(solver);
 }

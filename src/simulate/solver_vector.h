@@ -6,4 +6,4 @@
 /* A serial vector whose norm is the largest weighted entry, so that every variable of a large model
  * is held to the tolerance, and whose busiest operations are compiled with this program: some
  * distributions build SUNDIALS without optimisation. NULL when out of memory. */
-N_Vector bx_vector_new(int length, SUNContext context);
+N_Vector bx_solver_vector_new(int length, SUNContext context);

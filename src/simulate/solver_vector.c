@@ -1,4 +1,4 @@
-#include "simulate/vector.h"
+#include "simulate/solver_vector.h"
 
 #include <math.h>
 
@@ -53,7 +53,7 @@ static int scale_array(int count, double *c, N_Vector *xs, N_Vector *zs) {
     return 0;
 }
 
-N_Vector bx_vector_new(int length, SUNContext context) {
+N_Vector bx_solver_vector_new(int length, SUNContext context) {
     N_Vector vector = N_VNew_Serial(length, context);
     if (!vector)
         return NULL;
