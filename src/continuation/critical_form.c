@@ -4,8 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The rounding of l1, in units of the sum of the magnitudes of its terms. */
-static const double L1_ROUNDING = 2000 * DBL_EPSILON;
+#include "base/arithmetic.h"
+
+/* The rounding of l1, in units of the sum of the magnitudes of its terms: a plain part, and one for
+ * each unit of the root's condition number. */
+static const double L1_ROUNDING = 2000 * DBL_EPSILON, ROOT_ROUNDING = 20 * DBL_EPSILON;
 
 /* Polynomials are stored as [row * size + monomial]. */
 struct bx_form {
@@ -187,10 +190,8 @@ static void find_right_sides(bx_form *form) {
                 form->rates[at] -= form->next[at];
     for (int m = 1 + form->variables; m < size; m++) {
         double sum = 0;
-        for (int i = 0; i < steady->n; i++) {
-            double complex product = form->modes[0].p[i] * form->rates[i * size + m];
-            sum += fabs(creal(product)) + fabs(cimag(product));
-        }
+        for (int i = 0; i < steady->n; i++)
+            sum += bx_size(form->modes[0].p[i]) * bx_size(form->rates[i * size + m]);
         form->magnitudes[m] = fmax(form->magnitudes[m], sum);
     }
 }
@@ -274,6 +275,16 @@ double complex bx_form_coefficient(const bx_form *form, int variable, const int 
     return form->resonance[m] == variable ? form->dynamics[m] : 0;
 }
 
+/* |p| |A| |q| / omega, which grows without bound towards a Bogdanov-Takens point. */
+static double root_condition(const bx_steady *steady, const bx_mode *mode) {
+    const bx_pattern *pattern = steady->pattern;
+    double sum = 0;
+    for (int e = 0; e < pattern->count; e++)
+        sum += bx_size(mode->p[pattern->row[e]]) * fabs(steady->entries[e]) *
+               bx_size(mode->q[pattern->column[e]]);
+    return sum / cimag(mode->root);
+}
+
 /* c1 is a cubic term plus products of two quadratic ones over omega, and these may cancel. */
 double bx_form_l1(double *rounding, const bx_form *form) {
     int cubic = bx_jets_index(form->jets, (const int[]){2, 1});
@@ -281,6 +292,7 @@ double bx_form_l1(double *rounding, const bx_form *form) {
     for (int m = 0; m < form->size; m++)
         if (form->degrees[m] == 2)
             quadratic = fmax(quadratic, form->magnitudes[m]);
-    *rounding = L1_ROUNDING * (form->magnitudes[cubic] + quadratic * quadratic / omega) / omega;
+    *rounding = (L1_ROUNDING + ROOT_ROUNDING * root_condition(form->steady, form->modes)) *
+                (form->magnitudes[cubic] + quadratic * quadratic / omega) / omega;
     return creal(form->dynamics[cubic]) / omega;
 }

@@ -29,7 +29,16 @@ static void scale_of(void *self, double *scale, const double *u) {
     bx_atlas_scale(self, scale, u);
 }
 
-static const bx_problem PROBLEM = {.linearise = linearise, .solve = solve, .scale = scale_of};
+/* All else that is watched is left to the scan, which splits a step and need not retake it. */
+static double judge(void *self, const bx_place *from, const bx_place *to) {
+    bx_atlas *atlas = self;
+    double verdict = bx_features_verdict(&atlas->features, from, to);
+    bx_steady_move(&atlas->steady, to->u);
+    return verdict;
+}
+
+static const bx_problem PROBLEM = {
+    .linearise = linearise, .solve = solve, .scale = scale_of, .judge = judge};
 
 bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress *progress,
                         bx_error *error) {
@@ -39,6 +48,7 @@ bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress 
     BX_TRY(bx_steady_init(&atlas->steady, diagram->model, diagram->varied, 2, error));
     BX_TRY(bx_defining_init(&atlas->system, &atlas->steady, error));
     BX_TRY(bx_search_new(&atlas->search, &atlas->steady, progress, error));
+    bx_features_init(&atlas->features, &atlas->arena, &atlas->steady);
     atlas->roots = bx_roots_new(&atlas->steady.linear, progress);
     atlas->charmat = bx_charmat_new(&atlas->steady.linear);
     for (int k = 0; k < 2; k++) {

@@ -5,6 +5,7 @@
 #include "continuation/critical_form.h"
 #include "continuation/critical_system.h"
 #include "continuation/curves/axis.h"
+#include "continuation/features.h"
 #include "continuation/hermite.h"
 #include "continuation/search.h"
 #include "continuation/tracer.h"
@@ -40,6 +41,7 @@ typedef struct {
     bx_knot *knots;
     int count, capacity;
     const char *ends[2];
+    int multiple; /* the knots at which the critical root is multiple */
     bool transcritical, pitchfork; /* what a curve of branch points has been seen to be */
 } bx_curve;
 
@@ -69,6 +71,7 @@ typedef struct {
     /* The curve being followed. */
     bx_defining system;
     bx_tracer tracer;
+    bx_features features;
     double *floor; /* the least scale of each unknown */
     double *scale, *guess, *direction, *residual;
 

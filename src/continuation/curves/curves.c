@@ -60,6 +60,11 @@ static bool add_branch(bx_atlas *atlas, const bx_curve *curve) {
     bx_branch *branch = bx_diagram_add_branch(diagram, curve->kind);
     if (!branch)
         return false;
+    if (curve->multiple > curve->count / 2)
+        bx_messages_add(&diagram->warnings,
+                        "on curve %d the critical root is multiple, as symmetry can make it; the "
+                        "curve has no normal form, so no BT, CP, GH or TF point is sought on it",
+                        branch->id);
     BX_COPY(branch->ends, curve->ends, 2);
     if (curve->count > 0)
         branch->label = bx_state_label(diagram->model, curve->knots[curve->count / 2].u);

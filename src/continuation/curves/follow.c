@@ -105,6 +105,12 @@ static void finish(bx_scan *scan, ending end, bool at_branch_point) {
     bool rough = singular || !pin_end(scan, end), special = singular || end.reason == NO_FREQUENCY;
     if (special) {
         bx_point_type type = !singular ? BX_BT : curve->kind == BX_HOPF_CURVE ? BX_ZH : BX_TF;
+        /* On the last stretch rounding hides the sign of l1. */
+        while (curve->count > 1 && curve->knots[curve->count - 1].l1 == 0 &&
+               !curve->knots[curve->count - 1].special &&
+               bx_tracer_distance(tracer, curve->knots[curve->count - 1].u, tracer->probe.u) <
+                   tracer->settings.max_step)
+            curve->count--;
         bx_sites_visit(atlas, (bx_visit){type, tracer->probe.u, 0, last.unstable, rough});
     } else if (gap < end.s && gap <= SINGULAR_GAP) {
         curve->count--; /* the end takes the place of the sample just before it */

@@ -60,9 +60,13 @@ static void read_zero_root(bx_reading *readings, bx_atlas *atlas) {
     }
 }
 
-void bx_sample_read(bx_reading *readings, bx_atlas *atlas) {
+static void forget(bx_reading *readings) {
     for (int k = 0; k < BX_TEST_COUNT; k++)
         readings[k] = (bx_reading){NAN, NAN, 0};
+}
+
+void bx_sample_read(bx_reading *readings, bx_atlas *atlas) {
+    forget(readings);
     if (atlas->system.condition == BX_IMAGINARY_PAIR)
         read_l1(&readings[BX_TEST_L1], atlas);
     else
@@ -105,6 +109,7 @@ void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near) 
         status = BX_NO_MEMORY;
     if (status == BX_NO_MEMORY || status == BX_CANCELLED)
         bx_atlas_check(atlas, status);
+    sample->multiple = false;
     if (status != BX_OK) {
         others->count = 0;
         others->unstable = -1;
@@ -121,8 +126,10 @@ void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near) 
         own = bx_smaller(own, bx_size(sample->spectrum.roots[k].value - critical));
     others->unstable = 0;
     for (int k = 0; k < others->count; k++) {
-        others->roots[k].error += 2 * own;
-        others->unstable += creal(others->roots[k].value) > margin(&others->roots[k]);
+        bx_root *root = &others->roots[k];
+        root->error += 2 * own;
+        others->unstable += creal(root->value) > margin(root);
+        sample->multiple |= bx_size(root->value - critical) <= margin(root);
     }
 }
 
@@ -134,6 +141,11 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
     sample->orientation = bx_sample_orientation(atlas);
     bx_sample_read(sample->readings, atlas);
     bx_sample_roots(sample, atlas, near);
+    if (sample->multiple) {
+        sample->orientation = (bx_orientation){0};
+        forget(sample->readings);
+        return;
+    }
 
     for (int j = 0; j < atlas->m; j++)
         atlas->guess[j] = place->u[j] + SLOPE_STEP * place->tangent[j];
@@ -145,9 +157,12 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
         sample->readings[k].slope = (ahead[k].value - sample->readings[k].value) / SLOPE_STEP;
 }
 
+int bx_reading_sign(bx_reading reading) {
+    return (reading.value > reading.noise) - (reading.value < -reading.noise);
+}
+
 bool bx_reading_changes_sign(bx_reading a, bx_reading b) {
-    return (fabs(a.value) > a.noise || fabs(b.value) > b.noise) &&
-           ((a.value < 0 && b.value >= 0) || (a.value >= 0 && b.value < 0));
+    return bx_reading_sign(a) * bx_reading_sign(b) < 0;
 }
 
 /* The cubic through the readings must keep clear of 0, or pass it once and for all. */

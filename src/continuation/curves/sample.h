@@ -27,6 +27,7 @@ typedef struct {
     bx_place place;
     bx_reading readings[BX_TEST_COUNT];
     bx_orientation orientation;
+    bool multiple; /* the critical root has a twin, so the tests mean nothing */
     bx_spectrum spectrum, others; /* others.unstable is -1 where the roots were not found */
 } bx_sample;
 
@@ -43,4 +44,6 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
 bool bx_samples_resolved(const bx_sample *a, const bx_sample *b);
 /* Whether l1 has no pole between them, or close by: no root comes near 0 or 2 i omega. */
 bool bx_samples_nonresonant(const bx_sample *a, const bx_sample *b, double omega);
+
+int bx_reading_sign(bx_reading reading); /* 0 where it has none */
 bool bx_reading_changes_sign(bx_reading a, bx_reading b);

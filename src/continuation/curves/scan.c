@@ -4,8 +4,9 @@
 #include "continuation/curves/sites.h"
 
 enum { SAMPLES_PER_STEP = 400 };
-/* Scaled widths: of the narrowest part that is split, and of the gap left round a pole of l1. */
-static const double LEAST_WIDTH = 1e-5, POLE_WIDTH = 1e-4;
+/* Scaled widths: of the narrowest part that is split, of the gap left round a pole of l1, and of
+ * that left round a branch point, near which rounding grows. */
+static const double LEAST_WIDTH = 1e-5, POLE_WIDTH = 1e-4, SINGULAR_WIDTH = 1e-2;
 static const double LOCATION_TOLERANCE = 1e-12;
 /* A located sign change is a zero, not a pole or a jump, if this little of the ends is left. */
 static const double VANISHES = 1e-3;
@@ -42,18 +43,26 @@ void bx_scan_add_knot(bx_scan *scan, const bx_place *place, int unstable, double
         curve->knots[curve->count++] = knot;
 }
 
-static double signed_l1(const bx_sample *sample) {
-    bx_reading l1 = sample->readings[BX_TEST_L1];
-    return fabs(l1.value) <= l1.noise ? 0 : l1.value;
+static void follow_signs(bx_scan *scan, const bx_sample *sample) {
+    for (int test = 0; test < BX_TEST_COUNT; test++) {
+        int sign = bx_reading_sign(sample->readings[test]);
+        if (scan->hidden[test] && sign * scan->signs[test] < 0)
+            bx_atlas_doubt(scan->atlas, sample->place.u,
+                           "a point may be missing: rounding hides where a coefficient changes sign");
+        scan->hidden[test] = sign == 0;
+        scan->signs[test] = sign != 0 ? sign : scan->signs[test];
+    }
 }
 
 static void keep(bx_scan *scan, const bx_sample *sample) {
     bx_curve *curve = bx_atlas_curve(scan->atlas);
-    bx_reading quadratic = sample->readings[BX_TEST_QUADRATIC];
-    bx_reading cubic = sample->readings[BX_TEST_CUBIC];
-    curve->transcritical |= fabs(quadratic.value) > quadratic.noise;
-    curve->pitchfork |= fabs(cubic.value) > cubic.noise;
-    bx_scan_add_knot(scan, &sample->place, sample->others.unstable, signed_l1(sample), false);
+    bx_reading l1 = sample->readings[BX_TEST_L1];
+    curve->transcritical |= bx_reading_sign(sample->readings[BX_TEST_QUADRATIC]) != 0;
+    curve->pitchfork |= bx_reading_sign(sample->readings[BX_TEST_CUBIC]) != 0;
+    curve->multiple += sample->multiple;
+    follow_signs(scan, sample);
+    bx_scan_add_knot(scan, &sample->place, sample->others.unstable,
+                     bx_reading_sign(l1) != 0 ? l1.value : isfinite(l1.value) ? 0 : NAN, false);
     if (!sample->others.confirmed && !scan->doubted && scan->atlas->status == BX_OK) {
         bx_atlas_doubt(scan->atlas, sample->place.u,
                        "points may be missing: the roots along a curve could not be counted");
@@ -63,6 +72,10 @@ static void keep(bx_scan *scan, const bx_sample *sample) {
 
 void bx_scan_begin(bx_scan *scan) {
     bx_sample_take(&scan->start, scan->atlas, &scan->atlas->tracer.from, NULL);
+    for (int test = 0; test < BX_TEST_COUNT; test++) {
+        scan->signs[test] = bx_reading_sign(scan->start.readings[test]);
+        scan->hidden[test] = false;
+    }
     if (bx_atlas_curve(scan->atlas)->count == 0) {
         scan->doubted = false;
         keep(scan, &scan->start);
@@ -148,15 +161,12 @@ static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_
     bx_atlas *atlas = scan->atlas;
     if (!bx_reading_changes_sign(a->readings[test], b->readings[test]))
         return;
-    /* The quadratic coefficient of a fold also vanishes where the fold meets a branch point. */
-    bool singular = test == BX_TEST_QUADRATIC &&
-                    bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
-    bx_point_type type = test == BX_TEST_DEFECT                                      ? BX_BT
-                         : test == BX_TEST_L1                                        ? BX_GH
-                         : bx_atlas_curve(atlas)->kind == BX_FOLD_CURVE && !singular ? BX_CP
-                                                                                     : BX_TF;
+    bx_point_type type = test == BX_TEST_DEFECT                         ? BX_BT
+                         : test == BX_TEST_L1                           ? BX_GH
+                         : bx_atlas_curve(atlas)->kind == BX_FOLD_CURVE ? BX_CP
+                                                                        : BX_TF;
     change sought = {scan, a, b, false, test, a->readings[test].value, b->readings[test].value, 0};
-    outcome result = locate(&sought, singular);
+    outcome result = locate(&sought, false);
     if (result == NO_ZERO)
         return;
     int unstable = (int)fmin(a->others.unstable, b->others.unstable);
@@ -167,6 +177,17 @@ static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_
     }
     bx_sites_visit(atlas, (bx_visit){type, atlas->tracer.probe.u, 0, unstable, result != FOUND});
     add_special_knot(scan, first, unstable, type == BX_GH ? 0 : NAN);
+}
+
+/* The fold's quadratic coefficient vanishes here too, but this is no cusp. */
+static void scan_branch_point(bx_scan *scan, const bx_sample *a, const bx_sample *b, int first) {
+    const double *before = a->orientation.normal, *after = b->orientation.normal;
+    change sought = {scan, a, b, .at_a = hypot(before[0], before[1]),
+                     .at_b = -hypot(after[0], after[1])};
+    int unstable = (int)fmin(a->others.unstable, b->others.unstable);
+    locate(&sought, true);
+    bx_sites_visit(scan->atlas, (bx_visit){BX_TF, scan->atlas->tracer.probe.u, 0, unstable, true});
+    add_special_knot(scan, first, unstable, NAN);
 }
 
 static double ranked_frequency(const bx_spectrum *spectrum, int rank) {
@@ -206,9 +227,14 @@ static int scan_root(bx_scan *scan, const bx_sample *a, const bx_sample *b, int 
 
 static void scan_changes(bx_scan *scan, const bx_sample *a, const bx_sample *b, bool near_pole) {
     int first = bx_atlas_curve(scan->atlas)->count;
-    for (int test = 0; test < BX_TEST_COUNT; test++)
-        if (test != BX_TEST_L1 || !near_pole)
+    bool at_branch_point = bx_atlas_curve(scan->atlas)->kind == BX_FOLD_CURVE &&
+                           bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
+    for (int test = 0; test < BX_TEST_COUNT; test++) {
+        if (test == BX_TEST_QUADRATIC && at_branch_point)
+            scan_branch_point(scan, a, b, first);
+        else if (test != BX_TEST_L1 || !near_pole)
             scan_test(scan, a, b, test, first);
+    }
     int rank = (int)fmin(a->others.unstable, b->others.unstable);
     while (rank >= 0 && rank < fmax(a->others.unstable, b->others.unstable) &&
            bx_atlas_running(scan->atlas))
@@ -223,8 +249,9 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
     bool near_pole = hopf && !bx_samples_nonresonant(a, b, (a->place.u[y] + b->place.u[y]) / 2);
     bool singular = a->orientation.determinant * b->orientation.determinant < 0 ||
                     bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
-    bool split = width > (near_pole || singular ? POLE_WIDTH : LEAST_WIDTH) &&
-                 (near_pole || singular || !bx_samples_resolved(a, b));
+    bool split = singular    ? width > SINGULAR_WIDTH
+                 : near_pole ? width > POLE_WIDTH
+                             : width > LEAST_WIDTH && !bx_samples_resolved(a, b);
     if (split && scan->budget-- == 0)
         bx_atlas_doubt(atlas, a->place.u, "points may be missing: too much happens on a curve");
     if (split && scan->budget >= 0 && depth < BX_SCAN_DEPTH && bx_atlas_running(atlas) &&

@@ -10,6 +10,9 @@ typedef struct {
     bx_sample start, end, trial, middles[BX_SCAN_DEPTH];
     int budget;   /* of samples for the step */
     bool doubted; /* the roots of this curve have been doubted already */
+    /* The last sign that each test had, and whether rounding has hidden it since. */
+    int signs[BX_TEST_COUNT];
+    bool hidden[BX_TEST_COUNT];
 } bx_scan;
 
 void bx_scan_init(bx_scan *scan, bx_atlas *atlas);

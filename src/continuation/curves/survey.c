@@ -3,15 +3,18 @@
 #include "continuation/branches.h"
 #include "results/table.h"
 
-/* A model often degenerates on an edge (a rate of 0), so the outer lines lie just inside. No line
+/* A model often degenerates on an edge (a rate of 0), so the lines keep just inside the box. No line
  * is at a round value, where a point of codimension two is likely to be. */
+static const double INSET = 0.00011;
 static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
+enum { DOUBTS_PER_LINE = 2 };
 
 typedef struct {
     bx_atlas *atlas;
     int along, fixed; /* which of the two parameters */
     double value;     /* of the fixed one */
     bx_diagram diagram;
+    bool any_branch; /* on the lines so far */
 } line;
 
 static double *place(const line *at, const double *parameter, const double *state) {
@@ -63,42 +66,49 @@ static void collect_witnesses(const line *at) {
     }
 }
 
-static void pass_on_doubts(const line *at) {
+/* That a line has no equilibrium is news only if no line has one. */
+static void pass_on_doubts(line *at, bool last) {
     bx_diagram *whole = at->atlas->diagram;
+    const bx_messages *warnings = &at->diagram.warnings;
     const char *name = whole->model->parameters[whole->varied[at->fixed]].name;
-    for (int k = 0; at->diagram.incomplete && k < at->diagram.warnings.count; k++)
+    at->any_branch |= at->diagram.branch_count > 0;
+    if (!at->diagram.incomplete || (at->diagram.branch_count == 0 && (at->any_branch || !last)))
+        return;
+    for (int k = 0; k < warnings->count && k < DOUBTS_PER_LINE; k++)
         bx_diagram_doubt(whole, "along %s = %s: %s", name, bx_rounded(at->value, 6).text,
-                         at->diagram.warnings.items[k]);
+                         warnings->items[k]);
 }
 
-static void survey_lines(bx_atlas *atlas, int along, const bx_branches_request *request) {
+static void survey_lines(line *at, int along, const bx_branches_request *request) {
+    bx_atlas *atlas = at->atlas;
     const bx_diagram *whole = atlas->diagram;
-    line at = {atlas, along, 1 - along,
-               .diagram = {.model = whole->model,
-                           .varied_count = 1,
-                           .varied = {whole->varied[along]},
-                           .low = {whole->low[along]},
-                           .high = {whole->high[along]}}};
+    at->along = along;
+    at->fixed = 1 - along;
+    at->diagram = (bx_diagram){.model = whole->model,
+                               .varied_count = 1,
+                               .varied = {whole->varied[along]},
+                               .low = {bx_axis_value(atlas->axes[along], INSET)},
+                               .high = {bx_axis_value(atlas->axes[along], 1 - INSET)}};
     /* The diagrams' own reports would drown the survey's. */
     bx_progress quiet = atlas->progress ? *atlas->progress : (bx_progress){0};
     quiet.report = NULL;
     bx_steady steady;
     bx_branches *branches = NULL;
     if (bx_atlas_check(atlas,
-                       bx_steady_init(&steady, whole->model, at.diagram.varied, 1, atlas->error)))
+                       bx_steady_init(&steady, whole->model, at->diagram.varied, 1, atlas->error)))
         bx_atlas_check(atlas, bx_branches_new(&branches, &steady, &quiet, atlas->error));
     for (int k = 0; k < BX_COUNT(LINES) && bx_atlas_running(atlas); k++) {
         bx_progress_report(atlas->progress, "searching for curves",
                            (along + (double)k / BX_COUNT(LINES)) / 2);
-        at.value = bx_axis_value(atlas->axes[at.fixed], LINES[k]);
-        bx_system_set(steady.system, whole->varied[at.fixed], at.value);
+        at->value = bx_axis_value(atlas->axes[at->fixed], LINES[k]);
+        bx_system_set(steady.system, whole->varied[at->fixed], at->value);
         if (bx_atlas_check(atlas,
-                           bx_branches_trace(&at.diagram, branches, request, atlas->error))) {
-            collect_seeds(&at);
-            collect_witnesses(&at);
-            pass_on_doubts(&at);
+                           bx_branches_trace(&at->diagram, branches, request, atlas->error))) {
+            collect_seeds(at);
+            collect_witnesses(at);
+            pass_on_doubts(at, along == 1 && k == BX_COUNT(LINES) - 1);
         }
-        bx_diagram_clear(&at.diagram);
+        bx_diagram_clear(&at->diagram);
     }
     if (branches)
         bx_branches_free(branches);
@@ -108,6 +118,7 @@ static void survey_lines(bx_atlas *atlas, int along, const bx_branches_request *
 void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count) {
     bx_branches_request request = {
         .guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK, .sketch = true};
+    line at = {.atlas = atlas};
     for (int along = 0; along < 2 && bx_atlas_running(atlas); along++)
-        survey_lines(atlas, along, &request);
+        survey_lines(&at, along, &request);
 }
