@@ -41,7 +41,7 @@ typedef struct {
     bx_knot *knots;
     int count, capacity;
     const char *ends[2];
-    int multiple; /* the knots at which the critical root is multiple */
+    int multiple;                  /* the knots at which the critical root is multiple */
     bool transcritical, pitchfork; /* what a curve of branch points has been seen to be */
 } bx_curve;
 

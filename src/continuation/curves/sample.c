@@ -97,14 +97,12 @@ static double margin(const bx_root *root) {
     return root->error + ON_AXIS * bx_size(root->value);
 }
 
-void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near) {
+void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, bool carry) {
     bx_spectrum *others = &sample->others;
     bx_linear_slope slope = bx_steady_slope(&atlas->steady, sample->place.tangent);
     bx_error error;
-    bx_status status =
-        bx_roots_watch(&sample->spectrum, atlas->roots, &atlas->steady.linear, &slope,
-                       near && near->others.unstable >= 0 ? &near->spectrum : NULL,
-                       near ? sample->place.s - near->place.s : 0, &error);
+    bx_status status = bx_roots_watch(&sample->spectrum, atlas->roots, &atlas->steady.linear,
+                                      &slope, carry, &error);
     if (status == BX_OK && !bx_spectrum_copy(others, &sample->spectrum))
         status = BX_NO_MEMORY;
     if (status == BX_NO_MEMORY || status == BX_CANCELLED)
@@ -133,14 +131,13 @@ void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near) 
     }
 }
 
-void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
-                    const bx_sample *near) {
+void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, bool carry) {
     BX_COPY(sample->place.u, place->u, atlas->m);
     BX_COPY(sample->place.tangent, place->tangent, atlas->m);
     sample->place.s = place->s;
     sample->orientation = bx_sample_orientation(atlas);
     bx_sample_read(sample->readings, atlas);
-    bx_sample_roots(sample, atlas, near);
+    bx_sample_roots(sample, atlas, carry);
     if (sample->multiple) {
         sample->orientation = (bx_orientation){0};
         forget(sample->readings);

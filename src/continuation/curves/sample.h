@@ -27,18 +27,17 @@ typedef struct {
     bx_place place;
     bx_reading readings[BX_TEST_COUNT];
     bx_orientation orientation;
-    bool multiple; /* the critical root has a twin, so the tests mean nothing */
+    bool multiple;                /* the critical root has a twin, so the tests mean nothing */
     bx_spectrum spectrum, others; /* others.unstable is -1 where the roots were not found */
 } bx_sample;
 
 /* These work at the last linearisation of the curve's system. */
 void bx_sample_read(bx_reading *readings, bx_atlas *atlas);
 bx_orientation bx_sample_orientation(bx_atlas *atlas);
-/* Fills the two spectra for sample->place. `near` may be NULL. */
-void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, const bx_sample *near);
+/* Fills the two spectra for sample->place. `carry` is as for bx_roots_watch. */
+void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, bool carry);
 /* Copies the place and fills all. It leaves the system evaluated a little further on. */
-void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place,
-                    const bx_sample *near);
+void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, bool carry);
 
 /* Whether nothing can have happened between two samples but what their signs show. */
 bool bx_samples_resolved(const bx_sample *a, const bx_sample *b);

@@ -47,8 +47,9 @@ static void follow_signs(bx_scan *scan, const bx_sample *sample) {
     for (int test = 0; test < BX_TEST_COUNT; test++) {
         int sign = bx_reading_sign(sample->readings[test]);
         if (scan->hidden[test] && sign * scan->signs[test] < 0)
-            bx_atlas_doubt(scan->atlas, sample->place.u,
-                           "a point may be missing: rounding hides where a coefficient changes sign");
+            bx_atlas_doubt(
+                scan->atlas, sample->place.u,
+                "a point may be missing: rounding hides where a coefficient changes sign");
         scan->hidden[test] = sign == 0;
         scan->signs[test] = sign != 0 ? sign : scan->signs[test];
     }
@@ -62,7 +63,10 @@ static void keep(bx_scan *scan, const bx_sample *sample) {
     curve->multiple += sample->multiple;
     follow_signs(scan, sample);
     bx_scan_add_knot(scan, &sample->place, sample->others.unstable,
-                     bx_reading_sign(l1) != 0 ? l1.value : isfinite(l1.value) ? 0 : NAN, false);
+                     bx_reading_sign(l1) != 0 ? l1.value
+                     : isfinite(l1.value)     ? 0
+                                              : NAN,
+                     false);
     if (!sample->others.confirmed && !scan->doubted && scan->atlas->status == BX_OK) {
         bx_atlas_doubt(scan->atlas, sample->place.u,
                        "points may be missing: the roots along a curve could not be counted");
@@ -71,7 +75,7 @@ static void keep(bx_scan *scan, const bx_sample *sample) {
 }
 
 void bx_scan_begin(bx_scan *scan) {
-    bx_sample_take(&scan->start, scan->atlas, &scan->atlas->tracer.from, NULL);
+    bx_sample_take(&scan->start, scan->atlas, &scan->atlas->tracer.from, false);
     for (int test = 0; test < BX_TEST_COUNT; test++) {
         scan->signs[test] = bx_reading_sign(scan->start.readings[test]);
         scan->hidden[test] = false;
@@ -124,8 +128,7 @@ static double monitor(void *user, const bx_place *place) {
         return sought->last = trial->readings[sought->which].value;
     }
     BX_COPY(trial->place.tangent, place->tangent, atlas->m);
-    trial->place.s = place->s;
-    bx_sample_roots(trial, atlas, sought->a);
+    bx_sample_roots(trial, atlas, true);
     return sought->last = ranked_real_part(&trial->others, sought->which);
 }
 
@@ -257,7 +260,7 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
     if (split && scan->budget >= 0 && depth < BX_SCAN_DEPTH && bx_atlas_running(atlas) &&
         bx_tracer_probe(&atlas->tracer, a->place.s + width / 2)) {
         bx_sample *middle = &scan->middles[depth];
-        bx_sample_take(middle, atlas, &atlas->tracer.probe, a);
+        bx_sample_take(middle, atlas, &atlas->tracer.probe, true);
         scan_between(scan, a, middle, depth + 1);
         /* A knot between any two special ones says what the curve is like there. */
         keep(scan, middle);
@@ -268,7 +271,7 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
 }
 
 bool bx_scan_to(bx_scan *scan, const bx_place *place) {
-    bx_sample_take(&scan->end, scan->atlas, place, &scan->start);
+    bx_sample_take(&scan->end, scan->atlas, place, true);
     scan->budget = SAMPLES_PER_STEP;
     int knots = bx_atlas_curve(scan->atlas)->count;
     scan_between(scan, &scan->start, &scan->end, 0);

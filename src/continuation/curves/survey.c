@@ -3,8 +3,8 @@
 #include "continuation/branches.h"
 #include "results/table.h"
 
-/* A model often degenerates on an edge (a rate of 0), so the lines keep just inside the box. No line
- * is at a round value, where a point of codimension two is likely to be. */
+/* A model often degenerates on an edge (a rate of 0), so the lines keep just inside the box. No
+ * line is at a round value, where a point of codimension two is likely to be. */
 static const double INSET = 0.00011;
 static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
 enum { DOUBTS_PER_LINE = 2 };
