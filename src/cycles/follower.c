@@ -189,7 +189,9 @@ static void warn_of_unknown_stability(bx_follower *follower) {
 /* From an ordinary cycle the branch runs both ways. */
 static void follow_both_ways(bx_follower *follower, const char **ends) {
     bx_walker *walker = &follower->walker;
+    follower->may_close = true;
     ends[0] = ends[1] = follow(follower, 0);
+    follower->may_close = false;
     if (!ends[0] || strcmp(ends[0], "closed loop") == 0)
         return;
     bx_record_reverse(&follower->record);

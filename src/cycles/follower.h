@@ -46,6 +46,7 @@ typedef struct {
     int origin;      /* its seed */
     const char *end; /* NULL while it goes on */
     bool was_clear;  /* some cycle of it had no multiplier on the unit circle */
+    bool may_close;  /* it began at an ordinary cycle, to which it may come back */
     double work_limit;
 } bx_follower;
 

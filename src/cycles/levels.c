@@ -28,7 +28,7 @@ static level next_level(const bx_follower *follower, const bx_sample *a, const b
     level next = {NO_LEVEL, 0, INFINITY};
     for (int k = 0; k < settings->at_count; k++)
         consider(&next, last, AT_VALUE, settings->at[k], from, to);
-    if (origin->kind == BX_SEED_ORBIT && follower->record.count > 2)
+    if (follower->may_close && follower->record.count > 2)
         consider(&next, last, SEED_VALUE, origin->parameter, from, to);
     consider(&next, last, RANGE_END, to > from ? follower->walker.high : follower->walker.low, from,
              to);

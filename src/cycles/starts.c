@@ -15,6 +15,7 @@ static const double HOPF_GAP = 1e-3, HOPF_PERIOD_GAP = 1e-2;
 static const double ASIDE = 0.02;
 /* A cycle leaves the domain at once if a variable is negative over this part of its amplitude. */
 static const double OUTSIDE = 0.2;
+static const double ROUNDING = 1e-12;
 /* Two branches from one multiple point are images of each other if their laws agree to this. */
 static const double SAME_LAW = 0.02;
 /* A cycle is on a branch if it lies between two of its rows, to this part of its size. */
@@ -75,8 +76,8 @@ static bool guess_sinusoid(bx_follower *follower, const double complex *mode, do
 }
 
 /* Shrinks the amplitude until the parameter's offset goes with its square, as it does once there
- * is no fold between the cycle and the Hopf point. Returns the amplitude, or 0. */
-static double find_small_cycle(bx_follower *follower, const double complex *mode,
+ * is no fold between the cycle and the Hopf point. */
+static bool find_small_cycle(bx_follower *follower, const double complex *mode,
                                double amplitude) {
     bx_walker *walker = &follower->walker;
     const bx_seed *seed = origin(follower);
@@ -94,13 +95,13 @@ static double find_small_cycle(bx_follower *follower, const double complex *mode
         if (fabs(walker->here.log_period - log(seed->period)) > HOPF_PERIOD_GAP)
             continue;
         if (bx_walker_is_flat(walker, 1e4 * offset, seed->parameter))
-            return amplitude;
+            return true;
         if ((fabs(law - 1) < 0.25 || bx_walker_is_flat(walker, 100 * offset, seed->parameter)) &&
             fabs(offset) <= HOPF_GAP * (walker->high - walker->low) &&
             !skips_something(follower, seed->period))
-            return amplitude;
+            return true;
     }
-    return 0;
+    return false;
 }
 
 /* How the parameter moves with the variance of a small cycle, which symmetry leaves alone. */
@@ -135,6 +136,16 @@ static bool repeats_branch(const bx_follower *follower) {
     return false;
 }
 
+/* At a Hopf point on the domain's edge, a mode that moves off the edge moves to both sides of it. */
+static bool leaves_domain(const bx_follower *follower, const double complex *mode, double amplitude) {
+    const bx_model *model = follower->diagram->model;
+    for (int i = 0; i < model->n; i++)
+        if (model->variables[i].nonnegative && cabs(mode[i]) > ROUNDING &&
+            origin(follower)->mean[i] <= ROUNDING * amplitude * cabs(mode[i]))
+            return true;
+    return false;
+}
+
 static bx_start start_at_hopf(bx_follower *follower, int way) {
     const bx_seed *seed = origin(follower);
     if (way >= bx_modes_count(seed->multiplicity))
@@ -149,8 +160,11 @@ static bx_start start_at_hopf(bx_follower *follower, int way) {
                             : BX_NO_MEMORY;
     if (status == BX_NO_MEMORY)
         follower->walker.status = status;
-    bool found = status == BX_OK && find_small_cycle(follower, mode, amplitude) > 0;
+    bool leaves = status == BX_OK && leaves_domain(follower, mode, amplitude);
+    bool found = status == BX_OK && !leaves && find_small_cycle(follower, mode, amplitude);
     bx_arena_clear(&arena);
+    if (leaves)
+        return BX_NOT_WANTED;
     if (!found || !bx_follower_add_hopf_row(follower, seed) || !add_here(follower))
         return BX_NOT_FOUND;
     if (seed->multiplicity > 1 && repeats_branch(follower))
