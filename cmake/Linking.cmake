@@ -1,5 +1,10 @@
 # Loading shared libraries can take longer than a whole small analysis. These keep them few.
 
+# Otherwise CMake pads the search path of what it builds with an empty entry, to be filled in when
+# it is installed, and that entry makes the loader look in the current folder.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
 # bifex_link_library(SHARED library... ARCHIVES name...)
 # Links bifex_core to a library. Programs get the archives libNAME.a, in the order given, if all are
 # there. Otherwise, and always for shared libraries, the SHARED targets or paths are linked.
@@ -36,7 +41,7 @@ function(bifex_add_module name)
   target_link_options(bifex_${name} PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
   set_target_properties(bifex_${name} PROPERTIES
     PREFIX "" OUTPUT_NAME bifex-${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
-    INSTALL_RPATH "$ORIGIN/..")
+    INSTALL_RPATH "$ORIGIN;$ORIGIN/..")
   install(TARGETS bifex_${name} LIBRARY DESTINATION ${BIFEX_MODULE_DIR})
 endfunction()
 

@@ -6,14 +6,14 @@
 #include "cli/help.h"
 
 static const struct {
-    const char *title, *text;
+    const char *title, *capitals, *text;
 } topics[] = {
-    {"Models",
+    {"Models", "MODELS",
      "MODEL is the path of an .ode file, or the name of a bundled model. A file of that name "
      "comes\n"
      "first. An option's value follows a blank or an equals sign, and a number may be a formula\n"
      "such as 1/70.\n"},
-    {"Output",
+    {"Output", "OUTPUT",
      "Results go to standard output; warnings, errors and, on a terminal, progress go to standard\n"
      "error. A command that always saves picks an unused name, such as dubey-diagram.h5 and then\n"
      "dubey-diagram-2.h5. With -o FOLDER/ any analysis does so in that folder.\n\n"
@@ -24,11 +24,11 @@ static const struct {
      "Ctrl-C, SIGTERM or a hang-up stops the analysis and saves what was found, marked "
      "incomplete.\n"
      "Another, two seconds or more later, ends the program at once.\n"},
-    {"Exit status",
+    {"Exit status", "EXIT STATUS",
      "0 means done. 1 means that the computation failed, was interrupted or may be incomplete, or\n"
      "that its output could not be finished; what was found is printed and saved where possible.\n"
      "2 means bad usage or input, and nothing is saved.\n"},
-    {"Environment",
+    {"Environment", "ENVIRONMENT",
      "BIFEX_PYTHON names the Python that draws figures. TMPDIR is the folder for scratch files.\n"},
 };
 
@@ -68,7 +68,7 @@ static const format roff = {
                ".SH NAME\nbifex \\- bifurcation diagrams of ODE and delay models from their text\n"
                ".SH SYNOPSIS\n.B bifex\n.I COMMAND\n.RI [ ARGUMENTS ]\n",
     .topic = ".SH \"%s\"\n",
-    .commands = ".SH Commands\n",
+    .commands = ".SH COMMANDS\n",
     .command = ".SS %s\n",
     .code = {".PP\n.EX\n", ".EE\n"},
     .options = "",
@@ -129,7 +129,7 @@ static void add_command(bx_text *text, const format *f, const bx_command *comman
 static void add_manual(bx_text *text, const format *f) {
     bx_text_add(text, "%s", f->opening);
     for (int i = 0; i < BX_COUNT(topics); i++) {
-        bx_text_add(text, f->topic, topics[i].title);
+        bx_text_add(text, f->topic, f == &roff ? topics[i].capitals : topics[i].title);
         f->add_words(text, topics[i].text, false);
     }
     bx_text_add(text, "%s", f->commands);

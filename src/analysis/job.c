@@ -39,10 +39,11 @@ const bx_option_spec *bx_option_spec_find(const bx_option_spec *specs, const cha
 
 static bx_status find_spec(const bx_option_spec **found, const bx_job *job, const char *name,
                            bx_error *error) {
-    const bx_option_spec *lists[] = {job->options, job->operand ? NULL : bx_model_options,
-                                     output_option};
+    enum { LISTS = 3 };
+    const bx_option_spec *lists[LISTS] = {job->options, job->operand ? NULL : bx_model_options,
+                                          output_option};
     bx_name_guess guess = {.wanted = name};
-    for (int k = 0; k < BX_COUNT(lists); k++) {
+    for (int k = 0; k < LISTS; k++) {
         *found = bx_option_spec_find(lists[k], name);
         if (*found)
             return BX_OK;

@@ -3,7 +3,7 @@
 #include "cli/plot.h"
 
 static const bx_command *const tools[] = {&bx_command_show, &bx_command_export, &bx_command_plot,
-                                          &bx_command_models};
+                                          &bx_command_models, NULL};
 
 static const bx_option_spec saved_anyway[] = {
     {"output", "FILE.h5", "where to save; by default an unused name in this folder", false}, {0}};
@@ -29,13 +29,19 @@ static bx_command command_for(const bx_job *job) {
 }
 
 bool bx_command_at(bx_command *command, int index) {
-    int jobs = 0;
-    while (bx_jobs[jobs])
-        jobs++;
-    if (index >= jobs + BX_COUNT(tools))
-        return false;
-    *command = index < jobs ? command_for(bx_jobs[index]) : *tools[index - jobs];
-    return true;
+    for (const bx_job *const *job = bx_jobs; *job; job++) {
+        if (index-- == 0) {
+            *command = command_for(*job);
+            return true;
+        }
+    }
+    for (const bx_command *const *tool = tools; *tool; tool++) {
+        if (index-- == 0) {
+            *command = **tool;
+            return true;
+        }
+    }
+    return false;
 }
 
 bool bx_command_find(bx_command *command, const char *name) {

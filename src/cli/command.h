@@ -15,7 +15,7 @@ typedef struct {
     bx_taker taker;
 } bx_command_option;
 
-/* A command line, sorted. Operands are stored under the name "". */
+/* A command line, sorted. Operands are kept under the name "". */
 typedef struct {
     bx_options operands, given[BX_FOR_FIGURE + 1];
 } bx_arguments;

@@ -66,6 +66,12 @@ def test_the_library_exports_its_header_and_no_more(prefix):
     assert "[libbifex.so.0]" in run("readelf", "-d", library)
 
 
+@pytest.mark.parametrize("name", ["bifex", "libbifex.so"])
+def test_no_library_is_sought_in_the_current_folder(name):
+    for path in re.findall(r"r(?:un)?path: \[(.*)\]", run("readelf", "-d", BUILD / name)):
+        assert all(entry.startswith(("/", "$ORIGIN")) for entry in path.split(":"))
+
+
 def test_the_manual_page_is_sound(prefix):
     page = run("groff", "-k", "-man", "-ww", "-Tutf8", "-P-cbou", find(prefix, "bifex.1"))
     assert "--vary NAME=LO:HI" in page and "troff:" not in page
