@@ -28,6 +28,8 @@ def check(analysis: str, options: Options) -> None:
     for name, flag in (("x", "-x"), ("y", "-y"), ("z", "-z"), ("orbit", "--orbit")):
         if getattr(options, name) and name not in DRAWINGS[analysis][1]:
             raise InputError(f"{flag} does not apply to a figure of '{analysis}'; leave it out")
+    if DRAWINGS[analysis][0] == "spectrum" and (options.logx or options.logy):
+        raise InputError("the complex plane has no logarithmic axes; use --xlim and --ylim")
     if analysis == "diagram" and options.z and not options.orbit:
         raise InputError("-z applies to a diagram's cycles alone; add --orbit all")
 

@@ -10,6 +10,7 @@ from .._errors import InputError
 
 Limits = tuple[Optional[float], Optional[float]]
 MOST_PANELS = 12
+FARTHEST = 1e300  # so that the distance between limits is finite
 SIZES = (4.0, 100.0)  # centimetres: what holds the labels, and what still fits in memory
 
 
@@ -47,8 +48,8 @@ class Options:
 
 def _check_limits(option: str, limits: Limits, log: bool) -> None:
     given = [limit for limit in limits if limit is not None]
-    if len(limits) != 2 or not all(map(math.isfinite, given)):
-        raise InputError(f"{option}: give two finite limits")
+    if len(limits) != 2 or not all(abs(limit) <= FARTHEST for limit in given):
+        raise InputError(f"{option}: give two limits, neither beyond {FARTHEST:g}")
     if len(given) == 2 and given[0] >= given[1]:
         raise InputError(f"{option}: {given[0]:g}:{given[1]:g} is empty; put the lower limit first")
     if log and given and min(given) <= 0:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
 from .._tree import Array, Tree, column, find, strings
 from . import frame, style, text
 from .options import Options
@@ -30,8 +29,6 @@ def _name(tree: Tree, table: Tree, row: int, unstable: float) -> str:
 
 
 def draw(tree: Tree, options: Options, given: Any) -> list[Any]:
-    if options.logx or options.logy:
-        raise InputError("the complex plane has no logarithmic axes; use --xlim and --ylim")
     table = find(tree, "equilibria") or {}
     unstable = column(table, 0, "unstable")
     axes = frame.panels(1, options, given)[0]
