@@ -10,6 +10,7 @@ from bifex._figures.options import from_words
 @pytest.mark.parametrize("name, shown", [
     ("alpha", r"$\alpha$"), ("delta0", r"$\delta_{0}$"), ("I_h", "$I_{h}$"), ("τ1", "$τ_{1}$"),
     ("betaH", r"$\beta_{H}$"), ("mu_beta", r"$\mu_{\beta}$"), ("k_on", r"$k_{\mathrm{on}}$"),
+    ("taus", r"$\tau_{s}$"), ("pit", "pit"), ("chip", "chip"),
     ("mutation", "mutation"), ("a_b_c", "a_b_c"), (r"$\frac$", r"\$\frac\$"), ("x\x1b", "x\ufffd"),
 ])
 def test_names_become_symbols_or_stay_text(name, shown):

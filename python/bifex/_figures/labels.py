@@ -56,8 +56,10 @@ class Room:
         at = self.place(x, y)[0]
         return bool(np.all((at > -0.5) & (at < self.size + 0.5)))
 
-    def shows(self, x: Array, y: Array) -> bool:
-        return len(clip_and_sample(self.place(x, y), self.size)) > 0
+    def shows(self, x: Array, y: Array, least: float) -> bool:
+        """Whether the part of a line that is in view extends at least so far."""
+        seen = clip_and_sample(self.place(x, y), self.size)
+        return bool(len(seen) and np.ptp(seen, axis=0).max() >= least)
 
     def take_line(self, x: Array, y: Array) -> None:
         self._take_path(self.place(x, y), 1)

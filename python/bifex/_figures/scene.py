@@ -22,6 +22,7 @@ POINTS = {
     "TF": ("forward turns backward", "v", 5.2),
 }
 LOOSE_ENDS = ("failed", "interrupted", "step limit")
+VISIBLE = 0.2  # points: a shorter piece of curve earns no place in the legend
 MOST_LABELS = 16  # beyond this, points that change no stability are told by their markers alone
 
 
@@ -81,7 +82,7 @@ class Scene:
             axes.fill_between(x, low, high, color=style.GREEN, alpha=0.1, linewidth=0)
         for curve in self.curves:
             axes.plot(curve.x, curve.y, label=curve.name, **curve.style)
-            if room.shows(curve.x, curve.y):
+            if room.shows(curve.x, curve.y, 0 if "marker" in curve.style else VISIBLE):
                 legend.setdefault(curve.name, curve.style)
         legend = dict(sorted(legend.items(), key=lambda item: (
             "marker" in item[1], item[0].startswith("cycle"), item[0].casefold())))

@@ -8,9 +8,9 @@ GREEK = ("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu 
          "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega").split()
 _LETTER = "A-Za-z\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03c9"
 # A Greek name or one letter, then a subscript: digits, anything after an underscore, or, after a
-# Greek name, a capital. Other runs of letters are words, such as "mutation" or "pitch".
+# Greek name, one more letter. Other runs of letters are words, such as "mutation" or "pit".
 _SYMBOL = re.compile(rf"({'|'.join(GREEK)}|[{_LETTER}])(?:(\d+)|_([{_LETTER}0-9]+))?"
-                     rf"|({'|'.join(GREEK)})([A-Z]\d*)", re.ASCII)
+                     rf"|({'|'.join(GREEK)})([A-Z]\d*|(?<=\w{{3}})(?<!chi)[a-z])", re.ASCII)
 
 
 def printable(text: str) -> str:
