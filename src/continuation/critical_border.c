@@ -141,6 +141,23 @@ void bx_border_adapt(bx_border *border) {
     unscale_borders(border);
 }
 
+/* c v = 1 and w b = 1. */
+double bx_border_turn(const bx_border *border) {
+    double v = 0, c = 0, w = 0, b = 0;
+    for (int i = 0; i < border->steady->n; i++) {
+        double square = border->scale[i] * border->scale[i];
+        v += creal(border->v[i]) * creal(border->v[i]) / square;
+        c += border->c[i] * border->c[i] * square;
+        w += creal(border->w[i]) * creal(border->w[i]) * square;
+        b += border->b[i] * border->b[i] / square;
+    }
+    return acos(fmin(1, 1 / sqrt(fmax(v * c, w * b))));
+}
+
+double bx_border_sign(const bx_border *border) {
+    return cos(cimag(bx_sparse_log_determinant(border->matrix)));
+}
+
 bool bx_border_start(bx_border *border, double complex z, const double *scale) {
     bx_random random = {1};
     for (int i = 0; i < border->steady->n; i++) {

@@ -34,6 +34,11 @@ bool bx_border_evaluate(bx_border *border, double complex z, const double *scale
 /* Turns the borders to the last v and w. For real z, g keeps its sign. Evaluate again after it. */
 void bx_border_adapt(bx_border *border);
 
+/* For real z: the larger scaled angle between v or w and its border, and the sign of the bordered
+ * determinant, which changes where such an angle passes a right angle. */
+double bx_border_turn(const bx_border *border);
+double bx_border_sign(const bx_border *border);
+
 /* Solves Delta h + b s = r with c h = 0. r has room for n + 1 values, and gets h and s. */
 void bx_border_solve(bx_border *border, double complex *r);
 

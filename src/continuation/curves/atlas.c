@@ -14,6 +14,10 @@ static const double NONNEGATIVE_FLOOR = 1e-3, SIGNED_FLOOR = 0.1, FREQUENCY_FLOO
 static const bx_tracer_settings SETTINGS = {
     .first_step = 0.01, .max_step = 0.1, .min_step = 1e-8, .max_turn = 0.12, .tolerance = 1e-10};
 
+/* The most that a step may turn a phase or a null vector, in radians; and a step so short, scaled,
+ * that a null vector is let off. */
+static const double MAX_PHASE = 0.5, MAX_SWING = 0.5, SHORT_STEP = 1e-4;
+
 static bool linearise(void *self, double *f, const double *u, const double *border,
                       const double *scale) {
     bx_atlas *atlas = self;
@@ -29,10 +33,33 @@ static void scale_of(void *self, double *scale, const double *u) {
     bx_atlas_scale(self, scale, u);
 }
 
+/* l1 goes round with twice the phase that a lag gives the critical root. */
+static double phase_verdict(bx_atlas *atlas, const bx_place *from, const bx_place *to) {
+    bx_steady *steady = &atlas->steady;
+    int y = atlas->m - 1;
+    double phase = 0;
+    bx_steady_move(steady, from->u);
+    const double *lags = bx_system_lags(steady->system);
+    for (int k = 0; k < steady->model->lag_count; k++)
+        phase = bx_larger(phase, fabs(to->u[y] * steady->lags[k] - from->u[y] * fmax(lags[k], 0)));
+    return phase / MAX_PHASE;
+}
+
+/* The signs of the tests of a zero root are those of its null vectors, which must not swing round
+ * unseen. Where a second root passes through 0 the sign changes however short the step. */
+static double swing_verdict(bx_atlas *atlas, double length) {
+    const bx_border *border = &atlas->system.border;
+    if (length < SHORT_STEP || bx_curve_is_multiple(bx_atlas_curve(atlas)))
+        return 0;
+    return bx_border_sign(border) * atlas->border_sign < 0 ? 2 : bx_border_turn(border) / MAX_SWING;
+}
+
 /* All else that is watched is left to the scan, which splits a step and need not retake it. */
 static double judge(void *self, const bx_place *from, const bx_place *to) {
     bx_atlas *atlas = self;
-    double verdict = bx_features_verdict(&atlas->features, from, to);
+    double verdict = atlas->system.condition == BX_IMAGINARY_PAIR ? phase_verdict(atlas, from, to)
+                                                                  : swing_verdict(atlas, to->s);
+    verdict = fmax(verdict, bx_features_verdict(&atlas->features, from, to));
     bx_steady_move(&atlas->steady, to->u);
     return verdict;
 }

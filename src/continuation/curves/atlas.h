@@ -72,7 +72,8 @@ typedef struct {
     bx_defining system;
     bx_tracer tracer;
     bx_features features;
-    double *floor; /* the least scale of each unknown */
+    double border_sign; /* at the start of the step */
+    double *floor;      /* the least scale of each unknown */
     double *scale, *guess, *direction, *residual;
 
     bx_seed *seeds;
@@ -110,6 +111,11 @@ void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed);
 
 static inline bx_curve *bx_atlas_curve(bx_atlas *atlas) {
     return &atlas->curves[atlas->curve_count - 1];
+}
+
+/* Whether its critical root is multiple all along, and not just where it crosses another curve. */
+static inline bool bx_curve_is_multiple(const bx_curve *curve) {
+    return curve->multiple > curve->count / 2;
 }
 
 /* Made when first wanted. NULL after a failure. */

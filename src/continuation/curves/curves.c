@@ -60,7 +60,7 @@ static bool add_branch(bx_atlas *atlas, const bx_curve *curve) {
     bx_branch *branch = bx_diagram_add_branch(diagram, curve->kind);
     if (!branch)
         return false;
-    if (curve->multiple > curve->count / 2)
+    if (bx_curve_is_multiple(curve))
         bx_messages_add(&diagram->warnings,
                         "on curve %d the critical root is multiple, as symmetry can make it; the "
                         "curve has no normal form, so no BT, CP, GH or TF point is sought on it",

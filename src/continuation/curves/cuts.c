@@ -24,7 +24,7 @@ static void cut_arc(bx_cuts *cuts, bx_atlas *atlas, const bx_knot *knot, int pie
         if (!bx_atlas_check_memory(atlas, BX_RESERVE(cuts->items, cuts->capacity, cuts->count + 1)))
             return;
         cuts->items[cuts->count++] =
-            (bx_cut){row, piece, bx_hermite_at(across, bx_hermite_solve(up, y[row]))};
+            (bx_cut){row, piece, bx_hermite_at(across, bx_hermite_solve(up, y[row])), knot->u};
     }
 }
 

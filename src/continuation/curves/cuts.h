@@ -9,6 +9,7 @@ enum { BX_GRID = 256 };
 typedef struct {
     int row, piece;
     double x;
+    const double *state; /* of the curve, close by */
 } bx_cut;
 
 /* Starts as {0}; free `items`. */

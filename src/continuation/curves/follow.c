@@ -163,6 +163,7 @@ static bool is_unbounded(const bx_atlas *atlas, const double *start) {
 
 static bool step(bx_atlas *atlas) {
     bx_tracer *tracer = &atlas->tracer;
+    atlas->border_sign = bx_border_sign(&atlas->system.border);
     return bx_tracer_step(tracer) && !tracer->forced &&
            (atlas->system.condition != BX_CROSSING_BRANCHES ||
             bx_defining_branches_cross(&atlas->system, tracer->to.u));

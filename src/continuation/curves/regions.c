@@ -77,6 +77,21 @@ static void add_witnesses(shading *map, const double *varied) {
             add_guesses(map, nearest[kind], 1);
 }
 
+/* In a thin cell the states are close to those on its sides, or half way between them. */
+static void add_sides(shading *map, int row, int gap) {
+    const bx_cuts *cuts = &map->cuts;
+    int n = map->atlas->n, sides = 0;
+    for (int k = cuts->first[row] + gap - 1; k <= cuts->first[row] + gap; k++)
+        if (k >= cuts->first[row] && k < cuts->first[row + 1])
+            sides += add_guesses(map, cuts->items[k].state, 1);
+    if (sides < 2)
+        return;
+    const double *left = map->guesses + (size_t)(map->guess_count - 2) * n, *right = left + n;
+    for (int i = 0; i < n; i++)
+        map->atlas->guess[i] = (left[i] + right[i]) / 2;
+    add_guesses(map, map->atlas->guess, 1);
+}
+
 static int stable_kinds(shading *map, const double *varied) {
     bx_atlas *atlas = map->atlas;
     int kinds = 0, n = atlas->n;
@@ -115,14 +130,16 @@ static int search(shading *map, const double *varied, bx_search_effort effort) {
 }
 
 /* Following the known states is enough to confirm what is expected; all else needs a search. */
-static int judge(shading *map, int row, int column, int expected) {
+static int judge(shading *map, int gap, int row, int column, int expected) {
     double *node = &map->stable[row * BX_GRID + column];
     if (*node != UNKNOWN)
         return (int)*node;
     double varied[2] = {map->grid[0][column], map->grid[1][row]};
     int kinds = expected == UNKNOWN ? UNKNOWN : search(map, varied, BX_SEARCH_GUESSES);
-    if (expected == UNKNOWN || kinds != expected)
+    if (expected == UNKNOWN || kinds != expected) {
+        add_sides(map, row, gap);
         kinds = search(map, varied, BX_SEARCH_QUICK);
+    }
     *node = kinds;
     return kinds;
 }
@@ -149,7 +166,7 @@ static int trim(patch *at, int *middle_row, const shading *map) {
 static bool corners_agree(shading *map, patch at, int kinds) {
     for (int corner = 0; corner < 4; corner++) {
         int row = corner < 2 ? at.bottom : at.top, first, end = columns(&first, map, at, row);
-        if (judge(map, row, corner % 2 ? end - 1 : first, kinds) != kinds)
+        if (judge(map, at.gap, row, corner % 2 ? end - 1 : first, kinds) != kinds)
             return false;
     }
     return true;
@@ -160,7 +177,7 @@ static void shade(shading *map, patch at, int expected) {
     if (width == 0 || !bx_atlas_running(map->atlas))
         return;
     int end = columns(&first, map, at, middle);
-    int kinds = judge(map, middle, (first + end) / 2, expected);
+    int kinds = judge(map, at.gap, middle, (first + end) / 2, expected);
     if (corners_agree(map, at, kinds)) {
         for (int row = at.bottom; row <= at.top; row++)
             for (end = columns(&first, map, at, row); first < end; first++)

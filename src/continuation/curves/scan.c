@@ -189,6 +189,7 @@ static void scan_branch_point(bx_scan *scan, const bx_sample *a, const bx_sample
                      .at_b = -hypot(after[0], after[1])};
     int unstable = (int)fmin(a->others.unstable, b->others.unstable);
     locate(&sought, true);
+    scan->signs[BX_TEST_QUADRATIC] *= -1;
     bx_sites_visit(scan->atlas, (bx_visit){BX_TF, scan->atlas->tracer.probe.u, 0, unstable, true});
     add_special_knot(scan, first, unstable, NAN);
 }
