@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "results/words.h"
 
-enum { POINT_DIGITS = 10, RANGE_DIGITS = 7, MAX_BRANCHES_SHOWN = 25 };
+enum { POINT_DIGITS = 10, RANGE_DIGITS = 7, MAX_BRANCHES_SHOWN = 25, CROWDED = 20 };
 
 typedef struct {
     double low, high;
@@ -28,11 +28,13 @@ static double point_value(const view *v, size_t row) {
     return bx_tree_number_at(bx_tree_find(v->points, "parameters"), v->varied, row);
 }
 
-/* Points that change no stability are folded into a line: Hopf points, and those of cycles. */
+/* Points that change no stability are folded into a line: Hopf points, those of cycles, and in a
+ * crowded diagram all. */
 static bool is_folded(const view *v, size_t row) {
     const char *type = bx_tree_string_at(v->points, "type", row);
     return bx_tree_number_at(v->points, "unstable", row) > 0 && strcmp(type, "AT") != 0 &&
-           (strcmp(type, "HB") == 0 || is_cycle(v->points, row));
+           (strcmp(type, "HB") == 0 || is_cycle(v->points, row) ||
+            bx_tree_size(v->points, "type") > CROWDED);
 }
 
 static void point_row(bx_table *table, const view *v, size_t row) {
@@ -52,19 +54,20 @@ static void point_row(bx_table *table, const view *v, size_t row) {
 }
 
 static void report_folded(bx_text *text, const view *v, bool of_cycles) {
-    size_t count = 0;
+    size_t count = 0, hopf = 0;
     interval span = {INFINITY, -INFINITY};
     for (size_t row = 0; row < bx_tree_size(v->points, "type"); row++) {
         if (is_folded(v, row) && is_cycle(v->points, row) == of_cycles) {
             span = (interval){fmin(span.low, point_value(v, row)),
                               fmax(span.high, point_value(v, row))};
             count++;
+            hopf += strcmp(bx_tree_string_at(v->points, "type", row), "HB") == 0;
         }
     }
     if (count == 0)
         return;
     bx_text_add(text, "  Also %zu %s point%s on %s that are unstable already, at ", count,
-                of_cycles ? "special" : "Hopf", count > 1 ? "s" : "",
+                hopf < count ? "special" : "Hopf", count > 1 ? "s" : "",
                 of_cycles ? "cycles" : "states");
     bx_text_add(text, "%s", bx_rounded(span.low, RANGE_DIGITS).text);
     if (span.high > span.low)

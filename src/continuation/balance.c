@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* Added to gains and losses, so that the rows off a face, where both are 0, stay finite. */
+static const double TINY = 1e-150;
+
 /* A formula as gain - loss, with neither ever negative. */
 typedef struct {
     bx_expr gain, loss;
@@ -66,8 +69,11 @@ bx_model *bx_balance_model(const bx_outline *outline) {
         known[outline->nodes[k]] = split(model, known, outline->nodes[k]);
     for (int i = 0; made && i < model->n; i++) {
         parts rate = known[model->variables[i].rate];
-        bx_expr ratio = bx_graph_binary(&model->graph, BX_OP_DIV, rate.gain, rate.loss);
-        model->variables[i].rate = bx_graph_unary(&model->graph, BX_OP_LOG, ratio);
+        bx_graph *graph = &model->graph;
+        bx_expr tiny = bx_graph_number(graph, TINY);
+        bx_expr ratio = bx_graph_binary(graph, BX_OP_DIV, sum(graph, rate.gain, tiny),
+                                        sum(graph, rate.loss, tiny));
+        model->variables[i].rate = bx_graph_unary(graph, BX_OP_LOG, ratio);
     }
     free(known);
     if (made && !model->graph.failed)

@@ -12,7 +12,8 @@ typedef struct {
     int guess_count;
     /* The effort at most of the parameter values searched; one always gets the full search. */
     bx_search_effort effort;
-    bool sketch; /* only the points matter: no rows are added for a smooth picture */
+    int searches; /* about how many parameter values are searched; 0 for the default */
+    bool sketch;  /* only the points matter: no rows are added for a smooth picture */
 } bx_branches_request;
 
 typedef struct bx_branches bx_branches;

@@ -145,11 +145,12 @@ static bool is_suspect(bx_settler *settler, const double *u, bx_random *random) 
     return !(bx_scaled_length(settler->step, settler->scale, n) < SUSPECT);
 }
 
-/* Compares the rates with their terms at the natural sizes. */
-static bool is_spurious(bx_settler *settler, const double *u) {
+/* Whether the rates at u are more than rounding beside their terms at another state. */
+static bool is_spurious(bx_settler *settler, const double *u, const double *state, double factor) {
     bx_steady *steady = settler->steady;
     BX_COPY(settler->trial, u, steady->n + steady->varied_count);
-    BX_COPY(settler->trial, settler->natural, steady->n);
+    for (int i = 0; i < steady->n; i++)
+        settler->trial[i] = factor * state[i];
     bx_steady_move(steady, settler->trial);
     bx_system_sizes(settler->size, steady->system, 0, steady->x);
     bx_steady_rates(steady, u);
@@ -162,9 +163,12 @@ static bool is_spurious(bx_settler *settler, const double *u) {
 bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
     int n = settler->steady->n, m = n + settler->steady->varied_count;
     bx_random random = {1};
+    /* At a removable singularity, such as x / (1 - exp(-x)) at 0, the rates are all rounding. */
+    if (is_spurious(settler, u, u, 1 + RETURN))
+        return BX_SPURIOUS;
     if (!is_suspect(settler, u, &random))
         return BX_REGULAR;
-    if (is_spurious(settler, u))
+    if (is_spurious(settler, u, settler->natural, 1))
         return BX_SPURIOUS;
     double *others[] = {settler->others, settler->others + m};
     for (int k = 0; k < 2; k++) {

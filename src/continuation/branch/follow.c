@@ -226,8 +226,9 @@ static const char *walk(bx_trail *trail) {
         if (path->trouble) {
             bx_diagram_doubt(path->diagram, "branch %d stops at %s = %.10g: %s", path->branch,
                              bx_path_parameter(path), tracer->from.u[path->n], path->error.text);
+            bool limited = path->trouble == BX_BAD_INPUT;
             path->trouble = BX_OK;
-            return "root limit";
+            return limited ? "root limit" : "singular";
         }
         if (k == 0 && path->diagram->branches[path->branch - 1].size == 0)
             bx_record_row(path, tracer->from.u, bx_path_unstable(path, &path->from));

@@ -9,7 +9,8 @@
 static const double FAR = 1e-2, NEAR = 1e-4;
 /* With several roots at 0, the branches come apart only slowly. */
 static const double FARTHEST = 1;
-static const double ZERO = 1e-9; /* a tangent's entry below this is rounding */
+static const double ZERO = 1e-9;      /* a tangent's entry below this is rounding */
+static const double VERTICAL = 1e-11; /* and so is this relative change of the parameter */
 static const double PARALLEL = 0.999;
 enum { RANDOM_DIRECTIONS = 8 /* for each root at 0 */ };
 
@@ -57,7 +58,7 @@ static double sow(explorer *e, const double *way, double distance, bool may_be_o
         (may_be_own && cosine(e, path->step, path->tracer.to.tangent) > PARALLEL))
         return NAN;
     double change = path->step[n];
-    bool vertical = fabs(distance) >= FAR && fabs(change) <= 1e-13 * e->parameter_size;
+    bool vertical = fabs(distance) >= FAR && fabs(change) <= VERTICAL * e->parameter_size;
     if (vertical) {
         seed[n] = u[n];
         e->found.form = "degenerate";
@@ -142,9 +143,12 @@ static void explore_multiple(explorer *e) {
 
 bx_junction bx_junction_explore(bx_path *path, const bx_event *event) {
     bx_path_scale(path->scale, path, event->u);
-    double range_size = path->scale[path->n];
-    explorer e = {
-        path, event, path->scale, fmax(fabs(event->u[path->n]), 1e-3 * range_size), {NULL, 0}};
+    double value = fabs(event->u[path->n]), range_size = path->scale[path->n];
+    explorer e = {path,
+                  event,
+                  path->scale,
+                  value > 0 ? fmax(value, 1e-3 * range_size) : range_size,
+                  {NULL, 0}};
     if (event->multiplicity > 1 || !explore_simple(&e))
         explore_multiple(&e);
     return e.found;

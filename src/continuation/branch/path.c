@@ -16,6 +16,7 @@ static const double FLOOR_NONNEGATIVE = 0.01, FLOOR_SIGNED = 0.1;
 static const double RANGE_PART = 0.125;
 /* A range narrower than this, relative to the parameter, is measured as if it were this wide. */
 static const double NARROWEST = 1e-5;
+static const double AVOIDABLE = 1e-5; /* the shortest step that is retaken for want of roots */
 /* What the corrector leaves of the state's error, as a distance along the branch. */
 static const double STATE_ROUNDING = 1e-14;
 
@@ -64,8 +65,12 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
     double verdict = fmax(bx_kinks_verdict(path), bx_features_verdict(&path->features, from, to));
     if (!path->smooth || (verdict > 1 && to->s > path->tracer.settings.min_step))
         return verdict;
-    if (!bx_path_spectrum(&path->to, path, to, true))
-        return 0; /* the branch ends here, on its trouble */
+    if (!bx_path_spectrum(&path->to, path, to, true)) {
+        /* A shorter step may stay clear of what went wrong; else the branch ends on its trouble. */
+        bool avoidable = path->trouble == BX_FAILED && to->s > AVOIDABLE;
+        path->trouble = avoidable ? BX_OK : path->trouble;
+        return avoidable ? 2 : 0;
+    }
     return fmax(verdict, bx_crossings_find(&path->crossings, &path->from, &path->to, to->s,
                                            bx_path_turns(path)));
 }

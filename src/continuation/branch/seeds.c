@@ -26,9 +26,11 @@ static void add_logarithmic(samples *list, double near, double far, double densi
 }
 
 /* The first is for the full search: beside the model's own value, where `init` was chosen. */
-static void choose_values(samples *list, const bx_path *path, double own) {
+static void choose_values(samples *list, const bx_path *path, double own, int wanted) {
     double low = path->low, high = path->high, range = high - low;
     int even = path->n <= SMALL_MODEL ? 20 : path->n <= LARGE_MODEL ? 8 : 4;
+    if (wanted > 0)
+        even = (int)fmax(1, fmin(even, wanted - 3));
     double nudged =
         own + INSIDE * (own < high ? 1 : -1) * fmin(range, own != 0 ? fabs(own) : range);
     list->count = 0;
@@ -52,7 +54,8 @@ static bx_status search_values(bx_path *path, const bx_branches_request *request
     bool not_isolated = false, overflowed = false;
     for (int k = 0; k < list->count && status == BX_OK; k++) {
         bx_progress_report(path->progress, "searching for equilibria", (double)k / list->count);
-        bool full = k == 0 || (k <= 2 && request->effort != BX_SEARCH_GUESSES && n <= SMALL_MODEL);
+        bool full = k == 0 || (k <= 2 && !request->searches &&
+                               request->effort != BX_SEARCH_GUESSES && n <= SMALL_MODEL);
         status = bx_search_run(&found, path->search, &list->values[k], request->guesses,
                                request->guess_count, full ? BX_SEARCH_FULL : request->effort);
         for (int j = 0; j < found.count; j++) {
@@ -124,7 +127,7 @@ bx_status bx_seeds_collect(bx_path *path, const bx_branches_request *request) {
     path->parameter_floor = fmax(nearest, nearest > 0 ? 0 : floor);
     path->seeds.count = 0;
     samples list;
-    choose_values(&list, path, own);
+    choose_values(&list, path, own, request->searches);
     BX_TRY(search_values(path, request, &list));
     double *scratch = malloc((path->seeds.count + 1) * sizeof *scratch);
     if (scratch)
