@@ -133,6 +133,13 @@ static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder
     store_summary(node, model, outcome);
     bx_tree_integer(node, "steps", outcome->steps);
     warn_about(result, which, model, outcome);
+    if (p->run.lyapunov && isnan(outcome->lyapunov) && outcome->time == p->run.end) {
+        bx_result_warn(result,
+                       "%sno Lyapunov exponent: disturbances die out too fast, within one delay, "
+                       "to be measured",
+                       which);
+        bx_result_mark_incomplete(result);
+    }
     for (int i = 0; i < BX_PLANE && i < model->n; i++) {
         p->low[i] = fmin(p->low[i], recorder->least[i]);
         p->high[i] = fmax(p->high[i], recorder->most[i]);

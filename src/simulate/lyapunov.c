@@ -6,6 +6,8 @@
 enum { BATCHES = 10, INTERVALS = 64 * BATCHES, SAMPLES_PER_LAG = 8 };
 static const double STUDENT_95 = 2.262;     /* for BATCHES - 1 degrees of freedom */
 static const double LARGEST_TANGENT = 1e30; /* and its inverse the smallest */
+/* Rescaling cannot help a tangent that falls so far within one delay. */
+static const double FAINTEST_TANGENT = 1e30 * BX_VANISHED;
 
 void bx_lyapunov_init(bx_lyapunov *lyapunov, const bx_accuracy *accuracy) {
     bx_flow *flow = accuracy->flow;
@@ -27,6 +29,11 @@ void bx_lyapunov_start(bx_lyapunov *lyapunov) {
     lyapunov->spacing = (flow->run.end - lyapunov->from) / INTERVALS;
     lyapunov->count = 0;
     lyapunov->removed = 0;
+    lyapunov->lost = false;
+    lyapunov->memory = 0;
+    for (int e = 0; e < flow->pattern->count; e++)
+        if (flow->pattern->slot[e] > 0)
+            lyapunov->memory = bx_larger(lyapunov->memory, flow->lags[flow->pattern->slot[e] - 1]);
     take_units(lyapunov);
     bx_random random = {2};
     for (int i = flow->n; i < flow->width; i++) {
@@ -37,10 +44,10 @@ void bx_lyapunov_start(bx_lyapunov *lyapunov) {
 
 static double size_at(bx_lyapunov *lyapunov, double time) {
     bx_flow *flow = lyapunov->flow;
-    int samples = flow->longest_lag > 0 ? SAMPLES_PER_LAG : 0;
+    int samples = lyapunov->memory > 0 ? SAMPLES_PER_LAG : 0;
     double size = 0;
     for (int k = 0; k <= samples; k++) {
-        bx_flow_past(lyapunov->y, flow, time - flow->longest_lag * k / SAMPLES_PER_LAG);
+        bx_flow_past(lyapunov->y, flow, time - lyapunov->memory * k / SAMPLES_PER_LAG);
         for (int i = 0; i < flow->n; i++)
             size = bx_larger(size, fabs(lyapunov->y[flow->n + i]) / lyapunov->units[i]);
     }
@@ -51,15 +58,17 @@ static bool in_range(double size) {
     return size < LARGEST_TANGENT && size > 1 / LARGEST_TANGENT;
 }
 
-static void divide_tangent(bx_flow *flow, double size) {
+/* What lies before `oldest` is no longer read, and might overflow. */
+static void divide_tangent(bx_flow *flow, double size, double oldest) {
     for (int i = flow->n; i < flow->width; i++) {
         flow->y[i] /= size;
-        flow->before[i] /= size;
+        if (oldest <= flow->run.start)
+            flow->before[i] /= size;
     }
-    if (flow->now > flow->run.start + 2 * flow->longest_lag)
-        BX_ZERO(flow->before + flow->n, flow->n); /* no longer read, and would overflow */
-    for (long number = flow->history.first; number < flow->history.end; number++) {
+    for (long number = flow->history.end - 1; number >= flow->history.first; number--) {
         bx_piece *piece = bx_history_at(&flow->history, number);
+        if (piece->to < oldest)
+            break;
         for (int k = 0; k <= piece->order; k++)
             for (int i = flow->n; i < flow->width; i++)
                 piece->coefficients[k * flow->width + i] /= size;
@@ -81,10 +90,11 @@ bool bx_lyapunov_observe(bx_lyapunov *lyapunov) {
         size = bx_larger(size, fabs(flow->y[flow->n + i]) / lyapunov->units[i]);
     if (in_range(size))
         return false;
+    lyapunov->lost |= size < FAINTEST_TANGENT;
     size = size_at(lyapunov, flow->now);
     if (in_range(size) || size == 0)
         return false;
-    divide_tangent(flow, size);
+    divide_tangent(flow, size, flow->now - lyapunov->memory);
     lyapunov->removed += log(size);
     return true;
 }
@@ -104,7 +114,7 @@ static double slope(const double *values, int count) {
 void bx_lyapunov_estimate(double *exponent, double *error, const bx_lyapunov *lyapunov) {
     *exponent = *error = NAN;
     int length = (lyapunov->count - 1) / BATCHES;
-    if (length < 2)
+    if (length < 2 || lyapunov->lost)
         return;
     double whole = slope(lyapunov->logs, lyapunov->count), variance = 0;
     for (int batch = 0; batch < BATCHES; batch++) {

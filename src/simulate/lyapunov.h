@@ -12,6 +12,8 @@ typedef struct {
     double *logs;         /* the logarithm of the size at each */
     int count;
     double removed; /* the logarithm of all that rescaling has divided by */
+    double memory;  /* the longest delay in the rates */
+    bool lost;      /* the tangent has underflowed */
     double *units, *y;
 } bx_lyapunov;
 
@@ -23,5 +25,5 @@ void bx_lyapunov_start(bx_lyapunov *lyapunov);
 /* Call after each step. True when it has rescaled the tangent, and the solver must restart. */
 bool bx_lyapunov_observe(bx_lyapunov *lyapunov);
 
-/* NaN for both if the run ended too early. */
+/* NaN for both if the run ended too early, or the tangent was lost. */
 void bx_lyapunov_estimate(double *exponent, double *error, const bx_lyapunov *lyapunov);

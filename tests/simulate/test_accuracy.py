@@ -126,6 +126,7 @@ EXPONENTS = {
     "off the invariant line": ("S'=1-S-S*I;I'=S*I-0.7*I;init S=2", 400, 0.3),
     "stiff": ("x'=1e6*(y-x);y'=1-x/10", 1000, -0.1),
     "delay": ("x'=1-delay(x,1);init x=2", 600, lambertw(-1).real),
+    "delay in an output": ("x'=1-100*x;aux earlier=delay(x,20)", 60, -100),
     "cycle": ("x'=y;y'=(1-x^2)*y-x;init x=1", 1000, 0),
     "shear": ("x'=y;y'=-sin(x);init x=2", 1000, 0),
     # Only the jump of the rates contracts: by 1/3 in each period, at the one crossing of x = 0.
