@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._tree import Array, Tree, column, find, members, strings
-from . import frame, inset, orbits, style, text
+from . import frame, inset, orbits, split_scale, style, text
 from .options import Options
 from .scene import Curve, Mark, Scene, marks_of, runs, segment_stability
 
@@ -94,8 +94,7 @@ def _equilibria(scene: Scene) -> list[Curve]:
 
 
 def _compress_tall_cycles(axes: Any, scene: Scene) -> frame.Legend:
-    """Outbreaks can be a thousand times the endemic level. The axis then stays linear as far as
-    the equilibria go, and is logarithmic above them."""
+    """Outbreaks can be a thousand times the endemic level, which should stay readable."""
     def heights(curves: list[Curve]) -> Array:
         return np.concatenate([frame.heights_within(curve.x, curve.y, axes.get_xlim())
                                for curve in curves] + [np.zeros(1)])
@@ -104,20 +103,11 @@ def _compress_tall_cycles(axes: Any, scene: Scene) -> frame.Legend:
     top = np.nanmax(every)
     if not ROUNDING * top < level < top / DWARFED or np.nanmin(every) < -frame.MARGIN * level:
         return {}
-    power = 10 ** np.floor(np.log10(level))
-    knee = next(step * power for step in (2, 5, 10, 20) if step * power > 1.1 * level)
-    decades = np.log10(top / knee)
-    axes.set_yscale("symlog", linthresh=knee, linscale=0.7 * decades)
-    powers = 10 ** np.arange(np.floor(np.log10(knee)) + 1, np.log10(top), np.ceil(decades / 5))
-    ticks = [*np.linspace(0, knee, 6 if np.isclose(knee, 5 * power) else 3), *powers]
-    axes.set_yticks(ticks, [text.number(tick, 5) for tick in ticks])
-    axes.set_yticks([step * tick for tick in (*powers[:1] / 10, *powers) for step in range(2, 10)
-                     if decades < 5 and knee < step * tick < top], minor=True)
-    axes.set_ylim(-0.1 * knee, top * 10 ** (2 * frame.MARGIN * decades))
+    knee = split_scale.apply(axes, level, top)
     look = {**style.GUIDE, "linestyle": (0, (6, 2, 1, 2)), "linewidth": 0.5}
     axes.axhline(knee, **look)
     scene.guides.append((np.array(axes.get_xlim()), np.full(2, knee)))
-    return {"log scale above this line": look}
+    return {"log scale above": look}
 
 
 def _without_rounding_errors(scene: Scene) -> None:

@@ -19,7 +19,7 @@ SHARES = (0.40, 0.34, 0.28)  # of the panel's sides
 SMALLEST = 40.0  # points
 TICKS = np.array([30.0, 16.0])  # room for the inset's numbers, left and below
 GAP = 7.0
-HEADROOM = 0.75  # added to a panel that has no free room, as a share of its height
+HEADROOM = (0.2, 0.2, 0.2)  # added in turn to a panel without free room, as shares of its height
 
 
 def _crowd(room: Room, marks: list[Mark]) -> list[Mark]:
@@ -41,7 +41,7 @@ def _crowd(room: Room, marks: list[Mark]) -> list[Mark]:
     return [mark for mark, near in zip(marks, close[best]) if near] if score[best] else []
 
 
-def _window(scene: Scene, crowd: list[Mark], axes: Any, options: Options
+def _window(scene: Scene, crowd: list[Mark], options: Options
             ) -> tuple[tuple[float, float], tuple[float, float]]:
     free = (None, None)
     xlim = frame.span([np.array([mark.x for mark in crowd])], options.logx, free, margin=0.8)
@@ -50,12 +50,11 @@ def _window(scene: Scene, crowd: list[Mark], axes: Any, options: Options
     # No more room above and below than the curves there take.
     heights = np.concatenate([y] + [frame.heights_within(c.x, c.y, xlim) for c in scene.curves])
     heights = np.clip(heights[heights > 0] if options.logy else heights, low, high)
-    low, high = frame.span([heights], options.logy, free, margin=0.1)
-    return xlim, (low, min(high, axes.get_ylim()[1]))
+    return xlim, frame.span([heights], options.logy, free, margin=0.1)
 
 
 def _free_box(room: Room, near: Any) -> Optional[Box]:
-    """The largest empty place, and of those the nearest to the crowd."""
+    """The largest empty place, leaning towards the crowd."""
     for share in SHARES:
         size = np.maximum(room.size * share, SMALLEST)
         spare = room.size - size - TICKS - 2 * GAP
@@ -66,7 +65,7 @@ def _free_box(room: Room, near: Any) -> Optional[Box]:
                 if room.cost(_with_ticks((left, bottom, right, top))) == 0:
                     free.append((left, bottom, right, top))
         if free:
-            # The middle of the free places keeps clear of the curves; its side, of the crowd's.
+            # The middle of the free places is farthest from the curves.
             corners = np.array(free)[:, :2]
             aim = 0.85 * corners.mean(axis=0) + 0.15 * near
             return free[int(np.linalg.norm(corners - aim, axis=1).argmin())]
@@ -77,8 +76,8 @@ def _with_ticks(box: Box) -> Box:
     return box[0] - TICKS[0] - GAP + 1, box[1] - TICKS[1] - GAP + 1, box[2] + GAP - 1, box[3] + 4
 
 
-def _add_headroom(axes: Any) -> None:
-    top = (axes.transScale + axes.transLimits).inverted().transform((0.5, 1 + HEADROOM))[1]
+def _add_headroom(axes: Any, share: float) -> None:
+    top = (axes.transScale + axes.transLimits).inverted().transform((0.5, 1 + share))[1]
     axes.set_ylim(top=top)
     axes.figure.draw_without_rendering()
 
@@ -100,7 +99,7 @@ def _draw_inset(room: Room, scene: Scene, crowd: list[Mark], box: Box, options: 
     corner, size = np.array(box[:2]), np.array(box[2:]) - box[:2]
     inset = room.axes.inset_axes([*(corner / room.size), *(size / room.size)])
     inset.set_in_layout(False)
-    xlim, ylim = _window(scene, crowd, room.axes, options)
+    xlim, ylim = _window(scene, crowd, options)
     # Less than a decade reads better on a linear scale.
     scales = replace(options, logx=options.logx and xlim[1] > 10 * xlim[0],
                      logy=options.logy and ylim[1] > 10 * ylim[0])
@@ -123,8 +122,10 @@ def annotate(axes: Any, scene: Scene, options: Options) -> None:
     box = None
     if crowd and min(room.size) > 2 * SMALLEST:
         box = _free_box(room, room.place(crowd[0].x, crowd[0].y)[0])
-        if box is None and options.ylim[1] is None:
-            _add_headroom(axes)
+        for share in HEADROOM if options.ylim[1] is None else ():
+            if box is not None:
+                break
+            _add_headroom(axes, share)
             room = scene.room(axes)
             box = _free_box(room, room.place(crowd[0].x, crowd[0].y)[0])
     if box is None:

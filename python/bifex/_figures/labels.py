@@ -10,7 +10,8 @@ from . import style
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 SOLID = 1e4  # the cost of covering a marker or text; a line costs 1 a point
-MISLEADING = 40
+MISLEADING = 40  # the cost of lying beside another point
+CLEAR = 60  # a label that costs less crosses no more than the tip of a line
 DISTANCES = (4, 8, 14, 22, 32, 44)  # from a point to its label; beyond NEAR a leader joins them
 NEAR = 8
 ANGLES = np.radians([45, 135, 90, -45, -135, -90, 0, 180, 20, 160, 68, 112, -20, -160, -68, -112])
@@ -89,8 +90,9 @@ class Room:
         inside = min(box[:2]) >= 0 and box[2] <= self.size[0] and box[3] <= self.size[1]
         return float(self._cells(box).sum()) if inside else np.inf
 
-    def _best_offset(self, at: Array, half: Array) -> Optional[tuple[Array, float]]:
-        best, lowest = None, SOLID
+    def _best_offset(self, at: Array, half: Array, worst: float
+                     ) -> Optional[tuple[Array, float]]:
+        best, lowest = None, worst
         for distance in DISTANCES:
             for rank, angle in enumerate(ANGLES):
                 way = np.array([np.cos(angle), np.sin(angle)])
@@ -104,17 +106,17 @@ class Room:
                 break
         return best
 
-    def label(self, x: float, y: float, words: str, size: float = style.SMALL) -> None:
-        """Writes beside a point. With no room left it writes nothing: the marker still tells."""
+    def label(self, x: float, y: float, words: str, size: float, worst: float = SOLID) -> bool:
+        """Writes beside a point, unless the best place costs `worst` or more."""
         note = self.axes.annotate(words, (x, y), (0, 0), textcoords="offset points", ha="center",
                                   va="center", fontsize=size, color=style.INK, zorder=6,
                                   annotation_clip=False, in_layout=False)
         at = self.place(x, y)[0]
         half = np.array(note.get_window_extent().size) * self.scale / 2 + 1
-        found = self._best_offset(at, half)
+        found = self._best_offset(at, half, worst)
         if found is None:
             note.remove()
-            return
+            return False
         offset, distance = found
         note.set_position(offset)
         self.take(around(at + offset, half))
@@ -124,3 +126,4 @@ class Room:
                                arrowprops={"arrowstyle": "-", "shrinkA": 0, "shrinkB": 3,
                                            "linewidth": 0.5, "color": style.GREY})
             self._take_path(np.array([at, end]), 5)
+        return True

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._tree import Array, Tree, column, strings
 from . import frame, style, text
-from .labels import Room
+from .labels import CLEAR, Room
 
 # For each type of point: its name in the legend, its marker and the marker's size.
 POINTS = {
@@ -107,7 +107,9 @@ def label(room: Room, marks: list[Mark], size: float = style.SMALL) -> None:
     marks = [mark for mark in marks if mark.label and room.holds(mark.x, mark.y)]
     for mark in sorted(marks, key=lambda mark: mark.minor):
         if not mark.minor or len(marks) <= MOST_LABELS:
-            room.label(mark.x, mark.y, mark.label, size)
+            # With little room the value goes, and with none the label: the marker still tells.
+            if not room.label(mark.x, mark.y, mark.label, size, CLEAR):
+                room.label(mark.x, mark.y, text.plain(mark.type), size)
 
 
 def runs(kinds: Array) -> Iterator[tuple[slice, Any]]:

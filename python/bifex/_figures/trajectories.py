@@ -109,7 +109,7 @@ def draw_space(axes: Any, trajectories: list[Trajectory], names: list[str], opti
         axis.set_rotate_label(False)
         axis.set_label_text(frame.caption(name))
         axis.set_pane_color((1, 1, 1, 0))
-        axis.set_major_locator(MaxNLocator(5, integer=log))
+        axis.set_major_locator(MaxNLocator(5, integer=log, steps=[1, 2, 5, 10]))
         if log:
             axis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
     axes.tick_params(pad=0)
