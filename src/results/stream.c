@@ -71,10 +71,12 @@ static bx_status reserve(bx_stream *stream, size_t bytes) {
     return BX_OK;
 }
 
-/* HDF5 empties the file as it opens it, so the byte written here only tries the disk. */
+/* HDF5 empties the file as it opens it, so what is written here only shows that there is room to
+ * close a file with nothing in it. */
 static bx_status create(bx_stream *stream) {
+    static const char trial[4096];
     BX_TRY(bx_draft_start(&stream->draft, &stream->error));
-    BX_TRY(bx_draft_write(&stream->draft, (char[1]){0}, 1, &stream->error));
+    BX_TRY(bx_draft_write(&stream->draft, trial, sizeof trial, &stream->error));
     return bx_h5_create(&stream->writer, stream->draft.temporary.data) ? BX_OK
                                                                        : hdf5_failed(stream);
 }

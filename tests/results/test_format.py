@@ -54,11 +54,12 @@ def test_the_documented_python_reads_it(copy, monkeypatch, capsys):
     assert re.search(r"'HB', [^ ]*0\.08861360", capsys.readouterr().out)
 
 
-def test_a_cut_or_scratched_file_is_refused(program, copy):
+def test_a_cut_or_scratched_file_is_refused(program, copy, monkeypatch):
     whole = copy.read_bytes()
     for size in (0, 7, 100, len(whole) // 2, len(whole) - 1):
         copy.write_bytes(whole[:size])
         refusal(program, copy)
+    monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")  # HDF5 loses a header that it rejects
     at = whole.rindex(b"OHDR") + 30
     copy.write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1:])
     assert "damaged" in refusal(program, copy)
