@@ -24,6 +24,10 @@ static parts multiply(bx_graph *graph, parts a, parts b) {
                    sum(graph, product(graph, a.gain, b.loss), product(graph, a.loss, b.gain))};
 }
 
+static bool is_positive(parts formula) {
+    return formula.loss == BX_ZERO_EXPR;
+}
+
 /* Splits a formula by its sign, without looking inside. */
 static parts by_sign(bx_graph *graph, bx_expr formula) {
     bx_expr negative = bx_graph_unary(graph, BX_OP_NEG, formula);
@@ -31,15 +35,13 @@ static parts by_sign(bx_graph *graph, bx_expr formula) {
                    bx_graph_binary(graph, BX_OP_MAX, negative, BX_ZERO_EXPR)};
 }
 
-static parts split(bx_model *model, const parts *known, bx_expr id) {
+static parts split(bx_model *model, const parts *known, bx_expr id, const double *parameters) {
     bx_graph *graph = &model->graph;
     bx_term term = graph->terms[id];
     const parts positive = {id, BX_ZERO_EXPR};
-    if (term.op == BX_OP_NUMBER && term.value >= 0)
-        return positive;
-    if (!(bx_graph_uses(graph, id) & BX_USES_STATE))
-        return by_sign(graph, id);
     switch (term.op) {
+    case BX_OP_NUMBER: return term.value >= 0 ? positive : by_sign(graph, id);
+    case BX_OP_PARAMETER: return parameters[term.a] >= 0 ? positive : by_sign(graph, id);
     case BX_OP_STATE: return model->variables[term.a].nonnegative ? positive : by_sign(graph, id);
     case BX_OP_NEG: return (parts){known[term.a].loss, known[term.a].gain};
     case BX_OP_ADD:
@@ -49,9 +51,14 @@ static parts split(bx_model *model, const parts *known, bx_expr id) {
         return (parts){sum(graph, known[term.a].gain, known[term.b].loss),
                        sum(graph, known[term.a].loss, known[term.b].gain)};
     case BX_OP_MUL: return multiply(graph, known[term.a], known[term.b]);
-    case BX_OP_DIV:
+    case BX_OP_DIV: {
+        bx_expr inverse = bx_graph_binary(graph, BX_OP_DIV, BX_ONE_EXPR, term.b);
         return multiply(graph, known[term.a],
-                        by_sign(graph, bx_graph_binary(graph, BX_OP_DIV, BX_ONE_EXPR, term.b)));
+                        is_positive(known[term.b]) ? (parts){inverse, BX_ZERO_EXPR}
+                                                   : by_sign(graph, inverse));
+    }
+    case BX_OP_POW: return is_positive(known[term.a]) ? positive : by_sign(graph, id);
+    case BX_OP_PI:
     case BX_OP_EXP:
     case BX_OP_SQRT:
     case BX_OP_COSH:
@@ -61,12 +68,18 @@ static parts split(bx_model *model, const parts *known, bx_expr id) {
     }
 }
 
-bx_model *bx_balance_model(const bx_outline *outline) {
+bx_model *bx_balance_model(const bx_outline *outline, const double *parameters) {
     bx_model *model = bx_model_copy(outline->model);
     parts *known = calloc(outline->model->graph.count, sizeof *known);
     bool made = model && known;
-    for (int k = 0; made && k < outline->count; k++)
-        known[outline->nodes[k]] = split(model, known, outline->nodes[k]);
+    for (int k = 0; made && k < outline->count; k++) {
+        bx_expr id = outline->nodes[k];
+        known[id] = split(model, known, id, parameters);
+        /* A difference of parameters is one number, not a gain and a loss. */
+        if (!is_positive(known[id]) && known[id].gain != BX_ZERO_EXPR &&
+            !(bx_graph_uses(&model->graph, id) & BX_USES_STATE))
+            known[id] = by_sign(&model->graph, id);
+    }
     for (int i = 0; made && i < model->n; i++) {
         parts rate = known[model->variables[i].rate];
         bx_graph *graph = &model->graph;

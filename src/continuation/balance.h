@@ -5,5 +5,9 @@
 
 #include "continuation/outline.h"
 
-/* NULL when out of memory, or when the graph would be too large. */
-bx_model *bx_balance_model(const bx_outline *outline);
+/* A rate beyond this in size has no gains or no losses. */
+static const double BX_ONE_SIDED = 250;
+
+/* It serves while the `parameters` that are 0 or more stay so; NaN is for one of any sign.
+ * NULL when out of memory, or when the graph would be too large. */
+bx_model *bx_balance_model(const bx_outline *outline, const double *parameters);

@@ -71,20 +71,19 @@ bx_status bx_search_new(bx_search **made, bx_steady *steady, const bx_progress *
     search->steady = steady;
     search->progress = progress;
     lay_out(search);
-    search->balance_model = search->arena.failed ? NULL : bx_balance_model(&search->outline);
-    bx_status status = !search->balance_model
-                           ? bx_no_memory(error)
-                           : bx_steady_init(&search->balance, search->balance_model, steady->varied,
-                                            steady->varied_count, error);
-    if (status == BX_OK)
-        bx_wanderer_init(&search->logarithmic, &search->arena, &search->balance, true);
-    if (status == BX_OK && search->arena.failed)
-        status = bx_no_memory(error);
-    if (status != BX_OK) {
-        bx_search_free(search);
-        *made = NULL;
-    }
-    return status;
+    if (!search->arena.failed)
+        return BX_OK;
+    bx_search_free(search);
+    *made = NULL;
+    return bx_no_memory(error);
+}
+
+static void clear_balance(bx_search *search) {
+    bx_wanderer_clear(&search->logarithmic);
+    bx_steady_clear(&search->balance);
+    if (search->balance_model)
+        bx_model_free(search->balance_model);
+    search->balance_model = NULL;
 }
 
 void bx_search_free(bx_search *search) {
@@ -93,10 +92,7 @@ void bx_search_free(bx_search *search) {
     bx_faces_clear(&search->faces);
     bx_settler_clear(&search->settler);
     bx_wanderer_clear(&search->linear);
-    bx_wanderer_clear(&search->logarithmic);
-    bx_steady_clear(&search->balance);
-    if (search->balance_model)
-        bx_model_free(search->balance_model);
+    clear_balance(search);
     if (search->roots)
         bx_roots_free(search->roots);
     bx_spectrum_clear(&search->spectrum);
@@ -134,20 +130,38 @@ bool bx_search_face(bool *active, bx_search *search, const double *state) {
     return bx_faces_close(active, &search->outline, search->parameters);
 }
 
+static bool make_balance(bx_search *search) {
+    const bx_steady *steady = search->steady;
+    clear_balance(search);
+    search->balance_model = bx_balance_model(&search->outline, search->parameters);
+    if (!search->balance_model ||
+        bx_steady_init(&search->balance, search->balance_model, steady->varied,
+                       steady->varied_count, NULL) != BX_OK)
+        return false;
+    bx_wanderer_init(&search->logarithmic, &search->balance.arena, &search->balance, true);
+    return !search->balance.arena.failed;
+}
+
 /* Brings the faces and the balance model up to date with the parameters that are not varied. */
 static bool prepare(bx_search *search) {
     int count = search->steady->model->parameter_count;
-    bool changed = search->faces.count == 0;
+    const double *now = search->parameters, *before = search->listed_for;
+    bool changed = search->faces.count == 0, signs_changed = changed;
     forget_varied(search);
     for (int i = 0; i < count; i++) {
-        if (!isnan(search->parameters[i]) &&
-            (changed || search->parameters[i] != search->listed_for[i])) {
-            changed = true;
-            bx_system_set(search->balance.system, i, search->parameters[i]);
-        }
+        changed |= !isnan(now[i]) && now[i] != before[i];
+        signs_changed |= (now[i] < 0) != (before[i] < 0);
     }
-    BX_COPY(search->listed_for, search->parameters, count);
-    return !changed || bx_faces_list(&search->faces, &search->outline, search->parameters);
+    if (!changed)
+        return true;
+    search->faces.count = 0;
+    if (signs_changed && !make_balance(search))
+        return false;
+    for (int i = 0; i < count; i++)
+        if (!isnan(now[i]))
+            bx_system_set(search->balance.system, i, now[i]);
+    BX_COPY(search->listed_for, now, count);
+    return bx_faces_list(&search->faces, &search->outline, now);
 }
 
 static bool in_domain(const bx_search *search, const double *u) {
@@ -206,6 +220,21 @@ static bool wander(bx_search *search, bx_wanderer *wanderer, const bx_wander *ho
     return bx_wanderer_run(wanderer, search->u, how) &&
            !(found && is_listed(search, found, SAME)) &&
            bx_settler_run(&search->settler, search->u, how->active, !wanderer->logarithmic);
+}
+
+/* Whether a variable of the face can only decay, so that all its equilibria are on smaller faces.
+ */
+static bool is_barren(bx_search *search, const bool *face) {
+    const bx_model *model = search->steady->model;
+    for (int i = 0; i < model->n; i++) {
+        if (face[i] && (!model->variables[i].nonnegative || model->variables[i].algebraic))
+            return false;
+        search->u[i] = face[i] ? search->sizes.natural[i] : 0;
+    }
+    if (search->faces.truncated || bx_system_switch_count(search->steady->system) > 0)
+        return false;
+    bx_steady_rates(&search->balance, search->u);
+    return bx_wanderer_is_one_sided(&search->logarithmic, face);
 }
 
 static bx_status search_face(bx_equilibria *found, bx_search *search, const bool *face,
@@ -306,7 +335,9 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
     bx_random random = seed_from(varied, search->steady->varied_count);
     for (int k = 0; k < search->faces.count && found->count < MAX_EQUILIBRIA; k++) {
         const bool *face = search->faces.flags + (size_t)k * model->n;
-        if (effort != BX_SEARCH_DISEASE_FREE || !has_infection(model, face))
+        bool whole = memcmp(face, search->settler.everything, model->n * sizeof *face) == 0;
+        if ((effort != BX_SEARCH_DISEASE_FREE || !has_infection(model, face)) &&
+            (whole || !is_barren(search, face)))
             BX_TRY(search_face(found, search, face, effort, &random));
     }
     found->overflowed |= search->faces.truncated;

@@ -4,14 +4,15 @@
 
 #include "base/arithmetic.h"
 #include "base/vector.h"
+#include "continuation/balance.h"
 
-enum { MAX_STEPS = 60, MAX_PRESSED = 3 };
+enum { MAX_STEPS = 60, MAX_PRESSED = 2, LONG_CHAIN = 16 };
 /* Steps are relative changes, or changes of the logarithm. */
 static const double FIRST_CAP = 3, MAX_CAP = 8, MIN_CAP = 2e-3, CLOSE = 1e-6, SHIFT = 1e-9;
 /* In linear coordinates a variable this far below its natural size counts as near 0. */
 static const double NEAR_ZERO = 0.1;
 /* Beyond these multiples of its natural size a variable is taken to be running off. */
-static const double TOO_LARGE = 1e13, TOO_SMALL = 1e-90;
+static const double TOO_LARGE = 1e13, TOO_SMALL = 1e-25, TOO_SMALL_IN_A_CHAIN = 1e-90;
 static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
@@ -28,10 +29,11 @@ void bx_wanderer_clear(bx_wanderer *wanderer) {
 
 static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
     int n = w->steady->n;
+    double least = n > LONG_CHAIN ? TOO_SMALL_IN_A_CHAIN : TOO_SMALL;
     for (int i = 0; i < n; i++) {
         double size = fabs(u[i]), natural = how->natural[i];
         bool relative = w->logarithmic && how->active[i];
-        if (!(size < TOO_LARGE * natural) || (relative && size < TOO_SMALL * natural))
+        if (!(size < TOO_LARGE * natural) || (relative && size < least * natural))
             return false;
         w->scale[i] = relative ? u[i] : bx_larger(size, NEAR_ZERO * natural);
     }
@@ -87,11 +89,20 @@ static double longest(const double *v, int count) {
     return most;
 }
 
+bool bx_wanderer_is_one_sided(const bx_wanderer *wanderer, const bool *active) {
+    for (int i = 0; i < wanderer->steady->n; i++)
+        if (active[i] && fabs(wanderer->steady->f[i]) > BX_ONE_SIDED)
+            return true;
+    return false;
+}
+
 static bool find_step(bx_wanderer *w, const double *u, const bx_wander *how) {
     if (!set_scale(w, u, how))
         return false;
     /* Rows and columns off the face may well be NaN; the factorisation looks at the others. */
     bx_steady_evaluate(w->steady, u);
+    if (w->logarithmic && bx_wanderer_is_one_sided(w, how->active))
+        return false;
     if (!bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, how->shifted ? SHIFT : 0) &&
         !bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, SHIFT))
         return false;

@@ -25,5 +25,9 @@ typedef struct {
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic);
 void bx_wanderer_clear(bx_wanderer *wanderer);
 
+/* Whether, at a balance model's last evaluation, a variable of the face only gains or only loses.
+ */
+bool bx_wanderer_is_one_sided(const bx_wanderer *wanderer, const bool *active);
+
 /* True when u has come close to an equilibrium. */
 bool bx_wanderer_run(bx_wanderer *wanderer, double *u, const bx_wander *how);
