@@ -37,6 +37,7 @@ struct bx_system {
     double *lags, *lag_slopes;
     /* The state and, after it, a direction or weights, which formulas read as further slots. */
     double *inputs;
+    int *weight_of, weight_count; /* by entry: its place among the weights */
     bx_arena arena;
 };
 
@@ -84,22 +85,31 @@ static bx_expr direction_of(void *user, bx_graph *graph, bx_expr leaf) {
     return BX_ZERO_EXPR;
 }
 
+/* Equal entries, as a mean field has, share one weight. */
 static void write_gradient(bx_expr *out, bx_system *system) {
     int n = system->n, states = system->slots * n, entries = system->pattern.count;
-    bx_expr *weights = calloc((size_t)entries + 1, sizeof *weights);
-    system->graph.failed |= !weights;
-    if (!weights)
-        return;
-    for (int e = 0; e < entries; e++)
-        if (bx_graph_uses(&system->graph, system->jacobian.entries[e]))
-            weights[e] = extra_input(system, e);
+    bx_arena scratch = {0};
+    int *weight_after = BX_NEW(&scratch, int, system->graph.count); /* by formula; 0 for none */
+    bx_expr *distinct = BX_NEW(&scratch, bx_expr, entries);
+    bx_expr *weights = BX_NEW(&scratch, bx_expr, entries);
+    system->weight_count = 0;
+    for (int e = 0; e < entries && !scratch.failed; e++) {
+        bx_expr entry = system->jacobian.entries[e];
+        if (weight_after[entry] == 0) {
+            distinct[system->weight_count] = entry;
+            weights[system->weight_count] = extra_input(system, system->weight_count);
+            weight_after[entry] = ++system->weight_count;
+        }
+        system->weight_of[e] = weight_after[entry] - 1;
+    }
     for (int i = 0; i < states; i++)
         out[i] = bx_graph_leaf(&system->graph, BX_OP_STATE, i % n, i / n);
     for (int k = 0; k < system->varied_count; k++)
         out[states + k] = varied_leaf(system, k);
-    bx_graph_gradient(out, &system->graph, system->jacobian.entries, weights, entries, out,
+    system->graph.failed |= scratch.failed;
+    bx_graph_gradient(out, &system->graph, distinct, weights, system->weight_count, out,
                       states + system->varied_count);
-    free(weights);
+    bx_arena_clear(&scratch);
 }
 
 static void write_formulas(bx_expr *out, bx_system *system, task kind) {
@@ -184,6 +194,7 @@ static bool set_up(bx_system *system, const int *varied) {
         (bx_pattern){jacobian->count, jacobian->row, jacobian->column, jacobian->slot};
     system->switches = bx_graph_switches(&system->switch_count, arena, &system->graph,
                                          system->rates, n, varied, varied_count);
+    system->weight_of = BX_NEW(arena, int, jacobian->count);
     system->inputs =
         BX_NEW(arena, double, (size_t)2 * system->slots * n + varied_count + jacobian->count);
     return !arena->failed && !system->graph.failed;
@@ -286,8 +297,12 @@ void bx_system_jacobian_slope(double *slopes, bx_system *system, const double *x
 void bx_system_jacobian_gradient(double *gx, double *gp, bx_system *system, const double *x,
                                  const double *weights) {
     int states = system->slots * system->n;
+    if (!system->programs[GRADIENT] && !compile((outputs){gx, gp}, system, GRADIENT, 1))
+        return;
     BX_COPY(system->inputs, x, states);
-    BX_COPY(system->inputs + states, weights, system->pattern.count);
+    BX_ZERO(system->inputs + states, system->weight_count);
+    for (int e = 0; e < system->pattern.count; e++)
+        system->inputs[states + system->weight_of[e]] += weights[e];
     run((outputs){gx, gp}, system, GRADIENT, 0, system->inputs);
 }
 

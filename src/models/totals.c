@@ -15,13 +15,13 @@ typedef struct {
 
 typedef struct {
     member *members;
-    int count;
+    int count, capacity;
 } total;
 
 /* totals[i] has members if variable i is the one that the total determines. */
 typedef struct {
     total *totals;
-    int count;
+    int length, count; /* of the array, and of the totals in it */
     bx_arena arena;
 } total_list;
 
@@ -65,50 +65,78 @@ static void choose_basis(bx_nullspace *space, const bx_model *model, const bool 
     space->arena.failed |= !candidates;
     for (int c = 0; c < model->n && candidates && !space->arena.failed; c++) {
         int i = candidates[c].variable;
-        const bx_unknown *weight = &space->unknowns[i];
-        for (int k = 0; !weight->is_free && k < weight->value.count; k++)
-            if (!chosen[weight->value.shares[k].unknown])
-                bx_nullspace_exchange(space, i, weight->value.shares[k].unknown);
-        chosen[i] = weight->is_free;
+        const bx_combination *value = bx_nullspace_value(space, i);
+        for (int k = 0; !space->unknowns[i].is_free && k < value->count; k++)
+            if (!chosen[value->shares[k].unknown])
+                bx_nullspace_exchange(space, i, k);
+        chosen[i] = space->unknowns[i].is_free;
     }
 }
 
-static void list_members(total_list *list, const bx_nullspace *space, const bool *wrong, int n) {
+static void list_members(total_list *list, bx_nullspace *space, const bool *wrong, int n) {
     for (int i = 0; i < n; i++) {
-        if (space->unknowns[i].is_free && !wrong[i]) {
-            list->totals[i].members = BX_NEW(&list->arena, member, space->unknowns[i].user_count);
-            list->count++;
-        }
-    }
-    for (int i = 0; i < n; i++) {
-        const bx_combination *value = &space->unknowns[i].value;
+        const bx_combination *value = bx_nullspace_value(space, i);
         for (int k = 0; k < value->count; k++) {
-            total *in = &list->totals[value->shares[k].unknown];
-            if (in->members)
-                in->members[in->count++] = (member){i, (double)value->shares[k].coefficient.value};
+            int carrier = value->shares[k].unknown;
+            total *in = &list->totals[carrier];
+            if (wrong[carrier])
+                continue;
+            if (!BX_RESERVE(in->members, in->capacity, in->count + 1)) {
+                list->arena.failed = true;
+                return;
+            }
+            list->count += in->count == 0;
+            in->members[in->count++] = (member){i, (double)value->shares[k].coefficient.value};
         }
     }
+}
+
+static void clear_totals(total_list *list) {
+    for (int i = 0; list->totals && i < list->length; i++)
+        free(list->totals[i].members);
+    bx_arena_clear(&list->arena);
+}
+
+/* Keeps the totals if they are more than the list has. Returns whether the check refused any. */
+static bool solve(total_list *list, const bx_balance *balance, const bx_model *model) {
+    total_list found = {.length = balance->unknown_count};
+    bx_nullspace space;
+    bx_nullspace_init(&space, found.length, balance->equations, balance->equation_count);
+    bool *wrong = BX_NEW(&found.arena, bool, found.length), refused = false;
+    found.totals = BX_NEW(&found.arena, total, found.length);
+    if (!found.arena.failed && !space.arena.failed && space.free_count > 0) {
+        choose_basis(&space, model, balance->consumed);
+        bx_nullspace_check(wrong, &space, balance->equations, balance->equation_count);
+        list_members(&found, &space, wrong, model->n);
+        for (int i = 0; i < model->n; i++)
+            refused |= wrong[i];
+    }
+    found.arena.failed |= space.arena.failed;
+    bx_nullspace_clear(&space);
+    bool better = !list->totals || found.arena.failed || found.count > list->count;
+    clear_totals(better ? list : &found);
+    if (better)
+        *list = found;
+    return refused && !list->arena.failed;
 }
 
 static bool find_totals(total_list *list, const bx_model *model, const int *varied,
                         int varied_count, bool steady) {
     *list = (total_list){0};
+    bx_arena arena = {0};
     bx_balance balance;
-    if (!bx_balance_init(&balance, &list->arena, model, varied, varied_count, steady))
-        return false;
-    bx_nullspace space;
-    bx_nullspace_init(&space, balance.unknown_count, balance.equations, balance.equation_count);
-    bool *wrong = BX_NEW(&list->arena, bool, balance.unknown_count);
-    list->totals = BX_NEW(&list->arena, total, balance.unknown_count);
-    if (!list->arena.failed && !space.arena.failed && space.free_count > 0) {
-        choose_basis(&space, model, balance.consumed);
-        bx_nullspace_check(wrong, &space, balance.equations, balance.equation_count);
-        if (!space.arena.failed)
-            list_members(list, &space, wrong, model->n);
+    bool done = bx_balance_init(&balance, &arena, model, varied, varied_count, steady);
+    /* Along a chain with a drift, rounding grows in one direction and dies out in the other. */
+    if (done && solve(list, &balance, model)) {
+        for (int low = 0, high = balance.equation_count - 1; low < high; low++, high--) {
+            bx_combination moved = balance.equations[low];
+            balance.equations[low] = balance.equations[high];
+            balance.equations[high] = moved;
+        }
+        solve(list, &balance, model);
     }
-    bool done = !list->arena.failed && !space.arena.failed;
-    bx_nullspace_clear(&space);
-    return done;
+    bx_arena_clear(&arena);
+    return done && !list->arena.failed;
 }
 
 static void write_sum(bx_text *text, const bx_model *model, const total *sum) {
@@ -164,7 +192,7 @@ static bool warn_of_integral_totals(bx_model *fixed, const bx_model *model, cons
                         "a sum of the variables and of an integral over the delay is conserved, so "
                         "the equilibria depend on the history and are not isolated; add births and "
                         "deaths, or use 'bifex simulate'");
-    bx_arena_clear(&steady.arena);
+    clear_totals(&steady);
     return done;
 }
 
@@ -182,7 +210,7 @@ bx_status bx_model_fix_totals(bx_model **fixed, bx_messages *described, const bx
     }
     if (done && model->lag_count > 0)
         done = warn_of_integral_totals(*fixed, model, &list, varied, varied_count);
-    bx_arena_clear(&list.arena);
+    clear_totals(&list);
     if (done)
         return BX_OK;
     if (*fixed)

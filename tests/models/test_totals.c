@@ -82,6 +82,7 @@ static void any_way_of_writing(void **state) {
         SIR "S'=-b*S*I^2+g*I/(1+I)\nI'=I*I*S*b-g*I\nR'=g*I^2/(1+I)\n",
         SIR "S'=-S*(1-exp(-b*I))+R\nI'=S-S*exp(-I*b)-min(g*I,mu)\nR'=min(g*I,mu)-R\n",
         SIR "S'=R-b*S*I\nI'=if(I>1)then(b*S*I-g)else(b*S*I-g*I)\nR'=g*if(I>1)then(1)else(I)-R\n",
+        SIR "S'=tanh(b*(R-S))-S*I\nI'=S*I-abs(I-R)\nR'=abs(R-I)+tanh(b*S-b*R)\n",
         SIR "S'=R-b*S*I\nI'=b*S*I-0.3*I\nR'=0.1*I+0.2*I-R\n",
     };
     for (int k = 0; k < BX_COUNT(models); k++) {

@@ -168,12 +168,40 @@ static draft whole_power(bx_expansion *e, const draft *base, int exponent) {
     return made;
 }
 
+/* 1 for an even function, -1 for an odd one, else 0. */
+static int parity_of(bx_op op) {
+    switch (op) {
+    case BX_OP_ABS:
+    case BX_OP_COS:
+    case BX_OP_COSH: return 1;
+    case BX_OP_SIN:
+    case BX_OP_TAN:
+    case BX_OP_ASIN:
+    case BX_OP_ATAN:
+    case BX_OP_SINH:
+    case BX_OP_TANH:
+    case BX_OP_ERF:
+    case BX_OP_SIGN: return -1;
+    default: return 0;
+    }
+}
+
 static draft function_of(bx_expansion *e, bx_op op, const draft *a, const draft *b) {
     double x, y;
     if (!e->named_numbers && is_constant(&x, a) && is_constant(&y, b)) {
         double value = bx_op_apply(op, x, y, 0);
         if (isfinite(value))
             return single(e, BX_UNIT_MONOMIAL, bx_round(value, DBL_EPSILON * fabs(value)));
+    }
+    /* What x gains by sin(y - x), y loses by sin(x - y). */
+    if (parity_of(op) && !e->named_numbers && a->count && a->items[0].coefficient.value < 0) {
+        draft opposite = {0};
+        add_signed(&opposite, e, a, -1);
+        draft made = function_of(e, op, &opposite, b);
+        for (int k = 0; k < made.count; k++)
+            made.items[k].coefficient.value *= parity_of(op);
+        free(opposite.items);
+        return made;
     }
     bx_expr first = formula_of(e, a), second = formula_of(e, b);
     return from_atom(e, bx_op_arity(op) == 1 ? bx_graph_unary(e->graph, op, first)

@@ -6,8 +6,9 @@
 static const double ROUND_ACCURACY[] = {1e-14, 1e-12, 1e-9, INFINITY};
 /* A running bound overstates, without limit; a sum this large against its terms has not cancelled. */
 static const double SURELY_NONZERO = 1e-7;
-/* A solution may leave this many times the rounding of an equation's own coefficients. */
-static const double RESIDUAL_ALLOWANCE = 16;
+/* A solution may leave this many times the rounding of an equation's own coefficients and, up to the
+ * limit, of its weights. */
+static const double RESIDUAL_ALLOWANCE = 4, WEIGHT_ERROR_LIMIT = 1e-13;
 
 struct bx_accumulator {
     bx_rounded_number sum;
@@ -38,15 +39,21 @@ static void accumulate_multiple(bx_combination *to, bx_nullspace *space, const b
 }
 
 /* Moves the accumulated sums that have not cancelled into the combination. */
-static void settle(bx_combination *to, bx_nullspace *space) {
+static long double settle(bx_combination *to, bx_nullspace *space) {
     int kept = 0;
+    long double cancellation = 1;
     for (int k = 0; k < to->count; k++) {
         struct bx_accumulator *own = &space->sums[to->shares[k].unknown];
-        if (!bx_rounded_vanishes(own->sum) || fabsl(own->sum.value) > SURELY_NONZERO * own->size)
+        long double magnitude = fabsl(own->sum.value);
+        if (!bx_rounded_vanishes(own->sum) || magnitude > SURELY_NONZERO * own->size) {
             to->shares[kept++] = (bx_share){to->shares[k].unknown, own->sum};
+            if (own->size > cancellation * magnitude)
+                cancellation = own->size / magnitude;
+        }
         *own = (struct bx_accumulator){0};
     }
     to->count = kept;
+    return cancellation;
 }
 
 /* The ratio of two weights is mostly a whole number or the inverse of one; saying so stops errors
@@ -63,40 +70,56 @@ static void snap(bx_combination *value) {
         value->shares[0].coefficient = (bx_rounded_number){simple, 0};
 }
 
-static void note_user(bx_nullspace *space, int unknown, int user) {
-    bx_unknown *used = &space->unknowns[unknown];
-    if (BX_RESERVE(used->users, used->user_capacity, used->user_count + 1))
-        used->users[used->user_count++] = user;
-    else
-        space->arena.failed = true;
+static void set_value(bx_nullspace *space, int unknown, const bx_combination *to) {
+    bx_combination *value = &space->unknowns[unknown].value;
+    value->count = 0;
+    for (int k = 0; k < to->count; k++)
+        append(value, space, to->shares[k]);
+    snap(value);
+    space->unknowns[unknown].version = space->version;
 }
 
-static int place_of(const bx_combination *in, int unknown) {
-    for (int k = 0; k < in->count; k++)
-        if (in->shares[k].unknown == unknown)
-            return k;
+/* An unknown in the combination whose own value is out of date, or -1. */
+static int first_stale(const bx_nullspace *space, const bx_combination *in) {
+    for (int k = 0; k < in->count; k++) {
+        const bx_unknown *held = &space->unknowns[in->shares[k].unknown];
+        if (!held->is_free && held->version != space->version)
+            return in->shares[k].unknown;
+    }
     return -1;
 }
 
-/* In the value of `user`, replaces `unknown` by space->reduced. */
-static void substitute(bx_nullspace *space, int user, int unknown) {
-    bx_combination *value = &space->unknowns[user].value, *updated = &space->updated;
-    int place = place_of(value, unknown);
-    if (place < 0)
-        return;
-    updated->count = 0;
-    for (int k = 0; k < value->count; k++)
-        if (k != place)
-            accumulate(updated, space, value->shares[k].unknown, value->shares[k].coefficient);
-    int known = updated->count;
-    accumulate_multiple(updated, space, &space->reduced, value->shares[place].coefficient);
-    for (int k = known; k < updated->count; k++)
-        note_user(space, updated->shares[k].unknown, user);
-    settle(updated, space);
-    value->count = 0;
-    for (int k = 0; k < updated->count; k++)
-        append(value, space, updated->shares[k]);
-    snap(value);
+/* Writes `of` in the free unknowns; none that it holds may be stale. Returns the greatest factor by
+ * which a coefficient is smaller than its terms. */
+static long double reduce(bx_combination *to, bx_nullspace *space, const bx_combination *of) {
+    to->count = 0;
+    for (int k = 0; k < of->count; k++) {
+        bx_share share = of->shares[k];
+        if (space->unknowns[share.unknown].is_free)
+            accumulate(to, space, share.unknown, share.coefficient);
+        else
+            accumulate_multiple(to, space, &space->unknowns[share.unknown].value, share.coefficient);
+    }
+    return settle(to, space);
+}
+
+/* Values are brought up to date only when read, which keeps the work to the front of a sweep. */
+const bx_combination *bx_nullspace_value(bx_nullspace *space, int unknown) {
+    const bx_unknown *asked = &space->unknowns[unknown];
+    int depth = 0;
+    if (!asked->is_free && asked->version != space->version)
+        space->pending[depth++] = unknown;
+    while (depth > 0) {
+        const bx_combination *value = &space->unknowns[space->pending[depth - 1]].value;
+        int stale = first_stale(space, value);
+        if (stale >= 0) {
+            space->pending[depth++] = stale;
+        } else {
+            reduce(&space->updated, space, value);
+            set_value(space, space->pending[--depth], &space->updated);
+        }
+    }
+    return &asked->value;
 }
 
 /* Solves "space->reduced = 0" for the unknown at `place`. */
@@ -107,54 +130,48 @@ static void eliminate(bx_nullspace *space, int place) {
     factor.value = -factor.value;
     equation->shares[place] = equation->shares[--equation->count];
     for (int k = 0; k < equation->count; k++)
-        equation->shares[k].coefficient =
-            bx_rounded_product(factor, equation->shares[k].coefficient);
-    snap(equation);
-    bx_unknown *solved = &space->unknowns[pivot.unknown];
-    for (int k = 0; k < solved->user_count; k++)
-        substitute(space, solved->users[k], pivot.unknown);
-    solved->user_count = 0;
-    solved->is_free = false;
+        equation->shares[k].coefficient = bx_rounded_product(factor, equation->shares[k].coefficient);
+    space->version++;
+    set_value(space, pivot.unknown, equation);
+    space->unknowns[pivot.unknown].is_free = false;
     space->free_count--;
 }
 
-/* Between two unknowns any pivot is stable, and the less used is cheaper. */
-static int choose_pivot(const bx_nullspace *space) {
-    const bx_share *shares = space->reduced.shares;
-    if (space->reduced.count == 2)
-        return space->unknowns[shares[1].unknown].user_count <
-               space->unknowns[shares[0].unknown].user_count;
-    int best = 0;
-    for (int k = 1; k < space->reduced.count; k++)
-        if (fabsl(shares[k].coefficient.value) > fabsl(shares[best].coefficient.value))
-            best = k;
-    return best;
+/* A coefficient alone in its sign, such as the outflow of a compartment, makes its unknown a sum of
+ * positive terms, which is stable in any units. Failing that, the largest serves. */
+static int choose_pivot(const bx_combination *equation) {
+    int largest = 0, count[2] = {0}, last[2] = {0};
+    for (int k = 0; k < equation->count; k++) {
+        long double value = equation->shares[k].coefficient.value;
+        count[value > 0]++;
+        last[value > 0] = k;
+        if (fabsl(value) > fabsl(equation->shares[largest].coefficient.value))
+            largest = k;
+    }
+    return count[0] == 1 ? last[0] : count[1] == 1 ? last[1] : largest;
 }
 
-/* False when the equation is too inaccurate for this round. */
+/* False when the equation is too inaccurate for this round. The running bound is sharp for the
+ * ratio of two unknowns; for more, only the latest cancellation is counted. */
 static bool impose(bx_nullspace *space, const bx_combination *equation, double accuracy) {
     bx_combination *reduced = &space->reduced;
-    reduced->count = 0;
     for (int k = 0; k < equation->count; k++)
-        accumulate_multiple(reduced, space, &space->unknowns[equation->shares[k].unknown].value,
-                            equation->shares[k].coefficient);
-    settle(reduced, space);
-    for (int k = 0; k < reduced->count && reduced->count > 1; k++) {
+        bx_nullspace_value(space, equation->shares[k].unknown);
+    long double error = DBL_EPSILON * reduce(reduced, space, equation);
+    for (int k = 0; k < reduced->count && reduced->count == 2; k++) {
         bx_rounded_number c = reduced->shares[k].coefficient;
-        if (c.error > accuracy * fabsl(c.value))
-            return false;
+        error = fmaxl(error, c.error / fabsl(c.value));
     }
+    if (reduced->count > 1 && error > accuracy)
+        return false;
     if (reduced->count > 0)
-        eliminate(space, choose_pivot(space));
+        eliminate(space, choose_pivot(reduced));
     return true;
 }
 
 static void make_free(bx_nullspace *space, int unknown) {
-    bx_unknown *own = &space->unknowns[unknown];
-    own->value.count = 0;
-    append(&own->value, space, (bx_share){unknown, {1, 0}});
-    note_user(space, unknown, unknown);
-    own->is_free = true;
+    set_value(space, unknown, &(bx_combination){&(bx_share){unknown, {1, 0}}, .count = 1});
+    space->unknowns[unknown].is_free = true;
     space->free_count++;
 }
 
@@ -178,6 +195,7 @@ void bx_nullspace_init(bx_nullspace *space, int unknowns, const bx_combination *
     *space = (bx_nullspace){0};
     space->unknowns = BX_NEW(&space->arena, bx_unknown, unknowns);
     space->sums = BX_NEW(&space->arena, struct bx_accumulator, unknowns);
+    space->pending = BX_NEW(&space->arena, int, unknowns);
     int *waiting = shortest_first(&space->arena, equations, count, unknowns);
     if (space->arena.failed || !waiting)
         return;
@@ -194,22 +212,16 @@ void bx_nullspace_init(bx_nullspace *space, int unknowns, const bx_combination *
 }
 
 void bx_nullspace_clear(bx_nullspace *space) {
-    for (int unknown = 0; unknown < space->count; unknown++) {
+    for (int unknown = 0; unknown < space->count; unknown++)
         free(space->unknowns[unknown].value.shares);
-        free(space->unknowns[unknown].users);
-    }
     free(space->reduced.shares);
     free(space->updated.shares);
     bx_arena_clear(&space->arena);
     *space = (bx_nullspace){0};
 }
 
-void bx_nullspace_exchange(bx_nullspace *space, int unknown, int freed) {
-    const bx_combination *value = &space->unknowns[unknown].value;
-    int place = place_of(value, freed);
-    space->reduced.count = 0;
-    for (int k = 0; k < value->count; k++)
-        append(&space->reduced, space, value->shares[k]);
+void bx_nullspace_exchange(bx_nullspace *space, int unknown, int place) {
+    reduce(&space->reduced, space, bx_nullspace_value(space, unknown));
     append(&space->reduced, space, (bx_share){unknown, {-1, 0}});
     make_free(space, unknown);
     if (!space->arena.failed)
@@ -219,13 +231,16 @@ void bx_nullspace_exchange(bx_nullspace *space, int unknown, int freed) {
 void bx_nullspace_check(bool *wrong, bx_nullspace *space, const bx_combination *equations,
                         int count) {
     bx_combination *residuals = &space->reduced;
+    for (int unknown = 0; unknown < space->count; unknown++)
+        bx_nullspace_value(space, unknown);
     for (int e = 0; e < count && space->free_count > 0; e++) {
         residuals->count = 0;
         for (int k = 0; k < equations[e].count; k++) {
             bx_share share = equations[e].shares[k];
             const bx_combination *value = &space->unknowns[share.unknown].value;
             for (int j = 0; j < value->count; j++) {
-                bx_rounded_number weight = {value->shares[j].coefficient.value, 0};
+                bx_rounded_number weight = value->shares[j].coefficient;
+                weight.error = fminl(weight.error, WEIGHT_ERROR_LIMIT * fabsl(weight.value));
                 accumulate(residuals, space, value->shares[j].unknown,
                            bx_rounded_product(weight, share.coefficient));
             }

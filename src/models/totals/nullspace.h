@@ -1,5 +1,5 @@
-/* The solutions of sparse homogeneous linear equations, by Gauss-Jordan elimination with a running
- * bound on rounding. No decision compares numbers of different units. */
+/* The solutions of sparse homogeneous linear equations, by elimination with a running
+ * bound on rounding. */
 #pragma once
 
 #include "base/memory.h"
@@ -16,15 +16,17 @@ typedef struct {
 } bx_combination;
 
 typedef struct {
-    bx_combination value; /* in terms of the free unknowns; a free one is itself */
+    bx_combination value; /* in the unknowns that were free at `version`; a free one is itself */
     bool is_free;
-    int *users, user_count, user_capacity; /* unknowns whose value has held this one */
+    int version;
 } bx_unknown;
 
 typedef struct {
     int count, free_count;
+    int version; /* counts the changes to the set of free unknowns */
     bx_unknown *unknowns;
     struct bx_accumulator *sums; /* scratch, by unknown */
+    int *pending;
     bx_combination reduced, updated;
     bx_arena arena; /* `failed` tells of any lack of memory */
 } bx_nullspace;
@@ -35,8 +37,11 @@ void bx_nullspace_init(bx_nullspace *space, int unknowns, const bx_combination *
                        int count);
 void bx_nullspace_clear(bx_nullspace *space);
 
-/* Changes the basis: `unknown` becomes free in place of `freed`, which its value must hold. */
-void bx_nullspace_exchange(bx_nullspace *space, int unknown, int freed);
+/* The unknown in terms of the free ones. */
+const bx_combination *bx_nullspace_value(bx_nullspace *space, int unknown);
+
+/* Changes the basis: `unknown` becomes free instead of the one at `place` in its value. */
+void bx_nullspace_exchange(bx_nullspace *space, int unknown, int place);
 
 /* Marks, by free unknown, the basis vectors that leave more than rounding in some equation. The
  * elimination's bounds grow along a chain; this test's do not. */
