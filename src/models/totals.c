@@ -97,19 +97,19 @@ static void clear_totals(total_list *list) {
     bx_arena_clear(&list->arena);
 }
 
-/* Keeps the totals if they are more than the list has. Returns whether the check refused any. */
+/* Keeps the totals if they are more than the list has. Returns whether any may be missing. */
 static bool solve(total_list *list, const bx_balance *balance, const bx_model *model) {
     total_list found = {.length = balance->unknown_count};
     bx_nullspace space;
     bx_nullspace_init(&space, found.length, balance->equations, balance->equation_count);
-    bool *wrong = BX_NEW(&found.arena, bool, found.length), refused = false;
+    bool *wrong = BX_NEW(&found.arena, bool, found.length), doubtful = space.doubtful;
     found.totals = BX_NEW(&found.arena, total, found.length);
     if (!found.arena.failed && !space.arena.failed && space.free_count > 0) {
         choose_basis(&space, model, balance->consumed);
         bx_nullspace_check(wrong, &space, balance->equations, balance->equation_count);
         list_members(&found, &space, wrong, model->n);
         for (int i = 0; i < model->n; i++)
-            refused |= wrong[i];
+            doubtful |= wrong[i];
     }
     found.arena.failed |= space.arena.failed;
     bx_nullspace_clear(&space);
@@ -117,7 +117,7 @@ static bool solve(total_list *list, const bx_balance *balance, const bx_model *m
     clear_totals(better ? list : &found);
     if (better)
         *list = found;
-    return refused && !list->arena.failed;
+    return doubtful && !list->arena.failed;
 }
 
 static bool find_totals(total_list *list, const bx_model *model, const int *varied,

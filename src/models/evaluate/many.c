@@ -58,6 +58,11 @@ INLINE void apply(double *restrict to, double *restrict check, int code, const d
     case BX_OP_SQRT: EACH_LANE(to[i] = sqrt(a[i]));
     case BX_OP_EXP: EACH_CALL(exp(a[i]));
     case BX_OP_TANH: EACH_CALL(tanh(a[i]));
+    case BX_OP_MIN: EACH_CALL(bx_op_choose(BX_OP_MIN, a[i], b[i], 0));
+    case BX_OP_MAX: EACH_CALL(bx_op_choose(BX_OP_MAX, a[i], b[i], 0));
+    case BX_OP_LESS: EACH_CALL(bx_op_choose(BX_OP_LESS, a[i], b[i], 0));
+    case BX_OP_LESS_EQUAL: EACH_CALL(bx_op_choose(BX_OP_LESS_EQUAL, a[i], b[i], 0));
+    case BX_OP_IF: EACH_CALL(bx_op_choose(BX_OP_IF, a[i], b[i], c[i]));
     case BX_OP_POW: EACH_CALL(bx_power(a[i], b[i]));
     case BX_CODE_NEXT_POWER: EACH_CALL(bx_next_power(a[i], b[i], c[i]));
     default: EACH_CALL(bx_op_apply((bx_op)code, a[i], b[i], c[i]));

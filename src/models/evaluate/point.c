@@ -28,6 +28,12 @@ static inline void execute(double *r, const bx_instruction *step, int length) {
         case BX_OP_MUL: result = product; break;
         case BX_OP_DIV: result = a / b; break;
         case BX_OP_EXP: result = exp(a); break;
+        case BX_OP_ABS: result = fabs(a); break;
+        case BX_OP_MIN: result = bx_op_choose(BX_OP_MIN, a, b, 0); break;
+        case BX_OP_MAX: result = bx_op_choose(BX_OP_MAX, a, b, 0); break;
+        case BX_OP_LESS: result = bx_op_choose(BX_OP_LESS, a, b, 0); break;
+        case BX_OP_LESS_EQUAL: result = bx_op_choose(BX_OP_LESS_EQUAL, a, b, 0); break;
+        case BX_OP_IF: result = bx_op_choose(BX_OP_IF, a, b, r[step->c]); break;
         case BX_CODE_MUL_ADD: result = product + r[step->c]; break;
         case BX_CODE_MUL_SUB: result = product - r[step->c]; break;
         case BX_CODE_SUB_MUL: result = r[step->c] - product; break;

@@ -50,10 +50,6 @@ static double modulo(double a, double b) {
     return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
-static double unless_nan(double value, double a, double b) {
-    return isnan(a) || isnan(b) ? NAN : value;
-}
-
 double bx_op_apply(bx_op op, double a, double b, double c) {
     switch (op) {
     case BX_OP_PI: return M_PI;
@@ -75,28 +71,22 @@ double bx_op_apply(bx_op op, double a, double b, double c) {
     case BX_OP_ERFC: return erfc(a);
     case BX_OP_LGAMMA: return log_gamma(a);
     case BX_OP_ABS: return fabs(a);
-    case BX_OP_SIGN: return unless_nan((a > 0) - (a < 0), a, 0);
-    case BX_OP_HEAV: return unless_nan(a >= 0, a, 0);
+    case BX_OP_SIGN: return bx_unless_nan((a > 0) - (a < 0), a, 0);
     case BX_OP_FLOOR: return floor(a);
-    case BX_OP_NOT: return unless_nan(a == 0, a, 0);
+    case BX_OP_NOT: return bx_unless_nan(a == 0, a, 0);
     case BX_OP_ADD: return a + b;
     case BX_OP_SUB: return a - b;
-    case BX_OP_MUL: return a == 0 || b == 0 ? unless_nan(0, a, b) : a * b;
+    case BX_OP_MUL: return a == 0 || b == 0 ? bx_unless_nan(0, a, b) : a * b;
     case BX_OP_DIV: return a == 0 && b == 0 ? 0 : a / b;
     case BX_OP_POW: return bx_power(a, b);
     case BX_OP_ATAN2: return atan2(a, b);
-    case BX_OP_MIN: return unless_nan(a < b ? a : b, a, b);
-    case BX_OP_MAX: return unless_nan(a > b ? a : b, a, b);
     case BX_OP_MOD: return modulo(a, b);
-    case BX_OP_LESS: return unless_nan(a < b, a, b);
-    case BX_OP_LESS_EQUAL: return unless_nan(a <= b, a, b);
-    case BX_OP_EQUAL: return unless_nan(a == b, a, b);
-    case BX_OP_AND: return a == 0 || b == 0 ? 0 : unless_nan(1, a, b);
-    case BX_OP_OR: return fabs(a) > 0 || fabs(b) > 0 ? 1 : unless_nan(0, a, b);
+    case BX_OP_EQUAL: return bx_unless_nan(a == b, a, b);
+    case BX_OP_AND: return a == 0 || b == 0 ? 0 : bx_unless_nan(1, a, b);
+    case BX_OP_OR: return fabs(a) > 0 || fabs(b) > 0 ? 1 : bx_unless_nan(0, a, b);
     case BX_OP_BESSELJ: return fabs(a) <= MAX_BESSEL_ORDER ? jn((int)a, b) : NAN;
     case BX_OP_BESSELY: return fabs(a) <= MAX_BESSEL_ORDER ? yn((int)a, b) : NAN;
     case BX_OP_POLYGAMMA: return polygamma((int)a, b);
-    case BX_OP_IF: return unless_nan(a != 0 ? b : c, a, 0);
-    default: return NAN; /* a leaf's value is not the operation's to know */
+    default: return bx_op_choose(op, a, b, c);
     }
 }

@@ -29,7 +29,7 @@ double bx_wide_value(bx_wide x) {
 }
 
 static bx_wide plain(double value) {
-    return bx_wide_make(value, 0);
+    return bx_wide_is_ordinary(value) ? (bx_wide){value, 0} : bx_wide_make(value, 0);
 }
 
 static bx_wide negated(bx_wide a) {
@@ -135,12 +135,24 @@ static double leaf_value(const bx_term *term, const bx_leaves *leaves) {
     }
 }
 
+/* Most terms are sums and products of ordinary sizes. NaN where a double may not do. */
+static double shortcut(bx_op op, double a, double b) {
+    double result = op == BX_OP_MUL ? a * b : op == BX_OP_ADD ? a + b : op == BX_OP_SUB ? a - b : NAN;
+    return result == 0 || bx_wide_is_ordinary(result) ? result : NAN;
+}
+
 void bx_wide_evaluate(bx_wide *values, const bx_walk *walk, const bx_leaves *leaves) {
     for (int at = 0; at < walk->count; at++) {
         const bx_term *term = &walk->terms[at];
-        values[at] = bx_op_is_leaf(term->op) ? plain(leaf_value(term, leaves))
-                                             : bx_wide_apply(term->op, values[term->a],
-                                                             values[term->b], values[term->c]);
+        if (bx_op_is_leaf(term->op)) {
+            values[at] = plain(leaf_value(term, leaves));
+            continue;
+        }
+        bx_wide a = values[term->a], b = values[term->b];
+        double result = shortcut(term->op, a.digits, b.digits);
+        values[at] = a.exponent == 0 && b.exponent == 0 && !isnan(result)
+                         ? (bx_wide){result, 0}
+                         : bx_wide_apply(term->op, a, b, values[term->c]);
     }
 }
 

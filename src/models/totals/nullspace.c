@@ -47,6 +47,7 @@ static long double settle(bx_combination *to, bx_nullspace *space) {
         long double magnitude = fabsl(own->sum.value);
         if (!bx_rounded_vanishes(own->sum) || magnitude > SURELY_NONZERO * own->size) {
             to->shares[kept++] = (bx_share){to->shares[k].unknown, own->sum};
+            space->doubtful |= own->sum.error > SURELY_NONZERO * magnitude;
             if (own->size > cancellation * magnitude)
                 cancellation = own->size / magnitude;
         }
