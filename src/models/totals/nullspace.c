@@ -50,6 +50,8 @@ static long double settle(bx_combination *to, bx_nullspace *space) {
             space->doubtful |= own->sum.error > SURELY_NONZERO * magnitude;
             if (own->size > cancellation * magnitude)
                 cancellation = own->size / magnitude;
+        } else { /* what is left may be smaller than the error of what has gone */
+            cancellation = INFINITY;
         }
         *own = (struct bx_accumulator){0};
     }
@@ -163,7 +165,7 @@ static bool impose(bx_nullspace *space, const bx_combination *equation, double a
         bx_rounded_number c = reduced->shares[k].coefficient;
         error = fmaxl(error, c.error / fabsl(c.value));
     }
-    if (reduced->count > 1 && error > accuracy)
+    if (reduced->count > 0 && error > accuracy)
         return false;
     if (reduced->count > 0)
         eliminate(space, choose_pivot(reduced));
