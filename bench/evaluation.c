@@ -1,6 +1,7 @@
 /* Times the evaluation of a model's rates, and of rates and Jacobian together, over many points,
  * against the same formulas written in C and compiled with the project's flags (-O2). The two take
- * turns, and their results must agree. Exits with 1 if they do not, or if a ratio misses the target. */
+ * turns, and their results must agree. Exits with 1 if they do not, or if a ratio misses the
+ * target. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,9 +29,9 @@ static const double TARGET = 1.5, AGREEMENT = 1e-12;
     static inline void name##_at(double *restrict f, double *restrict jacobian,                    \
                                  const double *restrict x, const double *restrict p, size_t count, \
                                  bool with_jacobian)
-#define X(i) x[(i) * count]
-#define F(i) f[(i) * count]
-#define J(e) jacobian[(e) * count]
+#define X(i) x[(i)*count]
+#define F(i) f[(i)*count]
+#define J(e) jacobian[(e)*count]
 
 static const char LORENZ[] = "par sigma=10,rho=28,beta=8/3\n"
                              "x'=sigma*(y-x)\ny'=rho*x-y-x*z\nz'=x*y-beta*z\n";
@@ -45,9 +46,10 @@ FORMULAS(lorenz) {
     J(5) = X(1), J(6) = X(0), J(7) = -p[2];
 }
 
-static const char DUBEY[] = "par A=7,d0=0.002,d1=0.005,d2=0.01,al=0.15,be=0.02,ga=0.005,a=2,b=0.02\n"
-                            "inc=al*S*I/(1+be*S+ga*I)\ncure=a*I/(1+b*I)\n"
-                            "S'=A-d0*S-inc\nI'=inc-(d0+d1+d2)*I-cure\nR'=d2*I-d0*R+cure\n";
+static const char DUBEY[] =
+    "par A=7,d0=0.002,d1=0.005,d2=0.01,al=0.15,be=0.02,ga=0.005,a=2,b=0.02\n"
+    "inc=al*S*I/(1+be*S+ga*I)\ncure=a*I/(1+b*I)\n"
+    "S'=A-d0*S-inc\nI'=inc-(d0+d1+d2)*I-cure\nR'=d2*I-d0*R+cure\n";
 FORMULAS(dubey) {
     double s = X(0), i = X(1), crowd = 1 + p[5] * s + p[6] * i, queue = 1 + p[8] * i;
     double incidence = p[4] * s * i / crowd, cure = p[7] * i / queue, loss = p[1] + p[2] + p[3];
@@ -184,8 +186,8 @@ static bool measure(const example *e, int count) {
     int inputs = (1 + model->lag_count) * model->n * count;
     c.x = BX_NEW(&arena, double, inputs);
     for (int side = 0; side < 2; side++) {
-        c.f[side] = BX_NEW(&arena, double, model->n * count);
-        c.entries[side] = BX_NEW(&arena, double, bx_system_pattern(c.system)->count * count);
+        c.f[side] = BX_NEW(&arena, double, model->n *count);
+        c.entries[side] = BX_NEW(&arena, double, bx_system_pattern(c.system)->count *count);
     }
     for (int k = 0; c.x && k < inputs; k++)
         c.x[k] = bx_random_uniform(&random, 0.1, 1.5);

@@ -26,8 +26,8 @@ bx_status bx_jets_new(bx_jets **jets, const bx_model *model, int variables, int 
     *jets = NULL;
     if (variables < 1 || variables > BX_JETS_MAX_VARIABLES || degree < 1 ||
         degree > BX_JETS_MAX_DEGREE)
-        return bx_fail(error, BX_FAILED, "no Taylor arithmetic of degree %d in %d variables", degree,
-                       variables);
+        return bx_fail(error, BX_FAILED, "no Taylor arithmetic of degree %d in %d variables",
+                       degree, variables);
     bx_jets *made = calloc(1, sizeof *made);
     if (!made)
         return bx_no_memory(error);
@@ -83,7 +83,8 @@ static bx_coefficient *cleared(const bx_jets *jets, int tail) {
 /* A zero tail for the term, or NULL when out of memory. It may move the pool. */
 static bx_coefficient *new_tail(bx_jets *jets, int at) {
     int tail = jets->spare_count ? jets->spare[--jets->spare_count] : jets->tail_count++;
-    jets->arena.failed |= !BX_RESERVE(jets->pool, jets->pool_capacity, (tail + 1) * jets->ring.size);
+    jets->arena.failed |=
+        !BX_RESERVE(jets->pool, jets->pool_capacity, (tail + 1) * jets->ring.size);
     jets->tail[at] = jets->arena.failed ? NO_TAIL : tail;
     return jets->arena.failed ? NULL : cleared(jets, tail);
 }

@@ -98,23 +98,29 @@ void bx_r0_free(bx_r0 *r0) {
     free(r0);
 }
 
-static double part(const bx_r0 *r0, bx_flow_kind kind, int entry) {
-    return r0->parts[(int)kind * r0->split.count + entry];
+/* The sum of an entry's parts of the kinds from `first` up to but not including `end`. */
+static double parts_of(const bx_r0 *r0, int entry, int first, int end) {
+    double sum = 0;
+    for (int kind = first; kind < end; kind++)
+        sum += r0->parts[kind * r0->split.count + entry];
+    return sum;
 }
 
-/* A class whose only outflow is its own inflow, delayed, is the integral of that inflow: in its row,
- * the parts of each kind cancel over the slots. */
+/* A class whose only outflow is its own inflow, delayed, is the integral of that inflow: in its
+ * row, the infections cancel over the slots, and so does the rest. */
 static void find_integral_rows(bx_r0 *r0) {
     const bx_split *split = &r0->split;
+    const int bounds[] = {BX_INFECTION, BX_GROWTH, BX_FLOW_KINDS};
     BX_ZERO(r0->integral, split->size);
     for (int e = 0; e < split->count; e++)
         r0->integral[split->row[e]] |= split->slot[e] > 0;
-    for (int kind = 0; kind < BX_FLOW_KINDS; kind++) {
+    for (int side = 0; side < 2; side++) {
         for (int first = 0, e; first < split->count; first = e) {
             double sum = 0, size = 0;
             for (e = first; e < split->count && r0->cell[e] == r0->cell[first]; e++) {
-                sum += part(r0, (bx_flow_kind)kind, e);
-                size += fabs(part(r0, (bx_flow_kind)kind, e));
+                double flow = parts_of(r0, e, bounds[side], bounds[side + 1]);
+                sum += flow;
+                size += fabs(flow);
             }
             r0->integral[split->row[first]] &= fabs(sum) <= SAME_FLOW * size;
         }
@@ -123,16 +129,15 @@ static void find_integral_rows(bx_r0 *r0) {
 
 /* An integral row of the characteristic matrix vanishes at z = 0, and is replaced by its derivative
  * there: z becomes 1 and exp(-z lag) becomes -lag. */
-static double ratio(bx_r0 *r0, bool growth_infects) {
+static double ratio(bx_r0 *r0, int first_in_v) {
     const bx_split *split = &r0->split;
     bx_generation *g = &r0->generation;
     BX_ZERO(g->f, g->count);
     BX_ZERO(g->v, g->count);
     for (int e = 0; e < split->count; e++) {
         double weight = r0->integral[split->row[e]] ? -r0->lags[split->slot[e]] : 1;
-        double growth = part(r0, BX_GROWTH, e), in_f = growth_infects ? growth : 0;
-        g->f[r0->cell[e]] += weight * (part(r0, BX_INFECTION, e) + in_f);
-        g->v[r0->cell[e]] -= weight * (part(r0, BX_TRANSITION, e) + (growth - in_f));
+        g->f[r0->cell[e]] += weight * parts_of(r0, e, BX_INFECTION, first_in_v);
+        g->v[r0->cell[e]] -= weight * parts_of(r0, e, first_in_v, BX_FLOW_KINDS);
     }
     BX_ZERO(r0->matters, g->size);
     for (int c = 0; c < g->count; c++) {
@@ -157,7 +162,10 @@ double bx_r0_value(bx_r0 *r0, const double *state, const double *parameters) {
     }
     bx_program_run((double *[BX_PROGRAM_SECTIONS]){r0->parts, r0->lags + 1}, r0->program, 0, state);
     find_integral_rows(r0);
-    /* Where growth alone sustains the infected, it must count for R0 to be above 1. */
-    double value = r0->infects ? ratio(r0, false) : NAN;
-    return isnan(value) ? ratio(r0, true) : value;
+    /* Where other gains sustain the infected by themselves, they must count for R0 to exceed 1. */
+    double value = NAN;
+    for (int kind = r0->infects ? BX_GROWTH : BX_TRANSITION; kind <= BX_LOSS && isnan(value);
+         kind++)
+        value = ratio(r0, kind);
+    return value;
 }

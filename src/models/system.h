@@ -63,6 +63,7 @@ void bx_system_jacobian_many(double *f, double *entries, double *fp, bx_system *
                              const double *x, int count);
 
 /* The switches of the rates: for each abs, min, max, heav, sign or comparison that can change (with
- * the state, the time or a varied parameter), a smooth function whose sign says which piece is in force (for flr and mod, sin(pi * argument)). */
+ * the state, the time or a varied parameter), a smooth function whose sign says which piece is in
+ * force (for flr and mod, sin(pi * argument)). */
 int bx_system_switch_count(const bx_system *system);
 void bx_system_switches(double *values, bx_system *system, double time, const double *x);

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "models/r0.h"
+#include "models/system.h"
 #include "support/check.h"
 #include "support/models.h"
 
@@ -28,7 +29,8 @@ static const double S = 7, W = 11;
 static double r0_of(const char *infected, const char *equations) {
     bx_text text = {0};
     bx_text_add(&text, "#: infected %s\n%s\n", infected, equations);
-    bx_text_add(&text, "par b=%g,c=%g,g=%g,mu=%g,s=%g,p=%g,e=%g,tau=%g\n", b, c, g, mu, s, p, e, tau);
+    bx_text_add(&text, "par b=%g,c=%g,g=%g,mu=%g,s=%g,p=%g,e=%g,tau=%g\n", b, c, g, mu, s, p, e,
+                tau);
     if (strstr(equations, "S'="))
         bx_text_add(&text, "init S=%g\n", S);
     if (strstr(equations, "W'="))
@@ -159,7 +161,8 @@ static void delays(void **state) {
     assert_r0("I", HOSTS "I'=b*S*I-b*exp(-mu*tau)*delay(S*I,tau)-mu*I",
               b * S * (1 - survival) / mu);
     assert_r0("I", HOSTS "I'=b*S*I-b*delay(S*I,tau)", b * S * tau);
-    assert_r0("I", HOSTS "I'=b*exp(-mu*tau)*delay(S*I,tau)-b*exp(-mu*(tau+c))*delay(S*I,tau+c)-mu*I",
+    assert_r0("I",
+              HOSTS "I'=b*exp(-mu*tau)*delay(S*I,tau)-b*exp(-mu*(tau+c))*delay(S*I,tau+c)-mu*I",
               b * S * survival * (1 - exp(-mu * c)) / mu);
 }
 
@@ -179,6 +182,60 @@ static void any_units(void **state) {
         assert_r0("E I B", text.data, S * (b + c * e / tau) * (p + (1 - p) * s / (s + mu)) / g);
         bx_text_clear(&text);
     }
+}
+
+/* Whether the Jacobian in the first three variables, which has nothing negative off its diagonal,
+ * is stable: then the leading minors of its negative are positive. */
+static bool infection_dies_out(const bx_model *model) {
+    bx_system *system;
+    assert_int_equal(bx_system_new(&system, model, NULL, 0, NULL), BX_OK);
+    const bx_pattern *pattern = bx_system_pattern(system);
+    double x[] = {0, 0, 0, 1, 0, 0, 0, 1}, f[4], entries[32], m[4][4] = {0};
+    bx_system_jacobian(f, entries, NULL, system, 0, x);
+    for (int k = 0; k < pattern->count; k++)
+        m[pattern->row[k]][pattern->column[k]] -= entries[k];
+    bx_system_free(system);
+    for (int k = 0; k < 3; k++) {
+        if (m[k][k] <= 0)
+            return false;
+        for (int i = k + 1; i < 3; i++)
+            for (int j = k + 1; j < 3; j++)
+                m[i][j] -= m[i][k] * m[k][j] / m[k][k];
+    }
+    return true;
+}
+
+/* However strange the terms, R0 is below 1 just when the disease-free state is stable. */
+static void always_a_threshold(void **state) {
+    (void)state;
+    const char *factors[] = {"S*",        "(1-k0)*",   "(1-x0)*", "1/(1+S)*",
+                             "S/(S+x1)*", "exp(-k1)*", "",        "(1-k2*S)*"};
+    bx_random random = {7};
+    int stable = 0, trials = 400;
+    for (int trial = 0; trial < trials; trial++) {
+        bx_text text = {0};
+        bx_text_add(&text, "#: infected x0 x1 x2\npar mu=0.5\ninit S=1\n");
+        for (int k = 0; k < 4; k++)
+            bx_text_add(&text, "par k%d=%.6f\n", k, bx_random_uniform(&random, 0.1, 0.9));
+        for (int i = 0; i < 3; i++) {
+            bx_text_add(&text, "x%d'=-(k%d+mu)*x%d", i, i, i);
+            for (int term = 0; term < 3; term++) {
+                int shape = (int)bx_random_uniform(&random, 0, 8 * 4 * 3 * 2);
+                bx_text_add(&text, "+%sk%d*delay(x%d,%d)", factors[shape % 8], shape / 8 % 4,
+                            shape / 32 % 3, shape / 96);
+            }
+            bx_text_add(&text, "\n");
+        }
+        bx_text_add(&text, "S'=mu*(1-S)-k0*S*x0\n");
+        bx_model *model = model_from_text(text.data);
+        bool dies_out = infection_dies_out(model);
+        double r0 = r0_of_model(model);
+        if (!(fabs(r0 - 1) < 1e-12 || (dies_out ? r0 < 1 : r0 > 1)))
+            fail_msg("R0 = %g for\n%s", r0, text.data);
+        stable += dies_out;
+        bx_text_clear(&text);
+    }
+    assert_in_range(stable, trials / 5, trials * 4 / 5);
 }
 
 static void many_classes(void **state) {
@@ -205,6 +262,7 @@ int main(void) {
         cmocka_unit_test(vectors_strains_and_groups),
         cmocka_unit_test(delays),
         cmocka_unit_test(any_units),
+        cmocka_unit_test(always_a_threshold),
         cmocka_unit_test(many_classes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

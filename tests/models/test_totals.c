@@ -129,25 +129,27 @@ static void any_units(void **state) {
     }
 }
 
-static void add_ring(bx_text *text, int n, double spread, double leak) {
+/* Patches in a ring with a drift; if `cut`, nothing passes between its two ends. */
+static void add_ring(bx_text *text, int n, bool cut, double spread, double leak) {
     bx_random random = {2};
     for (int i = 0; i < n; i++) {
-        bx_text_add(text, "number a%d=%.17g,", i, bx_random_uniform(&random, 0.1, 1));
-        bx_text_add(text, "b%d=%.17g,", i, bx_random_uniform(&random, 0.5, 2));
+        bx_text_add(text, "number a%d=%.17g,", i,
+                    cut && i == n - 1 ? 0 : bx_random_uniform(&random, 0.1, 1));
+        bx_text_add(text, "b%d=%.17g,", i, cut && i == 0 ? 0 : bx_random_uniform(&random, 0.5, 2));
         bx_text_add(text, "u%d=%.17g\n", i, pow(10, bx_random_uniform(&random, -spread, spread)));
     }
     for (int i = 0; i < n; i++) {
         int left = (i + n - 1) % n, right = (i + 1) % n;
         bx_text_add(text, "x%d'=(a%d*u%d*x%d+b%d*u%d*x%d)/u%d-(a%d+b%d+%g)*x%d\n", i, left, left,
-                    left, right, right, right, i, i, i, i == n / 2 ? leak : 0, i);
+                    left, right, right, right, i, i, i, i == 1 ? leak : 0, i);
     }
 }
 
 static void large_models(void **state) {
     (void)state;
-    for (int kind = 0; kind < 4; kind++) {
+    for (int kind = 0; kind < 8; kind++) {
         bx_text text = {0};
-        add_ring(&text, 300, kind < 2 ? 0 : 8, kind % 2 * 1e-9);
+        add_ring(&text, 300, kind & 4, kind & 2 ? 8 : 0, kind % 2 * 1e-9);
         assert_int_equal(count_totals(text.data), kind % 2 == 0);
         bx_text_clear(&text);
     }

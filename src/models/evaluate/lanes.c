@@ -24,8 +24,9 @@ static void emit(planner *p, bx_lane_instruction instruction) {
 static void emit_check(planner *p) {
     const bx_place *outputs = p->unchecked;
     int last = p->unchecked_count - 1;
-    emit(p, (bx_lane_instruction){
-                .code = BX_CODE_CHECK, .a = outputs[0], .b = outputs[last / 2], .c = outputs[last]});
+    emit(p,
+         (bx_lane_instruction){
+             .code = BX_CODE_CHECK, .a = outputs[0], .b = outputs[last / 2], .c = outputs[last]});
     p->unchecked_count = 0;
 }
 
@@ -64,7 +65,8 @@ static void plan_instruction(planner *p, int index) {
     }
 }
 
-/* Inputs stay where they are, and a computed output is made in its first place among the outputs. */
+/* Inputs stay where they are, and a computed output is made in its first place among the outputs.
+ */
 static void place_inputs_and_outputs(planner *p) {
     const bx_program *program = p->program;
     for (int k = 0; k < program->load_count; k++)

@@ -4,7 +4,8 @@
 
 #include "models/evaluate/code.h"
 
-/* Most points in a block: enough to spread the cost of an instruction, few enough to stay in cache. */
+/* Most points in a block: enough to spread the cost of an instruction, few enough to stay in cache.
+ */
 enum { BX_LANES = 128 };
 
 /* Where a block of values lies. Section s of the outputs is area BX_AREA_OUTPUT + s. */

@@ -46,7 +46,7 @@ static inline void execute(double *r, const bx_instruction *step, int length) {
 }
 
 static void run_wide(double *const out[BX_PROGRAM_SECTIONS], bx_program *program, double time,
-                         const double *inputs, size_t stride, size_t point) {
+                     const double *inputs, size_t stride, size_t point) {
     bx_leaves leaves = {time, inputs ? inputs + point : NULL, program->parameters, stride,
                         stride * (size_t)program->n};
     bx_wide_evaluate(program->wide, &program->walk, &leaves);

@@ -34,7 +34,8 @@ const bx_polynomial *bx_expansion_sum(const bx_expansion *expansion, bx_expr ato
                                                                          : NULL;
 }
 
-static void append(draft *to, bx_expansion *e, bx_monomial monomial, bx_rounded_number coefficient) {
+static void append(draft *to, bx_expansion *e, bx_monomial monomial,
+                   bx_rounded_number coefficient) {
     to->tidy = false;
     if (BX_RESERVE(to->items, to->capacity, to->count + 1))
         to->items[to->count++] = (bx_summand){monomial, coefficient};
@@ -224,7 +225,8 @@ static draft branches(bx_expansion *e, const draft *a, const draft *b, const dra
     return made;
 }
 
-/* A sum grows in the array of an operand that nothing else reads, so a long one takes linear time. */
+/* A sum grows in the array of an operand that nothing else reads, so a long one takes linear time.
+ */
 static draft expand_sum(bx_expansion *e, draft *drafts, const bx_walk *walk, const bx_term *term) {
     const int operands[] = {term->a, term->b};
     const int signs[] = {term->op == BX_OP_NEG ? -1 : 1, term->op == BX_OP_SUB ? -1 : 1};

@@ -31,8 +31,8 @@ typedef struct {
 void bx_expansion_init(bx_expansion *expansion, bx_graph *graph, bool named_numbers);
 void bx_expansion_clear(bx_expansion *expansion);
 
-/* A polynomial for each formula, owned by the expansion, after `replace` has turned each leaf into a
- * leaf. NULL when out of memory. */
+/* A polynomial for each formula, owned by the expansion, after `replace` has turned each leaf into
+ * a leaf. NULL when out of memory. */
 const bx_polynomial *bx_expand(bx_expansion *expansion, const bx_expr *formulas, int count,
                                bx_leaf_map *replace, void *user);
 

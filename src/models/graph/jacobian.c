@@ -1,6 +1,6 @@
-/* Sparse differentiation, forwards: each term gets the sorted list of its nonzero derivatives, which
- * is freed once its readers have used it. A long sum is taken in one go, since a list for each of
- * its partial sums would cost the square of its length. */
+/* Sparse differentiation, forwards: each term gets the sorted list of its nonzero derivatives,
+ * which is freed once its readers have used it. A long sum is taken in one go, since a list for
+ * each of its partial sums would cost the square of its length. */
 #include <limits.h>
 
 #include "models/graph/algebra.h"

@@ -102,8 +102,8 @@ static int list_switches(bx_expr *found, bool *changes, bx_graph *graph, const b
             changes[at] |= changes[term->a] || changes[term->b] || changes[term->c];
         bx_expr function = changes[at] ? switch_of(graph, walk->ids[at]) : BX_ZERO_EXPR;
         if (function != BX_ZERO_EXPR)
-            found[count++] = graph->terms[function].op == BX_OP_NEG ? bx_neg(graph, function)
-                                                                    : function;
+            found[count++] =
+                graph->terms[function].op == BX_OP_NEG ? bx_neg(graph, function) : function;
     }
     qsort(found, (size_t)count, sizeof *found, by_id);
     for (int k = 0; k < count; k++)

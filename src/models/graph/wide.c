@@ -13,8 +13,7 @@ static double shifted(double digits, double exponent) {
 }
 
 bx_wide bx_wide_make(double digits, double exponent) {
-    if ((exponent == 0 && bx_wide_is_ordinary(digits)) || digits == 0 ||
-        !isfinite(digits))
+    if ((exponent == 0 && bx_wide_is_ordinary(digits)) || digits == 0 || !isfinite(digits))
         return (bx_wide){digits, 0};
     double plain = shifted(digits, exponent);
     if (!isfinite(exponent) || bx_wide_is_ordinary(plain))
@@ -74,7 +73,8 @@ static bx_wide power(bx_wide base, double exponent) {
     return size;
 }
 
-/* The logarithm of a power of a zero divisor is beyond the doubles, yet any such power outweighs it. */
+/* The logarithm of a power of a zero divisor is beyond the doubles, yet any such power outweighs
+ * it. */
 static bx_wide logarithm(bx_wide a, double unit) {
     if (a.digits > 0 && fabs(a.exponent) > INFINITESIMAL / 64)
         return (bx_wide){copysign(1, a.exponent), sqrt(INFINITESIMAL)};
@@ -137,7 +137,10 @@ static double leaf_value(const bx_term *term, const bx_leaves *leaves) {
 
 /* Most terms are sums and products of ordinary sizes. NaN where a double may not do. */
 static double shortcut(bx_op op, double a, double b) {
-    double result = op == BX_OP_MUL ? a * b : op == BX_OP_ADD ? a + b : op == BX_OP_SUB ? a - b : NAN;
+    double result = op == BX_OP_MUL   ? a * b
+                    : op == BX_OP_ADD ? a + b
+                    : op == BX_OP_SUB ? a - b
+                                      : NAN;
     return result == 0 || bx_wide_is_ordinary(result) ? result : NAN;
 }
 

@@ -2,8 +2,8 @@
  *
  * Formulas and their derivatives meet inf/inf in a steep sigmoid, 0/0 in a Hill term and 0 * inf at
  * an empty class, while the true values are finite. Here every number carries an exponent of its
- * own, an exact zero annuls any factor, and a division by zero gives a number beyond all others that
- * can still cancel, as in 1/(1 + K/x) at x = 0. Where doubles suffice the result is theirs. */
+ * own, an exact zero annuls any factor, and a division by zero gives a number beyond all others
+ * that can still cancel, as in 1/(1 + K/x) at x = 0. Where doubles suffice the result is theirs. */
 #pragma once
 
 #include <math.h>

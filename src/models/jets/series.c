@@ -17,7 +17,8 @@ static int count_up_to(int degree, int variables) {
     return count;
 }
 
-/* Within a degree, monomials are ordered by their degree in all variables but the first, and so on. */
+/* Within a degree, monomials are ordered by their degree in all variables but the first, and so on.
+ */
 int bx_series_index(const bx_series_ring *ring, const int *powers) {
     int left = degree_of(ring, powers), index = 0;
     if (left > ring->degree)
@@ -50,7 +51,7 @@ void bx_series_ring_init(bx_series_ring *ring, bx_arena *arena, int variables, i
                              size,
                              bx_arena_alloc(arena, (size_t)size, sizeof *ring->powers),
                              BX_NEW(arena, int, size),
-                             BX_NEW(arena, int, size * size)};
+                             BX_NEW(arena, int, size *size)};
     if (arena->failed)
         return;
     list_monomials(ring);

@@ -119,7 +119,7 @@ static bool is_paid_for(judge *j, const bx_flow *flow, bool whole) {
         const bx_flow *loss = &j->diagonal.first[k];
         if (loss == flow) /* those after it are not yet judged */
             break;
-        if (loss->gain || loss->kind != BX_TRANSITION)
+        if (loss->kind != BX_LOSS)
             continue;
         if (whole ? flow->row != flow->column && loss->term.monomial == flow->term.monomial
                   : is_multiple(j, flow->term.monomial, loss->term.monomial) &&
@@ -141,11 +141,11 @@ static bool touches_uninfected(judge *j, const bx_flow *flow, bool opposite) {
     return false;
 }
 
-/* The kind of the gain in the same place that this flow corrects, else BX_TRANSITION. */
+/* The kind of the gain in the same place that this flow corrects, else BX_LOSS. */
 static bx_flow_kind inherited_kind(judge *j, const bx_flow *flow, group place) {
-    bx_flow_kind kind = BX_TRANSITION;
+    bx_flow_kind kind = BX_LOSS;
     for (const bx_flow *gain = place.first; gain < place.first + place.count; gain++) {
-        if (!gain->gain || gain->kind >= kind)
+        if (!gain->gain || gain->kind >= kind || gain->kind == BX_TRANSITION)
             continue;
         bool same_hosts = !flow->gain && gain->kind == BX_INFECTION && gain->state == flow->state &&
                           gain->state != BX_UNIT_MONOMIAL;
@@ -181,13 +181,13 @@ static void judge_place(judge *j, group place) {
     for (bx_flow *flow = place.first; flow < end; flow++) {
         if (!flow->gain) {
             flow->kind = inherited_kind(j, flow, place);
-            leaves |= flow->kind == BX_TRANSITION || flow->slot > 0;
+            leaves |= flow->kind == BX_LOSS || flow->slot > 0;
         }
     }
     /* A class must have a way out, even if its rate is written beta/R0. */
     for (bx_flow *flow = place.first; flow < end && !leaves; flow++)
         if (!flow->gain && flow->row == flow->column && flow->state == BX_UNIT_MONOMIAL)
-            flow->kind = BX_TRANSITION;
+            flow->kind = BX_LOSS;
 }
 
 /* Logistic growth looks like incidence. In a class that is filled by shedding and has no other
@@ -199,7 +199,8 @@ static void demote_reservoirs(judge *j) {
     for (bx_flow *flow = flows; marks && flow < end; flow++) {
         if (flow->gain && flow->kind == BX_INFECTION && !flow->self_limited)
             any |= marks[flow->row] |= INFECTED_ROW;
-        if (flow->gain && flow->kind != BX_INFECTION && flow->row != flow->column)
+        if (flow->gain && (flow->kind == BX_GROWTH || flow->kind == BX_TRANSITION) &&
+            flow->row != flow->column)
             marks[flow->row] |= SHED_INTO;
     }
     for (bx_flow *flow = flows; any && flow < end; flow++)
@@ -232,7 +233,7 @@ static void prepare(judge *j, sortable *sorted) {
     bx_flows *all = j->all;
     for (int k = 0; k < all->count; k++) {
         bx_flow flow = all->flows[k];
-        flow.kind = BX_TRANSITION;
+        flow.kind = BX_LOSS;
         flow.stem = flow.term.monomial;
         flow.degree = bx_monomial_degree(j->monomials, flow.stem);
         flow.state = state_part(j, flow.stem);

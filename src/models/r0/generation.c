@@ -13,8 +13,8 @@ static const double NEARLY_REAL = 1e-5;     /* a multiple eigenvalue splits by a
 static const double CONVERGED = 1e-14;      /* relative, for the iteration's steps */
 static const double SMALLEST_PART = 1e-100; /* keeps the iteration's vector positive */
 
-/* Overwrites b with v^-1 b, by elimination without pivoting. Its pivots are positive just when v is a
- * nonsingular M-matrix, and it is then accurate in any units. */
+/* Overwrites b with v^-1 b, by elimination without pivoting. Its pivots are positive just when v is
+ * a nonsingular M-matrix, and it is then accurate in any units. */
 static bool solve_dense(double *b, double *v, size_t n) {
     for (size_t k = 0; k < n; k++) {
         if (!(v[k * n + k] > 0))

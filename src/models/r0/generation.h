@@ -5,8 +5,8 @@
 #include "base/memory.h"
 #include "base/sparse.h"
 
-/* Cell c is at (row[c], column[c]), and no two share a place. The first `size` are the diagonal. The
- * caller fills f and v; V has nothing positive off its diagonal. The rest starts as zero. */
+/* Cell c is at (row[c], column[c]), and no two share a place. The first `size` are the diagonal.
+ * The caller fills f and v; V has nothing positive off its diagonal. The rest starts as zero. */
 typedef struct {
     int size, count;
     int *row, *column;

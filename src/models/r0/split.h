@@ -7,13 +7,14 @@
 typedef enum {
     BX_INFECTION,
     BX_GROWTH,     /* a gain that is no infection and that no class pays for, such as shedding */
-    BX_TRANSITION, /* a loss, or a move between infected classes */
+    BX_TRANSITION, /* a gain from another infected class */
+    BX_LOSS,
     BX_FLOW_KINDS
 } bx_flow_kind;
 
-/* Entry e, the derivative of class row[e] by class column[e] at slot[e], is the sum of its three
- * parts. Summed over slots, F = infection and V = -(growth + transition). The parts are formulas of
- * the parameters and of the present values of the uninfected variables. */
+/* Entry e, the derivative of class row[e] by class column[e] at slot[e], is the sum of its parts.
+ * Summed over slots, F is the infections and -V the rest; r0.c has the exceptions. The parts are
+ * formulas of the parameters and of the present values of the uninfected variables. */
 typedef struct {
     bx_graph graph; /* the model's, extended */
     int size;

@@ -4,8 +4,8 @@
 
 #include "models/expand/expand.h"
 
-/* Identities bring new monomials, which bring new identities. They may make the list of coefficients
- * this many times as long, and this much longer still. */
+/* Identities bring new monomials, which bring new identities. They may make the list of
+ * coefficients this many times as long, and this much longer still. */
 enum { IDENTITY_GROWTH = 4, IDENTITY_ALLOWANCE = 2000 };
 
 typedef struct {
@@ -58,8 +58,7 @@ static void add(collector *c, bx_monomial monomial, bx_rounded_number value) {
 static void add_unknown(collector *c, const bx_polynomial *sum, bx_monomial multiplier,
                         bx_monomial whole) {
     for (int k = 0; k < sum->count; k++)
-        add(c,
-            bx_monomial_times(&c->expansion.monomials, sum->summands[k].monomial, multiplier, 1),
+        add(c, bx_monomial_times(&c->expansion.monomials, sum->summands[k].monomial, multiplier, 1),
             sum->summands[k].coefficient);
     if (whole >= 0)
         add(c, whole, (bx_rounded_number){-1, 0});
@@ -154,7 +153,8 @@ static void group_by_monomial(bx_balance *balance, bx_arena *arena, const collec
 bool bx_balance_init(bx_balance *balance, bx_arena *arena, const bx_model *model, const int *varied,
                      int varied_count, bool steady) {
     *balance = (bx_balance){0};
-    collector c = {.model = model, .varied = varied, .varied_count = varied_count, .steady = steady};
+    collector c = {
+        .model = model, .varied = varied, .varied_count = varied_count, .steady = steady};
     if (!bx_graph_copy(&c.graph, &model->graph))
         return false;
     bx_expansion_init(&c.expansion, &c.graph, false);

@@ -1,5 +1,5 @@
-/* The linear equations that the weights of a conserved total satisfy: with the rates multiplied out,
- * the weighted coefficients of each monomial add up to zero. */
+/* The linear equations that the weights of a conserved total satisfy: with the rates multiplied
+ * out, the weighted coefficients of each monomial add up to zero. */
 #pragma once
 
 #include "models/model.h"
@@ -13,7 +13,7 @@ typedef struct {
     bool *consumed; /* for each variable: its rate has a loss that involves another variable */
 } bx_balance;
 
-/* Parameters that are not varied have their present values. With `steady`, a delayed value counts as
- * the present one. The arrays are the arena's. False when out of memory. */
+/* Parameters that are not varied have their present values. With `steady`, a delayed value counts
+ * as the present one. The arrays are the arena's. False when out of memory. */
 bool bx_balance_init(bx_balance *balance, bx_arena *arena, const bx_model *model, const int *varied,
                      int varied_count, bool steady);

@@ -4,10 +4,11 @@
 
 /* Equations are used in rounds, those that have lost the fewest digits to cancellation first. */
 static const double ROUND_ACCURACY[] = {1e-14, 1e-12, 1e-9, INFINITY};
-/* A running bound overstates, without limit; a sum this large against its terms has not cancelled. */
+/* A running bound overstates, without limit; a sum this large against its terms has not cancelled.
+ */
 static const double SURELY_NONZERO = 1e-7;
-/* A solution may leave this many times the rounding of an equation's own coefficients and, up to the
- * limit, of its weights. */
+/* A solution may leave this many times the rounding of an equation's own coefficients and, up to
+ * the limit, of its weights. */
 static const double RESIDUAL_ALLOWANCE = 4, WEIGHT_ERROR_LIMIT = 1e-13;
 
 struct bx_accumulator {
@@ -101,7 +102,8 @@ static long double reduce(bx_combination *to, bx_nullspace *space, const bx_comb
         if (space->unknowns[share.unknown].is_free)
             accumulate(to, space, share.unknown, share.coefficient);
         else
-            accumulate_multiple(to, space, &space->unknowns[share.unknown].value, share.coefficient);
+            accumulate_multiple(to, space, &space->unknowns[share.unknown].value,
+                                share.coefficient);
     }
     return settle(to, space);
 }
@@ -133,7 +135,8 @@ static void eliminate(bx_nullspace *space, int place) {
     factor.value = -factor.value;
     equation->shares[place] = equation->shares[--equation->count];
     for (int k = 0; k < equation->count; k++)
-        equation->shares[k].coefficient = bx_rounded_product(factor, equation->shares[k].coefficient);
+        equation->shares[k].coefficient =
+            bx_rounded_product(factor, equation->shares[k].coefficient);
     space->version++;
     set_value(space, pivot.unknown, equation);
     space->unknowns[pivot.unknown].is_free = false;

@@ -26,7 +26,7 @@ typedef struct {
     int version; /* counts the changes to the set of free unknowns */
     bx_unknown *unknowns;
     struct bx_accumulator *sums; /* scratch, by unknown */
-    bool doubtful; /* rounding grew so much that a solution may have been lost */
+    bool doubtful;               /* rounding grew so much that a solution may have been lost */
     int *pending;
     bx_combination reduced, updated;
     bx_arena arena; /* `failed` tells of any lack of memory */
