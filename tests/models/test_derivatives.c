@@ -172,7 +172,8 @@ static void check_jets(trial *t) {
 static void check_many_points(trial *t) {
     for (int pass = 0; pass < 2; pass++) {
         int count = 1 + pick(&t->random, POINTS);
-        double x[STATES * POINTS], rates[N * POINTS], f[N * POINTS], entries[ENTRIES * POINTS];
+        double x[STATES * POINTS] = {0}, rates[N * POINTS], f[N * POINTS],
+                          entries[ENTRIES * POINTS];
         double fp[VARIED * N * POINTS];
         for (int k = 0; k < STATES * count; k++)
             x[k] = pick(&t->random, 20) ? bx_random_uniform(&t->random, 0.2, 1.5) : 0;

@@ -85,7 +85,7 @@ void bx_walk_finish(bx_expr *out, int count, bx_graph *graph, const bx_walk *wal
                     const bx_expr *made, bx_arena *arena) {
     graph->failed |= arena->failed;
     for (int k = 0; k < count; k++)
-        out[k] = arena->failed ? BX_ZERO_EXPR : made[walk->roots[k]];
+        out[k] = arena->failed || !walk->roots ? BX_ZERO_EXPR : made[walk->roots[k]];
     bx_arena_clear(arena);
 }
 
