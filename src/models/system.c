@@ -107,8 +107,9 @@ static void write_gradient(bx_expr *out, bx_system *system) {
     for (int k = 0; k < system->varied_count; k++)
         out[states + k] = varied_leaf(system, k);
     system->graph.failed |= scratch.failed;
-    bx_graph_gradient(out, &system->graph, distinct, weights, system->weight_count, out,
-                      states + system->varied_count);
+    if (!scratch.failed)
+        bx_graph_gradient(out, &system->graph, distinct, weights, system->weight_count, out,
+                          states + system->varied_count);
     bx_arena_clear(&scratch);
 }
 
