@@ -13,6 +13,8 @@ enum {
     BX_CODE_MUL_SUB,                /* a * b - c */
     BX_CODE_SUB_MUL,                /* c - a * b */
     BX_CODE_MUL_MUL,                /* a * b * c */
+    BX_CODE_SUM_MUL,                /* (a + b) * c */
+    BX_CODE_DIFFERENCE_MUL,         /* (a - b) * c */
     BX_CODE_NEXT_POWER,             /* a^b, given c = a^(b + 1) */
     BX_CODE_COPY,                   /* this and the next serve many points only */
     BX_CODE_CHECK,                  /* turns a zero into NaN unless a, b and c are finite */

@@ -18,22 +18,30 @@ static bx_instruction plain_instruction(const bx_walk *walk, int at) {
     return (bx_instruction){(int)term->op, at, term->a, term->b, term->c};
 }
 
-/* Takes into `outer` a product that nothing else reads. `made` is by register, and an instruction
+/* The instruction that does both, or 0. */
+static int fused_code(int outer, int inner, bool inner_is_second) {
+    if (inner == BX_OP_MUL && outer == BX_OP_SUB)
+        return inner_is_second ? BX_CODE_SUB_MUL : BX_CODE_MUL_SUB;
+    if (inner == BX_OP_MUL)
+        return outer == BX_OP_ADD ? BX_CODE_MUL_ADD : outer == BX_OP_MUL ? BX_CODE_MUL_MUL : 0;
+    if (outer == BX_OP_MUL)
+        return inner == BX_OP_ADD   ? BX_CODE_SUM_MUL
+               : inner == BX_OP_SUB ? BX_CODE_DIFFERENCE_MUL
+                                    : 0;
+    return 0;
+}
+
+/* Takes into `outer` an operand that nothing else reads. `made` is by register, and an instruction
  * that writes register 0 is none. */
 static void fuse(bx_instruction *outer, bx_instruction *made, const bx_walk *walk) {
     for (int second = 1; second >= 0; second--) {
-        int inner = second ? outer->b : outer->a, other = second ? outer->a : outer->b, code;
-        if (made[inner].code != BX_OP_MUL || walk->readers[inner] != 1 || inner == other)
-            continue;
-        switch (outer->code) {
-        case BX_OP_ADD: code = BX_CODE_MUL_ADD; break;
-        case BX_OP_SUB: code = second ? BX_CODE_SUB_MUL : BX_CODE_MUL_SUB; break;
-        case BX_OP_MUL: code = BX_CODE_MUL_MUL; break;
-        default: return;
+        int inner = second ? outer->b : outer->a, other = second ? outer->a : outer->b;
+        int code = fused_code(outer->code, made[inner].code, second);
+        if (code && walk->readers[inner] == 1 && inner != other) {
+            *outer = (bx_instruction){code, outer->to, made[inner].a, made[inner].b, other};
+            made[inner] = (bx_instruction){0};
+            return;
         }
-        *outer = (bx_instruction){code, outer->to, made[inner].a, made[inner].b, other};
-        made[inner] = (bx_instruction){0};
-        return;
     }
 }
 

@@ -49,6 +49,8 @@ INLINE void apply(double *restrict to, double *restrict check, int code, const d
     case BX_CODE_MUL_SUB: EACH_LANE(to[i] = product - c[i]);
     case BX_CODE_SUB_MUL: EACH_LANE(to[i] = c[i] - product);
     case BX_CODE_MUL_MUL: EACH_LANE(to[i] = product * c[i]);
+    case BX_CODE_SUM_MUL: EACH_LANE(to[i] = (a[i] + b[i]) * c[i]);
+    case BX_CODE_DIFFERENCE_MUL: EACH_LANE(to[i] = (a[i] - b[i]) * c[i]);
     case BX_OP_NEG: EACH_LANE(to[i] = -a[i]);
     case BX_OP_ABS: EACH_LANE(to[i] = fabs(a[i]));
     case BX_OP_ADD: EACH_LANE(to[i] = a[i] + b[i]);

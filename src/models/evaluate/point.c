@@ -38,6 +38,8 @@ static inline void execute(double *r, const bx_instruction *step, int length) {
         case BX_CODE_MUL_SUB: result = product - r[step->c]; break;
         case BX_CODE_SUB_MUL: result = r[step->c] - product; break;
         case BX_CODE_MUL_MUL: result = product * r[step->c]; break;
+        case BX_CODE_SUM_MUL: result = (a + b) * r[step->c]; break;
+        case BX_CODE_DIFFERENCE_MUL: result = (a - b) * r[step->c]; break;
         case BX_CODE_NEXT_POWER: result = bx_next_power(a, b, r[step->c]); break;
         default: result = bx_op_apply((bx_op)step->code, a, b, r[step->c]);
         }
