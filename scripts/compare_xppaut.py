@@ -19,7 +19,9 @@ EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
 ROWS = 20
 # Of each variable's largest value. XPPAUT prints single precision, and steps over jumps blindly.
 TOLERANCE = 1e-3
-STRIDES = (500, 20000)  # XPPAUT's steps for each row; the second if the first is too coarse
+# XPPAUT's method and steps for each row, whatever the file asks for. The later ones are tried if
+# the first is too coarse for a jump, or unstable.
+ATTEMPTS = (("rk4", 500), ("rk4", 20000), ("cvode,tol=1e-10,atol=1e-12", 1))
 HISTORY = "with init alone, XPPAUT's history is 0"
 BY_DESIGN = {"dde.ode": HISTORY, "myret.ode": HISTORY}
 CHAOTIC = {"toy_ok.ode": 3.0}  # the time to compare: later, any two tolerances disagree
@@ -32,12 +34,11 @@ def option(text: str, name: str, default: float) -> float:
     return float(values[-1]) if values else default
 
 
-def run_xppaut(text: str, time: float, stride: int, folder: Path) -> Table:
-    """Runge-Kutta with a far shorter step than the file's, whatever method the file asks for."""
+def run_xppaut(text: str, time: float, method: str, stride: int, folder: Path) -> Table:
     body = re.split(r"(?im)^d(?:one)?\s*$", text)[0]
     body = re.sub(r"(?im)^(set|only)\s(.*\\\n)*.*$", "", body)  # in a batch it would run the sets
-    settings = (f"@ meth=rk4,total={time!r},dt={time / ROWS / stride!r},nout={stride},trans=0\n"
-                "@ bound=1e30,poimap=none,range=0,output=output.dat,maxstor=5000\n")
+    settings = (f"@ meth={method},total={time!r},dt={time / ROWS / stride!r},nout={stride}\n"
+                "@ trans=0,bound=1e30,poimap=none,range=0,output=output.dat,maxstor=5000\n")
     (folder / "model.ode").write_text(f"{body}\n{settings}done\n", encoding="latin-1")
     subprocess.run(["xppaut", "model.ode", "-silent"], cwd=folder, capture_output=True,
                    stdin=subprocess.DEVNULL, timeout=120, check=False)
@@ -71,8 +72,8 @@ def compare(program: Path, path: Path, folder: Path) -> tuple[str, str]:
     header, *rows = csv.reader((folder / "ours.csv").read_text().splitlines())
     ours = [[float(cell or "nan") for cell in row[1:]] for row in rows]
     verdict = "skipped", "XPPAUT does not run it"
-    for stride in STRIDES:
-        theirs = run_xppaut(text, time, stride, folder)
+    for method, stride in ATTEMPTS:
+        theirs = run_xppaut(text, time, method, stride, folder)
         if len(theirs) < ROWS:
             continue
         if len(theirs[0]) != len(ours[0]):

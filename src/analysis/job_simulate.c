@@ -134,10 +134,9 @@ static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder
     bx_tree_integer(node, "steps", outcome->steps);
     warn_about(result, which, model, outcome);
     if (p->run.lyapunov && isnan(outcome->lyapunov) && outcome->time == p->run.end) {
-        bx_result_warn(result,
-                       "%sno Lyapunov exponent: disturbances die out too fast, within one delay, "
-                       "to be measured",
-                       which);
+        bx_result_warn(
+            result, "%sno Lyapunov exponent: it is too far below 0 to be measured over this time",
+            which);
         bx_result_mark_incomplete(result);
     }
     for (int i = 0; i < BX_PLANE && i < model->n; i++) {

@@ -8,6 +8,10 @@ static const double STUDENT_95 = 2.262;     /* for BATCHES - 1 degrees of freedo
 static const double LARGEST_TANGENT = 1e30; /* and its inverse the smallest */
 /* Rescaling cannot help a tangent that falls so far within one delay. */
 static const double FAINTEST_TANGENT = 1e30 * BX_VANISHED;
+/* A tangent that needs rescaling again and again within this part of the run would take billions of
+ * steps. That happens where sliding, or a very stiff model, contracts every direction at once. */
+static const double HURRIED = 1e-5;
+enum { MAX_HURRIED = 30 };
 
 void bx_lyapunov_init(bx_lyapunov *lyapunov, const bx_accuracy *accuracy) {
     bx_flow *flow = accuracy->flow;
@@ -30,6 +34,8 @@ void bx_lyapunov_start(bx_lyapunov *lyapunov) {
     lyapunov->count = 0;
     lyapunov->removed = 0;
     lyapunov->lost = false;
+    lyapunov->hurried = 0;
+    lyapunov->rescaled_at = flow->now;
     lyapunov->memory = 0;
     for (int e = 0; e < flow->pattern->count; e++)
         if (flow->pattern->slot[e] > 0)
@@ -94,7 +100,12 @@ bool bx_lyapunov_observe(bx_lyapunov *lyapunov) {
     size = size_at(lyapunov, flow->now);
     if (in_range(size) || size == 0)
         return false;
-    divide_tangent(flow, size, flow->now - lyapunov->memory);
+    double since = flow->now - lyapunov->rescaled_at;
+    bool hurried = size < 1 && since < HURRIED * (flow->run.end - flow->run.start);
+    lyapunov->hurried = hurried ? lyapunov->hurried + 1 : 0;
+    lyapunov->rescaled_at = flow->now;
+    lyapunov->lost |= lyapunov->hurried > MAX_HURRIED;
+    divide_tangent(flow, lyapunov->lost ? INFINITY : size, flow->now - lyapunov->memory);
     lyapunov->removed += log(size);
     return true;
 }

@@ -13,7 +13,9 @@ typedef struct {
     int count;
     double removed; /* the logarithm of all that rescaling has divided by */
     double memory;  /* the longest delay in the rates */
-    bool lost;      /* the tangent has underflowed */
+    bool lost;      /* the tangent shrank too fast to follow, and is now 0 */
+    double rescaled_at;
+    int hurried; /* rescalings in a row that came quickly */
     double *units, *y;
 } bx_lyapunov;
 

@@ -102,6 +102,13 @@ def test_warnings(program, text, time, warning):
     assert [warning in each for each in warnings] == ([True] if warning else [])
 
 
+@pytest.mark.parametrize("text", ["x'=0.3*sin(t)-sign(x)", "par k=0\nx'=1-1e3*x+k*delay(x,9)"])
+def test_an_exponent_out_of_reach_is_not_given(program, text):
+    result = program.json("simulate", program.write(text), "--time", 20, "--lyapunov", status=1)
+    assert "lyapunov" not in result and "too far below 0" in result["warnings"][-1]
+    assert result["runs"][0]["end"] == 20
+
+
 @pytest.mark.parametrize("options, words", [
     ("--time 0", "--time 0"),
     ("--time 5 --transient 5", "longer --time"),

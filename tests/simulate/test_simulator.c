@@ -32,7 +32,7 @@ static void runs_do_not_depend_on_earlier_ones(void **state) {
     static const char *const texts[] = {
         "par a=1\nx'=y\ny'=300*a*((1-x^2)*y-x)\ninit x=2\n",
         "par a=1\nx'=2*delay(x,2*a)/(1+delay(x,2*a)^10)-x\ninit x=0.5\n",
-        "par a=1\nx'=0.6*a*sin(t)-sign(x)/2\ninit x=1\n",
+        "par a=1\nx'=0.6*a*sin(t)-sign(x)/2\ny'=x-y\ninit x=1\n",
     };
     for (int k = 0; k < BX_COUNT(texts); k++) {
         bench b;
