@@ -12,7 +12,7 @@ enum { CHEAP_ORDER = 40, LARGEST_ORDER = 1500 };
 /* Measured costs, in nanoseconds: of an eigenproblem for each order cubed; of an evaluation of the
  * determinant for each entry, or for each order cubed if it is not sparse. */
 static const double EIGEN_COST = 4, ENTRY_COST = 25, ELIMINATION_COST = 1;
-enum { EVALUATIONS_PER_ROOT = 400 };
+enum { EVALUATIONS_PER_ROOT = 400, EVALUATIONS_PER_BOX = 80 };
 
 /* Boxes that one search may count: enough to descend to rounding level, and then for each root. */
 enum { SPARE_BOXES = 600, BOXES_PER_ROOT = 40 };
@@ -95,7 +95,7 @@ static void walk_around(bx_block *block, int index, double line) {
 }
 
 /* From the highest listed root right of the line, and from the leftmost. */
-static void walk_from_ends(bx_block *block, double line) {
+static void walk_from_ends(bx_block *block, double line, int goal) {
     int highest = -1, leftmost = -1;
     for (int r = 0; r < block->found.count; r++) {
         const bx_found *roots = block->found.roots;
@@ -106,9 +106,13 @@ static void walk_from_ends(bx_block *block, double line) {
         if (leftmost < 0 || creal(roots[r].value) < creal(roots[leftmost].value))
             leftmost = r;
     }
-    if (highest >= 0)
+    if (highest >= 0 && block->longest > 0) {
+        double complex guess = block->found.roots[highest].value + 2 * M_PI * I / block->longest;
+        walk(block, highest, bx_polish_and_list(block, guess, BX_GUESS_ROUGH), line);
+    }
+    if (highest >= 0 && bx_listed_right_of(block, line) < goal)
         walk(block, nearest_other(block, highest), highest, line);
-    if (leftmost != highest)
+    if (leftmost != highest && bx_listed_right_of(block, line) < goal)
         walk(block, nearest_other(block, leftmost), leftmost, line);
 }
 
@@ -157,10 +161,11 @@ static int count_box(double complex *guess, const box_search *search, box b) {
     *guess = bx_complex((b.left + b.right) / 2, (b.bottom + b.top) / 2);
     if (march.failed)
         return BX_NOT_COUNTED;
-    int count = (int)lround(march.turn / (b.bottom > 0 ? 2 * M_PI : M_PI));
+    int count = (int)lround(march.track.turn / (b.bottom > 0 ? 2 * M_PI : M_PI));
     double complex mean =
-        b.bottom > 0 ? march.start + march.moment / (2 * M_PI * I * count)
-                     : bx_complex(b.right + cimag(march.moment) / (M_PI * count), cimag(*guess));
+        b.bottom > 0
+            ? march.start + march.track.moment / (2 * M_PI * I * count)
+            : bx_complex(b.right + cimag(march.track.moment) / (M_PI * count), cimag(*guess));
     if (creal(mean) > b.left && creal(mean) < b.right && cimag(mean) > b.bottom &&
         cimag(mean) < b.top)
         *guess = mean;
@@ -236,16 +241,15 @@ static int still_missing(const bx_block *block, const bx_region *region, int goa
 
 static void hunt(bx_block *block, const bx_region *region, int missing, bool careful) {
     int goal = bx_listed_right_of(block, region->line) + missing;
-    if (bx_generator_order(block, region->reach) > CHEAP_ORDER)
-        walk_from_ends(block, region->line);
+    walk_from_ends(block, region->line, goal);
     /* A few boxes often lead to a whole chain, and so spare a large eigenproblem. */
-    double boxes = dense_cost(block, 0) / EVALUATIONS_PER_ROOT;
+    double boxes = dense_cost(block, 0) / EVALUATIONS_PER_BOX;
     if (boxes >= 1 && isfinite(boxes))
         search_boxes(block, region, still_missing(block, region, goal), (int)boxes, careful);
     if (still_missing(block, region, goal) > 0 &&
         try_dense(block, region, still_missing(block, region, goal)) &&
         still_missing(block, region, goal) > 0)
-        walk_from_ends(block, region->line);
+        walk_from_ends(block, region->line, goal);
     if (still_missing(block, region, goal) > 0)
         bx_hunt_boxes(block, region, still_missing(block, region, goal), careful);
 }

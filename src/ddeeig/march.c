@@ -5,9 +5,10 @@
 
 /* How far a value may be from its extrapolation. An unseen root beside a step would put it off by
  * about pi, and a close pair of them by more than 1 in the modulus. */
-static const double MISFIT = 0.6, CAREFUL_MISFIT = 0.15;
+static const double MISFIT = 0.4, CAREFUL_MISFIT = 0.15;
 
-static const double MOST_GROWTH = 3;
+/* The share of that which a step aims at, and how much longer than the last it may be. */
+static const double AIM = 0.4, MOST_GROWTH = 3;
 
 /* The longest step in Im z, times the lag: a quarter of a turn of exp(-z lag). */
 static const double LAG_STEP = 1.5;
@@ -35,24 +36,23 @@ static double complex evaluate(bx_march *march, double complex at) {
     return bx_deflated_logarithm(block, z, march->chosen, march->chosen_count);
 }
 
-static void remember(bx_march *march, double complex z, double complex value) {
-    int most = march->block->n <= SMALL_ORDER ? FEW_POINTS : BX_MARCH_POINTS;
-    march->points += march->points < most;
+static void remember(bx_track *track, int most, double complex z, double complex value) {
+    track->points += track->points < most;
     double complex point = z;
-    for (int k = 0; k < march->points; k++) {
-        double complex older = march->differences[k], older_point = march->at[k];
-        march->differences[k] = value;
-        march->at[k] = point;
-        if (k + 1 < march->points)
+    for (int k = 0; k < track->points; k++) {
+        double complex older = track->differences[k], older_point = track->at[k];
+        track->differences[k] = value;
+        track->at[k] = point;
+        if (k + 1 < track->points)
             value = bx_times(value - older, bx_reciprocal(z - older_point));
         point = older_point;
     }
 }
 
-static double complex extrapolate(const bx_march *march, double complex z) {
-    double complex value = march->differences[march->points - 1];
-    for (int k = march->points - 2; k >= 0; k--)
-        value = march->differences[k] + bx_times(z - march->at[k], value);
+static double complex extrapolate(const bx_track *track, double complex z) {
+    double complex value = track->differences[track->points - 1];
+    for (int k = track->points - 2; k >= 0; k--)
+        value = track->differences[k] + bx_times(z - track->at[k], value);
     return value;
 }
 
@@ -63,17 +63,19 @@ static double complex on_nearest_branch(double complex difference) {
 
 void bx_march_start(bx_march *march, double complex z) {
     march->allowance += ALLOWANCE + ALLOWANCE_EACH * (double)march->block->n;
-    march->points = 1;
-    march->start = march->at[0] = z;
-    march->differences[0] = evaluate(march, z);
-    march->failed |= !bx_is_finite(march->differences[0]) || march->block->work->status != BX_OK;
+    march->track.points = 1;
+    march->before.points = 0;
+    march->start = march->track.at[0] = z;
+    march->track.differences[0] = evaluate(march, z);
+    march->failed |=
+        !bx_is_finite(march->track.differences[0]) || march->block->work->status != BX_OK;
 }
 
 static double longest_step(const bx_march *march, double complex direction) {
     const bx_block *block = march->block;
     double lag = 0;
     for (int k = 1; cimag(direction) != 0 && k < block->slots; k++)
-        if (block->active[k] && creal(march->at[0]) * block->lags[k] < FADED &&
+        if (block->active[k] && creal(march->track.at[0]) * block->lags[k] < FADED &&
             (march->long_lags == 0 || block->lags[k] < march->long_lags))
             lag = bx_larger(lag, block->lags[k]);
     return lag > 0 ? LAG_STEP / lag : INFINITY;
@@ -82,14 +84,14 @@ static double longest_step(const bx_march *march, double complex direction) {
 /* Finds a first step. The point beside the path shows in its modulus, which has no branches, how
  * fast the argument turns along it. */
 static void look_aside(bx_march *march, double complex direction, double step, double misfit) {
-    double complex z = march->at[0], value = march->differences[0];
+    double complex z = march->track.at[0], value = march->track.differences[0];
     for (int retry = 0; retry < MOST_RETRIES && !march->failed; retry++) {
         double complex aside = z - I * direction * step;
         double complex change = on_nearest_branch(evaluate(march, aside) - value);
         if (aside != z && bx_modulus(change) <= misfit / 2) {
-            march->at[0] = aside;
-            march->differences[0] = value + change;
-            remember(march, z, value);
+            march->track.at[0] = aside;
+            march->track.differences[0] = value + change;
+            remember(&march->track, FEW_POINTS, z, value);
             march->step = step;
             return;
         }
@@ -98,40 +100,68 @@ static void look_aside(bx_march *march, double complex direction, double step, d
     march->failed = true;
 }
 
-/* The factor on the step that would make the misfit half of what is allowed. */
+/* The factor on the step that would bring the misfit to its aim. */
 static double step_factor(const bx_march *march, double share) {
-    double factor = march->points <= FEW_POINTS ? cbrt(0.5 / share) : pow(0.5 / share, 0.15);
-    return bx_smaller(MOST_GROWTH, bx_larger(0.2, factor));
+    double factor = march->track.points <= FEW_POINTS ? cbrt(AIM / share) : pow(AIM / share, 0.15);
+    return bx_larger(0.2, factor);
+}
+
+/* Adds the point to the track, and returns its distance from the extrapolation. */
+static double extend(bx_track *track, const bx_march *march, double complex z,
+                     double complex value) {
+    double complex expected = extrapolate(track, z), off = on_nearest_branch(value - expected);
+    double complex change = expected + off - track->differences[0];
+    track->turn += cimag(change);
+    track->moment += bx_times((z + track->at[0]) / 2 - march->start, change);
+    remember(track, march->block->n <= SMALL_ORDER ? FEW_POINTS : BX_MARCH_POINTS, z,
+             expected + off);
+    return bx_modulus(off);
+}
+
+/* The last step of a leg has none after it, and so is checked by a point beyond its end. */
+static double try_step(bx_track *next, bx_march *march, double complex z, bool is_last) {
+    double complex beyond = z + (z - march->track.at[0]) / 2;
+    double complex value_beyond = is_last ? evaluate(march, beyond) : 0;
+    *next = march->track;
+    double off = extend(next, march, z, evaluate(march, z));
+    if (!is_last)
+        return off;
+    return bx_larger(off, bx_modulus(on_nearest_branch(value_beyond - extrapolate(next, beyond))));
 }
 
 bool bx_march_step(bx_march *march, double complex end) {
-    double complex from = march->at[0];
-    double distance = bx_size(end - from), misfit = march->careful ? CAREFUL_MISFIT : MISFIT;
+    double distance = bx_size(end - march->track.at[0]);
+    double misfit = march->careful ? CAREFUL_MISFIT : MISFIT, most_growth = MOST_GROWTH;
     if (march->failed || distance == 0)
         return false;
-    double complex direction = (end - from) / distance;
+    double complex direction = (end - march->track.at[0]) / distance;
     double longest = longest_step(march, direction);
     march->failed = distance > MOST_LAG_STEPS * longest;
-    if (march->points == 1)
+    if (march->track.points == 1)
         look_aside(march, direction, bx_smaller(distance / 8, longest / 2), misfit);
-    for (int retry = 0; retry < MOST_RETRIES && !march->failed; retry++) {
+    for (int retry = 0; retry < MOST_RETRIES && !march->failed; retry++, most_growth = 1) {
+        double complex from = march->track.at[0];
         double step = bx_smaller(march->step, longest);
+        distance = bx_size(end - from);
         step = distance <= step ? distance : bx_smaller(step, distance / 2);
         double complex z = step == distance ? end : from + direction * step;
         if (z == from)
             break;
-        double complex expected = extrapolate(march, z);
-        double complex off = on_nearest_branch(evaluate(march, z) - expected);
-        double share = bx_modulus(off) / misfit;
-        march->step = step * step_factor(march, share);
-        if (!(share <= 1))
-            continue;
-        double complex change = expected + off - march->differences[0];
-        march->turn += cimag(change);
-        march->moment += bx_times((z + from) / 2 - march->start, change);
-        march->allowance += ALLOWANCE_EACH * step / longest;
-        remember(march, z, expected + off);
-        return !march->failed;
+        bx_track next;
+        double share = try_step(&next, march, z, z == end) / misfit;
+        march->step = step * bx_smaller(most_growth, step_factor(march, share));
+        if (share <= 1) {
+            march->before = march->track;
+            march->before.points *= z != end;
+            march->track = next;
+            march->allowance += ALLOWANCE_EACH * step / longest;
+            return !march->failed;
+        }
+        if (march->before.points > 0) {
+            march->step = bx_size(from - march->before.at[0]) / 2;
+            march->track = march->before;
+            march->before.points = 0;
+        }
     }
     march->failed = true;
     return false;

@@ -1,11 +1,19 @@
 /* Follows the logarithm of the deflated determinant along straight lines, so that its imaginary
  * part is continuous. Each value is put on the branch nearest to the extrapolation of the last few,
- * and the step is kept so short that the two agree, in modulus as in argument. */
+ * and the step is kept so short that the two agree, in modulus as in argument. A step over a pair
+ * of roots can agree by chance; the step after it then does not, and both are taken back. */
 #pragma once
 
 #include "ddeeig/block.h"
 
 enum { BX_MARCH_POINTS = 5 };
+
+typedef struct {
+    double turn;           /* of the argument, added up over all legs */
+    double complex moment; /* likewise, the integral of (z - start) d log g */
+    double complex at[BX_MARCH_POINTS], differences[BX_MARCH_POINTS]; /* the newest point first */
+    int points;
+} bx_track;
 
 typedef struct {
     /* The caller's: */
@@ -16,13 +24,13 @@ typedef struct {
     double long_lags; /* the terms of lags from this length on are left out; 0 keeps all */
     bool fading;      /* the path is of the weight of those terms instead, at z = `fixed` */
     double complex fixed;
-    /* Results, which add up over all legs: */
-    double turn;           /* of the argument */
-    double complex moment; /* the integral of (z - start) d log g */
-    bool failed;           /* a root lies on the path, or the work was cancelled */
-    /* Its own, the newest point first: */
-    double complex start, at[BX_MARCH_POINTS], differences[BX_MARCH_POINTS];
-    int points, evaluations;
+    /* Results: */
+    bx_track track;
+    bool failed; /* a root lies on the path, or the work was cancelled */
+    /* Its own: */
+    bx_track before; /* the last step; it has no points where that cannot be taken back */
+    double complex start;
+    int evaluations;
     double step, allowance;
 } bx_march;
 
@@ -30,6 +38,6 @@ typedef struct {
 void bx_march_start(bx_march *march, double complex z);
 
 /* One step towards `end`, which is level with the last point or straight above or below it.
- * False if the march is there already or has failed. */
+ * False if the march is there already or has failed. Leaves Delta factored at the new point. */
 bool bx_march_step(bx_march *march, double complex end);
 void bx_march_to(bx_march *march, double complex end);

@@ -162,7 +162,7 @@ static void lower_reach(bx_region *region, bx_block *block) {
     bx_march march = {.block = block, .chosen = &lags, .careful = true};
     march.long_lags = region->long_lags;
     bx_march_start(&march, bx_complex(region->line, region->top));
-    for (double height = region->top; !march.failed; height = cimag(march.at[0])) {
+    for (double height = region->top; !march.failed; height = cimag(march.track.at[0])) {
         for (int trial = 0; trial < (lags > 1 ? 3 : 1); trial++)
             if (!(loop_gain(block, region, &random) * sqrt(lags) < WEAK_GAIN))
                 return;
@@ -231,8 +231,9 @@ static int count_once(bx_block *block, const bx_region *region, bool careful) {
     bx_march_to(&march, bx_complex(end, region->top));
     if (march.failed)
         return BX_NOT_COUNTED;
-    double argument = argument_from_infinity(block, march.at[0], cimag(march.differences[0]));
-    return (int)lround((argument - march.turn) / M_PI);
+    double argument =
+        argument_from_infinity(block, march.track.at[0], cimag(march.track.differences[0]));
+    return (int)lround((argument - march.track.turn) / M_PI);
 }
 
 static bool touches_listed(const bx_block *block, double line) {

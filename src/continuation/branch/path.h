@@ -70,7 +70,7 @@ bool bx_path_linearise(bx_path *path, const double *u, const bool *active, const
 /* Brings u onto a branch, on its own face and at right angles to `direction` in `scale`. */
 bool bx_path_correct(bx_path *path, double *u, const double *direction, const double *scale);
 
-/* The roots at a place, with their slopes along its tangent. `near` may be NULL. */
+/* The roots at a place, with their slopes along its tangent. `carry` is as for bx_roots_watch. */
 bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place, bool carry);
 
 /* Whether the parameter turns back within the step. */
