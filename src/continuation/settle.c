@@ -168,7 +168,7 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
         return BX_SPURIOUS;
     if (!is_suspect(settler, u, &random))
         return BX_REGULAR;
-    if (is_spurious(settler, u, settler->natural, 1))
+    if (is_spurious(settler, u, settler->natural, 0.05))
         return BX_SPURIOUS;
     double *others[] = {settler->others, settler->others + m};
     for (int k = 0; k < 2; k++) {
