@@ -192,7 +192,8 @@ static bool list(bx_equilibria *found, bx_search *search, bool check_isolation) 
         return true;
     if (!BX_RESERVE(found->states, found->capacity, (found->count + 1) * n))
         return false;
-    BX_COPY(found->states + (size_t)found->count++ * n, search->u, n);
+    BX_COPY(found->states + (size_t)found->count * n, search->u, n);
+    found->count++;
     return true;
 }
 
