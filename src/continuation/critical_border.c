@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/random.h"
 
 /* Each round is a step of inverse iteration for the singular vectors. */
@@ -22,6 +23,8 @@ bool bx_border_init(bx_border *border, bx_steady *steady) {
     border->w = BX_NEW(arena, double complex, n + 1);
     border->b = BX_NEW(arena, double, n);
     border->c = BX_NEW(arena, double, n);
+    border->block = BX_NEW(arena, bool, n);
+    border->upstream = BX_NEW(arena, bool, n);
     border->values = BX_NEW(arena, double complex, count);
     border->factors = BX_NEW(arena, double complex, slots);
     border->weights = BX_NEW(arena, double, 2 * pattern->count);
@@ -133,8 +136,8 @@ static void unscale_borders(bx_border *border) {
 void bx_border_adapt(bx_border *border) {
     int n = border->steady->n;
     for (int i = 0; i < n; i++) {
-        border->v[i] /= border->scale[i];
-        border->w[i] *= border->scale[i];
+        border->v[i] = border->block[i] ? border->v[i] / border->scale[i] : 0;
+        border->w[i] = border->block[i] ? border->w[i] * border->scale[i] : 0;
     }
     real_direction(border->b, border->w, n);
     real_direction(border->c, border->v, n);
@@ -145,6 +148,8 @@ void bx_border_adapt(bx_border *border) {
 double bx_border_turn(const bx_border *border) {
     double v = 0, c = 0, w = 0, b = 0;
     for (int i = 0; i < border->steady->n; i++) {
+        if (!border->block[i])
+            continue;
         double square = border->scale[i] * border->scale[i];
         v += creal(border->v[i]) * creal(border->v[i]) / square;
         c += border->c[i] * border->c[i] * square;
@@ -161,6 +166,7 @@ double bx_border_sign(const bx_border *border) {
 bool bx_border_start(bx_border *border, double complex z, const double *scale) {
     bx_random random = {1};
     for (int i = 0; i < border->steady->n; i++) {
+        border->block[i] = true;
         border->b[i] = bx_random_uniform(&random, 0.2, 1);
         border->c[i] = bx_random_uniform(&random, 0.2, 1);
     }
@@ -173,6 +179,47 @@ bool bx_border_start(bx_border *border, double complex z, const double *scale) {
         bx_border_adapt(border);
     }
     return bx_border_evaluate(border, z, scale);
+}
+
+/* Only within the root's block are w and v both nonzero. */
+static int busiest_variable(bx_border *border) {
+    const bx_steady *steady = border->steady;
+    const bx_pattern *pattern = steady->pattern;
+    double rate = fastest_rate(border), *flow = border->gradient;
+    for (int i = 0; i < steady->n; i++)
+        flow[i] = is_dynamic(steady, i) ? rate * bx_size(border->w[i] * border->v[i]) : 0;
+    for (int e = 0; e < pattern->count; e++)
+        flow[pattern->row[e]] += bx_size(border->w[pattern->row[e]] * steady->entries[e] *
+                                         border->v[pattern->column[e]]);
+    int busiest = 0;
+    for (int i = 1; i < steady->n; i++)
+        busiest = flow[i] > flow[busiest] ? i : busiest;
+    return busiest;
+}
+
+/* Sweeps go both ways, so that a chain takes only a few. */
+static void reach(bool *reached, const int *from, const int *to, const double *entries, int count) {
+    for (bool grown = true; grown;) {
+        grown = false;
+        for (int k = 0; k < 2 * count; k++) {
+            int e = k < count ? k : 2 * count - 1 - k;
+            if (entries[e] != 0 && reached[from[e]] && !reached[to[e]])
+                grown = reached[to[e]] = true;
+        }
+    }
+}
+
+bool bx_border_confine(bx_border *border, const double *entries) {
+    const bx_pattern *pattern = border->steady->pattern;
+    int n = border->steady->n, busiest = busiest_variable(border);
+    for (int i = 0; i < n; i++)
+        border->block[i] = border->upstream[i] = i == busiest;
+    reach(border->block, pattern->column, pattern->row, entries, pattern->count);
+    reach(border->upstream, pattern->row, pattern->column, entries, pattern->count);
+    for (int i = 0; i < n; i++)
+        border->block[i] &= border->upstream[i];
+    bx_border_adapt(border);
+    return bx_border_evaluate(border, border->z, border->scale);
 }
 
 static void add_gradient(double complex *gradient, bx_border *border, const double *weights,

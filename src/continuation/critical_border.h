@@ -14,11 +14,13 @@
 typedef struct {
     double complex z, g, *v, *w;
     double *b, *c;
+    bool *block; /* n flags: where the borders may be nonzero */
     bx_steady *steady;
     const double *scale;
     bx_sparse *matrix;
     double complex *values, *factors; /* factors: exp(-z lag) for each slot */
     double *weights, *gradient;
+    bool *upstream;
     bx_arena arena;
 } bx_border;
 
@@ -38,6 +40,11 @@ void bx_border_adapt(bx_border *border);
  * determinant, which changes where such an angle passes a right angle. */
 double bx_border_turn(const bx_border *border);
 double bx_border_sign(const bx_border *border);
+
+/* Confines the borders to the irreducible block of Delta that has the root, so that the roots of
+ * other blocks (of another strain, or across a face) leave g alone. `entries` is nonzero wherever
+ * the Jacobian can be. Evaluates again. */
+bool bx_border_confine(bx_border *border, const double *entries);
 
 /* Solves Delta h + b s = r with c h = 0. r has room for n + 1 values, and gets h and s. */
 void bx_border_solve(bx_border *border, double complex *r);

@@ -55,6 +55,7 @@ bx_status bx_defining_init(bx_defining *system, bx_steady *steady, bx_error *err
     system->jet_rates = BX_NEW(arena, double complex, 3 * n);
     system->point = BX_NEW(arena, double, m);
     system->direction = BX_NEW(arena, double, model->parameter_count);
+    system->couplings = BX_NEW(arena, double, steady->pattern->count);
     system->matrix = new_matrix(system);
     if (system->matrix && bx_border_init(&system->border, steady))
         return BX_OK;
@@ -76,16 +77,15 @@ void bx_defining_clear(bx_defining *system) {
 static void find_face(bx_defining *system, const double *u) {
     bx_steady *steady = system->steady;
     int n = steady->n;
-    bool changed = false;
     for (int i = 0; i < n; i++)
-        changed |= system->held[i] = u[i] == 0;
-    while (changed) {
+        system->held[i] = u[i] == 0;
+    for (bool changed = true; changed;) {
         bx_random random = {1};
         for (int i = 0; i < system->size - 1; i++) {
             double nudge = FACE_NUDGE * system->scale[i] * bx_random_uniform(&random, 0.5, 1);
             system->point[i] = i < n && system->held[i] ? 0 : u[i] + nudge;
         }
-        bx_steady_rates(steady, system->point);
+        bx_steady_evaluate(steady, system->point);
         changed = false;
         for (int i = 0; i < n; i++) {
             if (system->held[i] && steady->f[i] != 0) {
@@ -94,17 +94,7 @@ static void find_face(bx_defining *system, const double *u) {
             }
         }
     }
-}
-
-/* Delta is block triangular on a face. The products w[i] v[i] tell which block has the root. */
-static bool leaves_face(const bx_defining *system) {
-    double outside = 0, inside = 0;
-    bool on_face = false;
-    for (int i = 0; i < system->steady->n; i++) {
-        *(system->held[i] ? &outside : &inside) += cabs(system->border.w[i] * system->border.v[i]);
-        on_face |= system->held[i];
-    }
-    return on_face && outside >= inside;
+    BX_COPY(system->couplings, steady->entries, steady->pattern->count);
 }
 
 static double complex critical_root(const bx_defining *system, const double *u) {
@@ -114,15 +104,23 @@ static double complex critical_root(const bx_defining *system, const double *u) 
     return I * copysign(fmax(fabs(u[y]), LEAST_FREQUENCY * system->scale[y]), u[y]);
 }
 
+bool bx_defining_restart(bx_defining *system, const double *u, const double *scale) {
+    BX_COPY(system->scale, scale, system->size);
+    return bx_steady_evaluate(system->steady, u) &&
+           bx_border_start(&system->border, critical_root(system, u), system->scale) &&
+           bx_border_confine(&system->border, system->couplings);
+}
+
 bool bx_defining_start(bx_defining *system, bx_condition condition, const double *u,
                        const double *scale) {
     system->condition = condition;
     BX_COPY(system->scale, scale, system->size);
     find_face(system, u);
-    if (!bx_steady_evaluate(system->steady, u) ||
-        !bx_border_start(&system->border, critical_root(system, u), system->scale))
+    if (!bx_defining_restart(system, u, scale))
         return false;
-    system->leaves_face = condition != BX_IMAGINARY_PAIR && leaves_face(system);
+    system->leaves_face = false;
+    for (int i = 0; condition != BX_IMAGINARY_PAIR && i < system->steady->n; i++)
+        system->leaves_face |= system->held[i] && system->border.block[i];
     if (system->leaves_face)
         system->condition = BX_ZERO_ROOT;
     return true;

@@ -33,6 +33,7 @@ typedef struct {
     bx_jets *jets;
     double complex *work, *jet_state, *jet_rates;
     double *values, *point, *direction;
+    double *couplings; /* the Jacobian's entries at a general point of the face */
     bx_arena arena;
 } bx_defining;
 
@@ -43,6 +44,9 @@ void bx_defining_clear(bx_defining *system);
  * lies in a face, the condition becomes BX_ZERO_ROOT. */
 bool bx_defining_start(bx_defining *system, bx_condition condition, const double *u,
                        const double *scale);
+
+/* Finds new borders at another point of the same curve. */
+bool bx_defining_restart(bx_defining *system, const double *u, const double *scale);
 
 /* Puts the n + 2 residuals in f and sets the gradients. */
 bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const double *scale);

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     double *u;
     int folds, crossings, hopfs; /* the curves of each kind that have reached it */
+    bool tentative;              /* see bx_visit */
     bool rough;                  /* only interpolated so far */
 } bx_site;
 
@@ -80,7 +81,7 @@ typedef struct {
     bx_site *sites;
     bx_curve *curves;
     int seed_count, seed_capacity, site_count, site_capacity, curve_count, curve_capacity;
-    /* Stable equilibria that the survey met: n + 2 values each. */
+    /* Stable equilibria that the survey met, m values each. The last numbers their branch. */
     double *witnesses;
     int witness_count, witness_capacity;
     bx_arena arena;

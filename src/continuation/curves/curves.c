@@ -86,10 +86,11 @@ bx_status bx_curves_trace(bx_diagram *diagram, bx_node *result, const double *gu
         follow_seeds(&atlas);
         for (int k = 0; k < atlas.curve_count; k++)
             bx_atlas_check_memory(&atlas, add_branch(&atlas, &atlas.curves[k]));
-        if (atlas.status == BX_OK) {
+        if (atlas.status == BX_OK)
             bx_sites_audit(&atlas);
+        bx_sites_prune(&atlas);
+        if (atlas.status == BX_OK)
             bx_curves_regions(result, &atlas);
-        }
         status = atlas.status;
     }
     bx_atlas_clear(&atlas);

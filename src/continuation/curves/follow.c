@@ -10,11 +10,13 @@ enum { MAX_STEPS = 20000 };
 static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4;
 /* A curve that stalls this close to an edge, scaled, has reached it. */
 static const double AT_EDGE = 1e-5;
+/* A scaled frequency that is 0 to within the error of an estimated end. */
+static const double SLOW = 1e-2;
 /* A variable this many times its floor, and its size at the start, is on its way to infinity. */
 static const double UNBOUNDED = 1e9, GROWN = 1e4;
 
 static const char RANGE[] = "range", DOMAIN[] = "domain", CLOSED[] = "closed loop",
-                  NO_FREQUENCY[] = "Bogdanov-Takens point";
+                  TAKENS[] = "Bogdanov-Takens point", NO_FREQUENCY[] = "zero frequency";
 
 /* The first place within a step at which the curve ends. */
 typedef struct {
@@ -49,6 +51,16 @@ static bool returns_to(ending *first, bx_tracer *tracer, const double *start) {
     return true;
 }
 
+/* At a Bogdanov-Takens point the parameters are even in the frequency. Where the roots of two
+ * strains reach 0 together, the frequency just passes through 0. */
+static bool turns_back(const bx_atlas *atlas) {
+    const bx_tracer *tracer = &atlas->tracer;
+    double product = 0;
+    for (int j = atlas->n; j < atlas->n + 2; j++)
+        product += tracer->from.tangent[j] * tracer->to.tangent[j] / pow(tracer->scale[j], 2);
+    return product <= 0;
+}
+
 static ending find_ending(bx_atlas *atlas) {
     const bx_tracer *tracer = &atlas->tracer;
     ending first = {0};
@@ -60,7 +72,7 @@ static ending find_ending(bx_atlas *atlas) {
         if (atlas->diagram->model->variables[i].nonnegative)
             consider(&first, tracer, i, 0, -1, DOMAIN);
     if (atlas->system.condition == BX_IMAGINARY_PAIR)
-        consider(&first, tracer, atlas->m - 1, 0, -1, NO_FREQUENCY);
+        consider(&first, tracer, atlas->m - 1, 0, -1, turns_back(atlas) ? TAKENS : NO_FREQUENCY);
     return first;
 }
 
@@ -78,13 +90,27 @@ static void estimate_end(bx_scan *scan, ending end) {
     }
 }
 
+/* Corrects the estimate, unless that fails or leads to another curve. */
 static bool pin_end(bx_scan *scan, ending end) {
     bx_tracer *tracer = &scan->atlas->tracer;
-    estimate_end(scan, end);
-    if (bx_tracer_pin(tracer, end.index, end.value) && fabs(tracer->probe.s - end.s) < SINGULAR_GAP)
-        return true;
-    estimate_end(scan, end);
-    return false;
+    BX_COPY(scan->atlas->guess, tracer->probe.u, tracer->m);
+    BX_COPY(scan->atlas->direction, tracer->probe.tangent, tracer->m);
+    bool pinned = bx_tracer_pin(tracer, end.index, end.value) &&
+                  bx_tracer_distance(tracer, tracer->probe.u, scan->atlas->guess) < SINGULAR_GAP;
+    /* The end may be singular, and then its own tangent is noise. */
+    BX_COPY(tracer->probe.tangent, scan->atlas->direction, tracer->m);
+    if (!pinned)
+        BX_COPY(tracer->probe.u, scan->atlas->guess, tracer->m);
+    return pinned;
+}
+
+/* On the last stretch before a special end, rounding hides the sign of l1. */
+static void drop_unsigned_knots(bx_curve *curve, const bx_tracer *tracer) {
+    for (const bx_knot *last = &curve->knots[curve->count - 1];
+         last > curve->knots && last->l1 == 0 && !last->special &&
+         bx_tracer_distance(tracer, last->u, tracer->probe.u) < tracer->settings.max_step;
+         last--)
+        curve->count--;
 }
 
 static void finish(bx_scan *scan, ending end, bool at_branch_point) {
@@ -99,19 +125,15 @@ static void finish(bx_scan *scan, ending end, bool at_branch_point) {
         return;
     bx_curve *curve = bx_atlas_curve(atlas);
     bx_knot last = curve->knots[curve->count - 1];
-    bool singular = end.reason == DOMAIN && at_branch_point;
-    if (singular)
-        estimate_end(scan, end);
-    bool rough = singular || !pin_end(scan, end), special = singular || end.reason == NO_FREQUENCY;
+    estimate_end(scan, end);
+    int y = atlas->m - 1;
+    bool singular = end.reason == DOMAIN && at_branch_point &&
+                    (curve->kind != BX_HOPF_CURVE || tracer->probe.u[y] > SLOW * tracer->scale[y]);
+    bool rough = singular || !pin_end(scan, end), special = singular || end.reason == TAKENS;
     if (special) {
         bx_point_type type = !singular ? BX_BT : curve->kind == BX_HOPF_CURVE ? BX_ZH : BX_TF;
-        /* On the last stretch rounding hides the sign of l1. */
-        while (curve->count > 1 && curve->knots[curve->count - 1].l1 == 0 &&
-               !curve->knots[curve->count - 1].special &&
-               bx_tracer_distance(tracer, curve->knots[curve->count - 1].u, tracer->probe.u) <
-                   tracer->settings.max_step)
-            curve->count--;
-        bx_sites_visit(atlas, (bx_visit){type, tracer->probe.u, 0, last.unstable, rough});
+        drop_unsigned_knots(curve, tracer);
+        bx_sites_visit(atlas, (bx_visit){type, tracer->probe.u, 0, last.unstable, rough, false});
     } else if (gap < end.s && gap <= SINGULAR_GAP) {
         curve->count--; /* the end takes the place of the sample just before it */
     }
@@ -218,11 +240,8 @@ static void reverse(const bx_atlas *atlas, bx_curve *curve) {
 
 /* Starts afresh at a knot, with borders that suit it. */
 static bool restart(bx_atlas *atlas, const double *u, const double *tangent) {
-    bx_defining *system = &atlas->system;
-    double complex root = system->condition == BX_IMAGINARY_PAIR ? I * u[atlas->m - 1] : 0;
-    bx_atlas_scale(atlas, system->scale, u);
-    if (!bx_steady_evaluate(&atlas->steady, u) ||
-        !bx_border_start(&system->border, root, system->scale))
+    bx_atlas_scale(atlas, atlas->scale, u);
+    if (!bx_defining_restart(&atlas->system, u, atlas->scale))
         return false;
     bx_curves_adapt(atlas, tangent);
     return bx_tracer_start(&atlas->tracer, atlas->m, u, tangent, true) == BX_OK;

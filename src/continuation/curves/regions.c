@@ -9,7 +9,7 @@
 #include "continuation/curves/curves.h"
 #include "continuation/curves/cuts.h"
 
-enum { UNKNOWN = -1 };
+enum { UNKNOWN = -1, WITNESSES = 4 };
 /* Outer nodes are judged this part of a spacing inside: a model often degenerates on an edge. */
 static const double INSET = 1e-3;
 
@@ -53,28 +53,44 @@ static bool add_guesses(shading *map, const double *states, int count) {
     return true;
 }
 
-/* The stable state of each kind that the survey met nearest to the point. */
-static void add_witnesses(shading *map, const double *varied) {
-    const bx_atlas *atlas = map->atlas;
-    int n = atlas->n;
-    const double *nearest[2] = {NULL, NULL};
-    double least[2] = {INFINITY, INFINITY};
-    double scale[2] = {bx_axis_scale(atlas->axes[0], varied[0]),
-                       bx_axis_scale(atlas->axes[1], varied[1])};
-    for (int k = 0; k < atlas->witness_count; k++) {
-        const double *u = atlas->witnesses + (size_t)k * (n + 2);
-        double distance = fabs(u[n] - varied[0]) / scale[0] + fabs(u[n + 1] - varied[1]) / scale[1];
-        if (distance >= least[0] && distance >= least[1])
-            continue;
-        int kind = bx_is_disease_free(atlas->diagram->model, u);
-        if (distance < least[kind]) {
-            least[kind] = distance;
-            nearest[kind] = u;
+typedef struct {
+    const double *u;
+    double distance;
+} witness;
+
+/* Keeps the list in order of distance, and as long as it is. */
+static void enlist(witness *nearest, witness candidate) {
+    for (int k = 0; k < WITNESSES; k++) {
+        if (candidate.distance < nearest[k].distance) {
+            witness displaced = nearest[k];
+            nearest[k] = candidate;
+            candidate = displaced;
         }
     }
-    for (int kind = 0; kind < 2; kind++)
-        if (nearest[kind])
-            add_guesses(map, nearest[kind], 1);
+}
+
+/* The nearest stable state of each of the survey's nearest branches. */
+static void add_witnesses(shading *map, const double *varied) {
+    const bx_atlas *atlas = map->atlas;
+    int n = atlas->n, m = atlas->m;
+    witness nearest[WITNESSES], best = {NULL, INFINITY};
+    for (int k = 0; k < WITNESSES; k++)
+        nearest[k] = best;
+    double weights[2] = {1 / bx_axis_scale(atlas->axes[0], varied[0]),
+                         1 / bx_axis_scale(atlas->axes[1], varied[1])};
+    for (int k = 0; k < atlas->witness_count; k++) {
+        const double *u = atlas->witnesses + (size_t)k * m;
+        double distance =
+            fabs(u[n] - varied[0]) * weights[0] + fabs(u[n + 1] - varied[1]) * weights[1];
+        if (distance < best.distance)
+            best = (witness){u, distance};
+        if (k + 1 == atlas->witness_count || u[2 * m - 1] != u[m - 1]) {
+            enlist(nearest, best);
+            best.distance = INFINITY;
+        }
+    }
+    for (int k = 0; k < WITNESSES && nearest[k].u; k++)
+        add_guesses(map, nearest[k].u, 1);
 }
 
 /* In a thin cell the states are close to those on its sides, or half way between them. */

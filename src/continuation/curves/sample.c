@@ -40,9 +40,11 @@ static void read_zero_root(bx_reading *readings, bx_atlas *atlas) {
     double left = 0, right = 0, quadratic = 0, size = 0;
     for (int i = 0; i < atlas->n; i++) {
         double w = creal(border->w[i]) * system->scale[i], v = creal(border->v[i]);
-        left += atlas->diagram->model->variables[i].algebraic ? 0 : w * w;
-        right += (v / system->scale[i]) * (v / system->scale[i]);
         quadratic += system->gradients[0][i] * v;
+        if (border->block[i]) {
+            left += atlas->diagram->model->variables[i].algebraic ? 0 : w * w;
+            right += (v / system->scale[i]) * (v / system->scale[i]);
+        }
     }
     left = sqrt(left);
     right = sqrt(right);
@@ -75,7 +77,8 @@ void bx_sample_read(bx_reading *readings, bx_atlas *atlas) {
 
 bx_orientation bx_sample_orientation(bx_atlas *atlas) {
     bx_defining *system = &atlas->system;
-    bx_orientation orientation = {cos(cimag(bx_defining_log_determinant(system))), {0, 0}};
+    bx_orientation orientation = {
+        cos(cimag(bx_defining_log_determinant(system))), {0, 0}, bx_border_sign(&system->border)};
     for (int k = 0, n = atlas->n; k < 2; k++)
         for (int i = 0; i < n; i++)
             orientation.normal[k] +=

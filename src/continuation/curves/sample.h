@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     double determinant; /* the sign of that of the curve's own Jacobian */
     double normal[2];   /* w . dF/dp, scaled */
+    double border;      /* the sign of the bordered determinant */
 } bx_orientation;
 
 typedef struct {

@@ -89,7 +89,8 @@ void bx_scan_begin(bx_scan *scan) {
 bool bx_scan_passes_branch_point(const bx_scan *scan, bx_orientation a, bx_orientation b) {
     bx_branch_kind kind = bx_atlas_curve(scan->atlas)->kind;
     if (kind == BX_FOLD_CURVE)
-        return a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < 0;
+        /* At another block's zero root the normal turns round too, but by way of infinity. */
+        return a.border * b.border > 0 && a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < 0;
     return kind == BX_HOPF_CURVE && a.determinant * b.determinant < 0;
 }
 
@@ -178,7 +179,8 @@ static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_
         monitor(&sought, &atlas->tracer.probe);
         unstable = scan->trial.others.unstable;
     }
-    bx_sites_visit(atlas, (bx_visit){type, atlas->tracer.probe.u, 0, unstable, result != FOUND});
+    bx_sites_visit(atlas,
+                   (bx_visit){type, atlas->tracer.probe.u, 0, unstable, result != FOUND, false});
     add_special_knot(scan, first, unstable, type == BX_GH ? 0 : NAN);
 }
 
@@ -190,7 +192,8 @@ static void scan_branch_point(bx_scan *scan, const bx_sample *a, const bx_sample
     int unstable = (int)fmin(a->others.unstable, b->others.unstable);
     locate(&sought, true);
     scan->signs[BX_TEST_QUADRATIC] *= -1;
-    bx_sites_visit(scan->atlas, (bx_visit){BX_TF, scan->atlas->tracer.probe.u, 0, unstable, true});
+    bx_sites_visit(scan->atlas,
+                   (bx_visit){BX_TF, scan->atlas->tracer.probe.u, 0, unstable, true, false});
     add_special_knot(scan, first, unstable, NAN);
 }
 
@@ -221,10 +224,13 @@ static int scan_root(bx_scan *scan, const bx_sample *a, const bx_sample *b, int 
     outcome result = locate(&sought, singular);
     if (result == FOUND)
         omega = ranked_frequency(&scan->trial.others, rank);
-    /* Two zero roots with a null vector each, as when two strains can invade, have no type. */
-    if (result != NO_ZERO && (hopf || omega > 0))
-        bx_sites_visit(atlas, (bx_visit){hopf && omega > 0 ? BX_HH : BX_ZH, atlas->tracer.probe.u,
-                                         omega, rank, result != FOUND});
+    bx_point_type type = omega == 0 ? (hopf ? BX_ZH : BX_BT) : hopf ? BX_HH : BX_ZH;
+    bool tentative = type == BX_BT && a->orientation.border * b->orientation.border <= 0;
+    /* A defective root that its own test has missed is not well located by its real part. */
+    bool rough = result != FOUND || (type == BX_BT && !tentative);
+    if (result != NO_ZERO)
+        bx_sites_visit(atlas,
+                       (bx_visit){type, atlas->tracer.probe.u, omega, rank, rough, tentative});
     add_special_knot(scan, first, rank, NAN);
     return omega > 0 ? 2 : 1;
 }
@@ -236,7 +242,7 @@ static void scan_changes(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
     for (int test = 0; test < BX_TEST_COUNT; test++) {
         if (test == BX_TEST_QUADRATIC && at_branch_point)
             scan_branch_point(scan, a, b, first);
-        else if (test != BX_TEST_L1 || !near_pole)
+        else if (!near_pole || test == BX_TEST_DEFECT)
             scan_test(scan, a, b, test, first);
     }
     int rank = (int)fmin(a->others.unstable, b->others.unstable);
@@ -267,7 +273,10 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
         keep(scan, middle);
         scan_between(scan, middle, b, depth + 1);
     } else if (atlas->status == BX_OK) {
-        scan_changes(scan, a, b, near_pole && (a->others.unstable - b->others.unstable) % 2 != 0);
+        /* The zero root of another block gives the coefficients a pole. */
+        scan_changes(scan, a, b,
+                     hopf ? (a->others.unstable - b->others.unstable) % 2 != 0
+                          : a->orientation.border * b->orientation.border < 0);
     }
 }
 

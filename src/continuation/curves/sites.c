@@ -17,7 +17,8 @@ static int find(const bx_atlas *atlas, bx_visit visit, bool on_crossing) {
         const bx_site *site = &atlas->sites[k];
         if (atlas->diagram->points[k].type != visit.type)
             continue;
-        bool singular = visit.rough || site->rough || on_crossing != (site->crossings > 0);
+        bool singular = visit.rough || site->rough || site->tentative || visit.tentative ||
+                        on_crossing != (site->crossings > 0);
         double distance = bx_atlas_distance(atlas, visit.u, site->u, atlas->n + 2);
         if (distance < fmin(nearest, singular ? SAME_SINGULAR : SAME)) {
             found = k;
@@ -78,6 +79,8 @@ static void describe(bx_atlas *atlas, int index, bx_visit visit, bx_branch_kind 
     site->rough = visit.rough;
     point->branch = atlas->curve_count;
     point->unstable = visit.unstable;
+    if (visit.tentative)
+        return;
     seed_from(atlas, index, visit, kind);
     if (!visit.rough)
         bx_curves_coefficients(point, atlas, visit.omega);
@@ -97,6 +100,7 @@ void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
     if (better)
         describe(atlas, index, visit, kind);
     bx_site *site = &atlas->sites[index];
+    site->tentative |= visit.tentative;
     ++*(on_crossing ? &site->crossings : kind == BX_HOPF_CURVE ? &site->hopfs : &site->folds);
 }
 
@@ -132,7 +136,11 @@ void bx_sites_audit(bx_atlas *atlas) {
         bx_point_type type = atlas->diagram->points[k].type;
         const char *missing = missing_curve(site, type), *name = bx_point_type_name(type);
         bx_text words = {0};
-        if (site->rough)
+        if (site->tentative && site->hopfs == 0)
+            continue;
+        if (site->rough && type == BX_TF)
+            bx_text_add(&words, "the equilibria are singular in no ordinary way on a fold curve");
+        else if (site->rough)
             bx_text_add(&words, "only a few digits are sure of the %s point", name);
         else if (missing)
             bx_text_add(&words, "a %s curve could not be followed from the %s point", missing,
@@ -141,4 +149,15 @@ void bx_sites_audit(bx_atlas *atlas) {
             bx_atlas_doubt(atlas, site->u, bx_text_get(&words));
         bx_text_clear(&words);
     }
+}
+
+void bx_sites_prune(bx_atlas *atlas) {
+    bx_diagram *diagram = atlas->diagram;
+    diagram->point_count = 0;
+    for (int k = 0; k < atlas->site_count; k++) {
+        const bx_site *site = &atlas->sites[k];
+        if (site->tentative ? site->hopfs > 0 : !site->rough || diagram->points[k].type != BX_TF)
+            diagram->points[diagram->point_count++] = diagram->points[k];
+    }
+    atlas->site_count = 0;
 }

@@ -12,6 +12,9 @@ typedef struct {
     /* It is only interpolated, as the curve's system is singular there. Otherwise the system is
      * linearised at it. */
     bool rough;
+    /* Zero roots of two blocks meet, as when two strains can invade. That is a Bogdanov-Takens
+     * point only if a Hopf curve ends there. */
+    bool tentative;
 } bx_visit;
 
 /* Leaves the system evaluated anywhere. */
@@ -22,3 +25,6 @@ bool bx_sites_want(const bx_atlas *atlas, const bx_seed *seed);
 
 /* Doubts every point that is still rough, or lacks a curve that must pass through it. */
 void bx_sites_audit(bx_atlas *atlas);
+
+/* Takes the points that no second curve has confirmed out of the diagram. This ends the sites. */
+void bx_sites_prune(bx_atlas *atlas);

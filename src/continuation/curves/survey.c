@@ -7,7 +7,7 @@
  * line is at a round value, where a point of codimension two is likely to be. */
 static const double INSET = 0.00011;
 static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
-enum { DOUBTS_PER_LINE = 2 };
+enum { SEARCHES_PER_LINE = 6, DOUBTS_PER_LINE = 2 };
 
 typedef struct {
     bx_atlas *atlas;
@@ -50,18 +50,19 @@ static void collect_seeds(const line *at) {
 
 static void collect_witnesses(const line *at) {
     bx_atlas *atlas = at->atlas;
-    int width = atlas->n + 2;
+    int width = atlas->m;
     for (int b = 0; b < at->diagram.branch_count; b++) {
         const bx_branch *branch = &at->diagram.branches[b];
-        for (int i = 0; i < branch->size; i++) {
+        for (int i = 0, first = atlas->witness_count; i < branch->size; i++) {
             bx_row row = bx_diagram_row(&at->diagram, branch, i);
             if (*row.unstable != 0)
                 continue;
             if (!bx_atlas_check_memory(atlas, BX_RESERVE(atlas->witnesses, atlas->witness_capacity,
                                                          (atlas->witness_count + 1) * width)))
                 return;
-            BX_COPY(atlas->witnesses + (size_t)atlas->witness_count++ * width,
-                    place(at, row.parameters, row.state), width);
+            double *witness = atlas->witnesses + (size_t)atlas->witness_count++ * width;
+            BX_COPY(witness, place(at, row.parameters, row.state), width);
+            witness[width - 1] = first;
         }
     }
 }
@@ -116,8 +117,11 @@ static void survey_lines(line *at, int along, const bx_branches_request *request
 }
 
 void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count) {
-    bx_branches_request request = {
-        .guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK, .sketch = true};
+    bx_branches_request request = {.guesses = guesses,
+                                   .guess_count = guess_count,
+                                   .effort = BX_SEARCH_QUICK,
+                                   .sketch = true,
+                                   .searches = SEARCHES_PER_LINE};
     line at = {.atlas = atlas};
     for (int along = 0; along < 2 && bx_atlas_running(atlas); along++)
         survey_lines(&at, along, &request);
