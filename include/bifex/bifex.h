@@ -75,6 +75,11 @@ BIFEX_API void bifex_result_free(bifex_result *result);
 /* `view` is "report", "csv", "json" (as --json prints it) or "json-full" (with the long arrays).
  * The text lasts until the next view of this result. */
 BIFEX_API bifex_status bifex_result_view(const char **text, bifex_result *result, const char *view);
+/* The same text in pieces, so that that of a large sweep need not fit in memory. `sink` returns
+ * other than 0 to stop, and the status is then BIFEX_CANCELLED. */
+typedef int (*bifex_sink)(void *user, const char *bytes, size_t count);
+BIFEX_API bifex_status bifex_result_write(const bifex_result *result, const char *view,
+                                          bifex_sink sink, void *user);
 
 /* A result is a tree with the paths of its HDF5 file, such as "points/parameters/alpha". The root
  * is "", and its attributes are among its children. */
@@ -95,7 +100,8 @@ BIFEX_API const char *bifex_result_child(const bifex_result *result, const char 
 /* The lengths of an array's axes. A scalar, a group and an absent path have rank 0. */
 BIFEX_API const size_t *bifex_result_shape(size_t *rank, const bifex_result *result,
                                            const char *path);
-/* All the numbers of an array, in row-major order; *count is 0 if the path holds none. */
+/* All the numbers of an array, in row-major order; *count is 0 if the path holds none. An
+ * array of a sweep's cells is read from the file now; if that fails, the answer is NULL. */
 BIFEX_API const double *bifex_result_numbers(size_t *count, const bifex_result *result,
                                              const char *path);
 /* String 0, 1, ... of an array, and NULL after the last. */

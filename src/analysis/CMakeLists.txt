@@ -13,3 +13,11 @@ list(TRANSFORM jobs REPLACE ".+" "EACH(\\0)")
 list(JOIN jobs " " jobs)
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/job_list.h
      CONTENT "#define BX_JOBS(EACH) ${jobs}\n")
+
+# Only the file that starts a sweep's threads needs OpenMP.
+find_package(OpenMP REQUIRED COMPONENTS C)
+set_source_files_properties(sweep/crew.c TARGET_DIRECTORY bifex_core
+                            PROPERTIES COMPILE_FLAGS "${OpenMP_C_FLAGS}")
+list(GET OpenMP_C_LIB_NAMES 0 runtime)
+get_filename_component(runtime_folder "${OpenMP_${runtime}_LIBRARY}" DIRECTORY)
+bifex_link_library(SHARED ${OpenMP_C_LIBRARIES} ARCHIVES ${runtime} HINTS ${runtime_folder})

@@ -24,15 +24,18 @@ typedef struct {
     bool *face;
 } census;
 
-/* By the infected variables, so that disease-free states come first; then by the others. */
+int bx_compare_states(const bx_model *model, const double *a, const double *b) {
+    for (int infected = 1; infected >= 0; infected--)
+        for (int i = 0; i < model->n; i++)
+            if (model->variables[i].infected == infected &&
+                fabs(a[i] - b[i]) > 1e-9 * fabs(a[i] + b[i]))
+                return a[i] < b[i] ? -1 : 1;
+    return 0;
+}
+
 static int in_order(const void *first, const void *second) {
     const equilibrium *a = first, *b = second;
-    for (int infected = 1; infected >= 0; infected--)
-        for (int i = 0; i < a->model->n; i++)
-            if (a->model->variables[i].infected == infected &&
-                fabs(a->state[i] - b->state[i]) > 1e-9 * fabs(a->state[i] + b->state[i]))
-                return a->state[i] < b->state[i] ? -1 : 1;
-    return 0;
+    return bx_compare_states(a->model, a->state, b->state);
 }
 
 static bx_status find_roots(bx_node *result, census *c, int k, double line, bx_error *error) {

@@ -11,3 +11,7 @@ bx_status bx_equilibria_store(bx_node *result, const bx_model *model, bx_setting
 /* The whole job, for `equilibria` and `roots`. */
 bx_status bx_equilibria_run(bx_node *result, const bx_request *request, double line,
                             bx_error *error);
+
+/* The order in which equilibria are listed: by the infected variables, so that disease-free states
+ * come first, and then by the others. */
+int bx_compare_states(const bx_model *model, const double *a, const double *b);

@@ -128,8 +128,9 @@ static void add_default_name(bx_text *path, const bx_job *job, const bx_model *m
 
 static bx_status open_output(bx_request *request, const bx_job *job, bx_error *error) {
     const char *output = bx_options_get(request->options, "output", 0);
-    if (!output)
-        return BX_OK;
+    if (!output) /* the draft for a device is made in the scratch folder */
+        return job->writes_grid ? bx_stream_new(&request->stream, "/dev/null", false, error)
+                                : BX_OK;
     if (*bx_file_name(output)) {
         BX_TRY(check_output(output, request->model, request->options, error));
         return bx_stream_new(&request->stream, output, false, error);
@@ -165,9 +166,20 @@ static bx_status compute(bx_node **tree, const bx_job *job, const bx_request *re
     return status;
 }
 
-static bx_status save(bx_outcome *outcome, bx_stream *stream, bx_error *error) {
-    outcome->streamed = bx_stream_is_used(stream);
-    BX_TRY(bx_stream_finish(stream, outcome->tree, error));
+static bx_status save(bx_outcome *outcome, const bx_job *job, const bx_request *request,
+                      bx_error *error) {
+    bx_stream *stream = request->stream;
+    bool named = bx_options_count(request->options, "output") > 0;
+    if (job->writes_grid) {
+        bx_node *written = outcome->tree;
+        bx_status status = bx_stream_finish_and_open(&outcome->tree, stream, written, named, error);
+        bx_tree_free(written);
+        if (status != BX_OK || !named)
+            return status;
+    } else {
+        outcome->streamed = bx_stream_is_used(stream);
+        BX_TRY(bx_stream_finish(stream, outcome->tree, error));
+    }
     outcome->file = strdup(bx_stream_path(stream));
     return outcome->file ? BX_OK : bx_no_memory(error);
 }
@@ -180,7 +192,7 @@ static bx_status run(bx_outcome *outcome, const bx_job *job, const bx_request *r
     bx_record_run(outcome->tree, job, request->model, history, request->options);
     bx_status status = compute(&outcome->tree, job, request, error);
     if (outcome->tree && request->stream)
-        BX_TRY(save(outcome, request->stream, error));
+        BX_TRY(save(outcome, job, request, error));
     if (status == BX_OK && job->judge && bx_result_is_complete(outcome->tree))
         return job->judge(outcome->tree, request->options, error);
     return status;
@@ -200,12 +212,16 @@ bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *mod
         model = changed = bx_model_copy(model);
         status = changed ? apply_model_options(changed, options, error) : bx_no_memory(error);
     }
-    bx_request request = {.model = model, .options = options, .progress = progress};
+    struct bx_epilogue epilogue = {0};
+    bx_request request = {
+        .model = model, .options = options, .progress = progress, .epilogue = &epilogue};
     if (status == BX_OK)
         status = open_output(&request, job, error);
     if (status == BX_OK)
         status = run(outcome, job, &request, history, error);
     bx_stream_free(request.stream);
+    if (epilogue.run)
+        epilogue.run(epilogue.user, outcome->file != NULL);
     if (changed)
         bx_model_free(changed);
     return status;

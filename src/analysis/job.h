@@ -19,6 +19,11 @@ typedef struct {
     const bx_options *options; /* already checked against the analysis's specs */
     const bx_progress *progress;
     bx_stream *stream; /* into the output file, or NULL: then long columns go in the tree */
+    /* A job may leave work here for when its file has its name, or is known not to get it. */
+    struct bx_epilogue {
+        void (*run)(void *user, bool saved);
+        void *user;
+    } * epilogue;
 } bx_request;
 
 typedef struct {
@@ -28,6 +33,9 @@ typedef struct {
     /* NULL, or the one of its options that operands fill in place of a MODEL. */
     const char *operand;
     bool always_saved; /* the command line writes HDF5 even without -o */
+    /* It writes a grid (results/deferred.h). It always gets a stream, if only into a scratch file,
+     * and its outcome is that file, opened. */
+    bool writes_grid;
 
     /* `result` comes with its provenance, /model, /parameters, /status and /warnings. A doubtful
      * result is BX_OK and marked incomplete. After BX_FAILED or BX_CANCELLED, what the tree holds
@@ -41,6 +49,7 @@ typedef struct {
     /* Views. They read the tree alone, so they serve a file that was opened later as well. */
     void (*report)(bx_text *text, const bx_node *result);
     void (*csv)(bx_text *text, const bx_node *result);
+    void (*json)(bx_text *text, const bx_node *result, bool with_details); /* NULL for the usual */
 } bx_job;
 
 extern const bx_job *const bx_jobs[];           /* up to a NULL */

@@ -1,16 +1,13 @@
 /* The simulate analysis: one trajectory for each initial state. */
 #include <math.h>
 
-#include "analysis/job.h"
+#include "analysis/simulate_options.h"
 #include "analysis/simulate_portrait.h"
 #include "analysis/simulate_record.h"
 #include "analysis/simulate_views.h"
 #include "results/notes.h"
 
-static const double DEFAULT_TIME = 100;  /* when neither the options nor the file give one */
-static const double MOST_ROWS = 1e9;     /* a --step that asks for more is a slip */
-static const double SHORTEST_RUN = 1e-9; /* against its start: t must have digits left for it */
-enum { NAMED_WARNINGS = 5 };
+static const double MOST_ROWS = 1e9; /* a --step that asks for more is a slip */
 
 typedef struct {
     bx_run run;
@@ -19,46 +16,21 @@ typedef struct {
     double low[BX_PLANE], high[BX_PLANE]; /* of all the trajectories so far */
 } plan;
 
-static bx_status refuse(const bx_request *request, const char *option, const char *why,
-                        bx_error *error) {
-    const char *text = bx_options_get(request->options, option, 0);
-    bx_error_set(error, "%s", why);
-    return bx_option_blame(BX_BAD_INPUT, option, text ? text : "", error);
-}
-
 static bx_status read_plan(plan *p, const bx_request *request, bx_error *error) {
-    const bx_model *model = request->model;
     const bx_options *options = request->options;
-    double time = model->total > 0 ? model->total : DEFAULT_TIME, transient = 0, spacing = NAN;
-    double tolerance = BX_SIMULATE_TOLERANCE, start = isfinite(model->t0) ? model->t0 : 0;
-    BX_TRY(bx_options_number(&time, options, "time", error));
-    BX_TRY(bx_options_number(&transient, options, "transient", error));
+    const char *step = bx_options_get(options, "step", 0);
+    bx_run run;
+    double spacing = NAN;
+    BX_TRY(bx_simulate_read_run(&run, request, error));
     BX_TRY(bx_options_number(&spacing, options, "step", error));
-    BX_TRY(bx_options_number(&tolerance, options, "tolerance", error));
-    if (!(time > 0))
-        return refuse(request, "time", "the length of the run must be more than 0", error);
-    if (!(time > SHORTEST_RUN * fabs(start) && time > BX_VANISHED && time < 1 / BX_VANISHED))
-        return refuse(request, "time", "the length of the run is beyond what t can resolve", error);
-    if (transient < 0)
-        return refuse(request, "transient", "it must be 0 or more", error);
-    if (transient >= time)
-        return bx_fail(error, BX_BAD_INPUT,
-                       "--transient %g leaves nothing of a run of length %g; give a longer --time",
-                       transient, time);
     if (spacing <= 0)
-        return refuse(request, "step", "the spacing of the rows must be more than 0", error);
-    if (time / spacing > MOST_ROWS)
-        return refuse(request, "step", "that is more than 1e9 rows; give a longer step", error);
-    if (tolerance < BX_SIMULATE_TIGHTEST || tolerance > BX_SIMULATE_LOOSEST)
-        return bx_fail(error, BX_BAD_INPUT, "--tolerance %g: give a value from %g to %g", tolerance,
-                       BX_SIMULATE_TIGHTEST, BX_SIMULATE_LOOSEST);
+        return bx_fail(error, BX_BAD_INPUT,
+                       "--step %.200s: the spacing of the rows must be more than 0", step);
+    if ((run.end - run.start) / spacing > MOST_ROWS)
+        return bx_fail(error, BX_BAD_INPUT,
+                       "--step %.200s: that is more than 1e9 rows; give a longer step", step);
     int inits = bx_options_count(options, "init");
-    *p = (plan){.run = {.start = start,
-                        .end = start + time,
-                        .transient = start + transient,
-                        .tolerance = tolerance,
-                        .lyapunov = bx_options_count(options, "lyapunov") > 0,
-                        .progress = request->progress},
+    *p = (plan){.run = run,
                 .spacing = isnan(spacing) ? 0 : spacing,
                 .run_count = inits > 0 ? inits : 1,
                 .low = {INFINITY, INFINITY},
@@ -98,31 +70,6 @@ static void store_summary(bx_node *into, const bx_model *model, const bx_run_out
     }
 }
 
-static void warn_about(bx_node *result, const char *which, const bx_model *model,
-                       const bx_run_outcome *outcome) {
-    int negative = 0, underflowed = 0;
-    for (int i = 0; i < model->n; i++) {
-        const char *name = model->variables[i].name;
-        if (!isnan(outcome->negative_at[i]) && ++negative <= NAMED_WARNINGS)
-            bx_result_warn(result,
-                           "%s%s goes negative at t = %.7g, though it is declared nonnegative; "
-                           "it is followed, not clamped",
-                           which, name, outcome->negative_at[i]);
-        if (!isnan(outcome->underflow_at[i]) && ++underflowed <= NAMED_WARNINGS)
-            bx_result_warn(result,
-                           "%s%s falls below %g at t = %.7g, where numbers run out, and could grow "
-                           "again; whether and when it returns is not to be trusted",
-                           which, name, BX_VANISHED, outcome->underflow_at[i]);
-    }
-    if (negative > NAMED_WARNINGS)
-        bx_result_warn(result, "%s%d more variables go negative", which, negative - NAMED_WARNINGS);
-    if (!isnan(outcome->sliding_at))
-        bx_result_warn(result,
-                       "%sfrom t = %.7g the trajectory slides along a jump of the rates; the two "
-                       "sides are mixed so that it stays there (Filippov's solution)",
-                       which, outcome->sliding_at);
-}
-
 static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder *recorder,
                       const bx_run_outcome *outcome, const char *which) {
     const bx_model *model = recorder->model;
@@ -132,7 +79,13 @@ static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder
     store_state(node, "initial", model, outcome->initial);
     store_summary(node, model, outcome);
     bx_tree_integer(node, "steps", outcome->steps);
-    warn_about(result, which, model, outcome);
+    bx_messages warnings = {0};
+    bx_simulate_warnings(&warnings, model, outcome);
+    for (int k = 0; k < warnings.count; k++)
+        bx_result_warn(result, "%s%s", which, warnings.items[k]);
+    if (warnings.failed)
+        bx_tree_fail(result);
+    bx_messages_clear(&warnings);
     if (p->run.lyapunov && isnan(outcome->lyapunov) && outcome->time == p->run.end) {
         bx_result_warn(
             result, "%sno Lyapunov exponent: it is too far below 0 to be measured over this time",

@@ -65,8 +65,7 @@ bx_status bx_options_integer(int *value, const bx_options *options, const char *
     return BX_OK;
 }
 
-/* Ends `text` at its first `mark` outside brackets, and returns what follows, or NULL. */
-static char *split(char *text, char mark) {
+char *bx_split(char *text, char mark) {
     for (int depth = 0; *text; text++) {
         depth += (*text == '(') - (*text == ')');
         if (*text == mark && depth <= 0) {
@@ -77,7 +76,7 @@ static char *split(char *text, char mark) {
     return NULL;
 }
 
-static char *trimmed(char *text) {
+char *bx_trimmed(char *text) {
     text += strspn(text, " \t");
     for (size_t end = strlen(text); end > 0 && strchr(" \t", text[end - 1]); end--)
         text[end - 1] = '\0';
@@ -85,13 +84,14 @@ static char *trimmed(char *text) {
 }
 
 static bx_status read_range(bx_range *range, const bx_model *model, char *text, bx_error *error) {
-    char *low = split(text, '='), *high = low ? split(low, ':') : NULL, *name = trimmed(text);
+    char *low = bx_split(text, '='), *high = low ? bx_split(low, ':') : NULL,
+         *name = bx_trimmed(text);
     if (!*name || (!low && strchr(name, ':')))
         return bx_fail(error, BX_BAD_INPUT, "name the parameter, as in NAME=LO:HI");
     BX_TRY(bx_model_find_parameter(&range->parameter, model, name, error));
-    if (!high || !*trimmed(low) || !*trimmed(high))
+    if (!high || !*bx_trimmed(low) || !*bx_trimmed(high))
         return bx_fail(error, BX_BAD_INPUT, "give both ends of the range, as in %s=LO:HI", name);
-    if (split(high, ':'))
+    if (bx_split(high, ':'))
         return bx_fail(error, BX_BAD_INPUT,
                        "give only the two ends, as in %s=LO:HI; the steps are chosen for you",
                        name);
@@ -118,13 +118,13 @@ bx_status bx_read_range(bx_range *range, const bx_model *model, const char *opti
 
 static bx_status read_values(bx_values *values, const bx_model *model, char *text,
                              bx_error *error) {
-    char *item = split(text, '='), *name = trimmed(text);
+    char *item = bx_split(text, '='), *name = bx_trimmed(text);
     if (!item || !*name)
         return bx_fail(error, BX_BAD_INPUT, "expected a parameter and its values: NAME=V1,V2");
     BX_TRY(bx_model_find_parameter(&values->parameter, model, name, error));
     while (item) {
-        char *next = split(item, ',');
-        if (!*trimmed(item))
+        char *next = bx_split(item, ',');
+        if (!*bx_trimmed(item))
             return bx_fail(error, BX_BAD_INPUT, "a value is missing; write %s=V1,V2", name);
         BX_TRY(bx_read_number(&values->values[values->count++], item, error));
         item = next;

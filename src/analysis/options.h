@@ -47,3 +47,7 @@ typedef struct {
 } bx_values;
 bx_status bx_read_values(bx_values *values, bx_arena *arena, const bx_model *model,
                          const char *option, const char *text, bx_error *error);
+
+/* Ends `text` at its first `mark` outside brackets, and returns what follows, or NULL. */
+char *bx_split(char *text, char mark);
+char *bx_trimmed(char *text); /* of blanks at both ends */

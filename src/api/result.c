@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "api/handles.h"
+#include "results/deferred.h"
 #include "results/json.h"
 #include "results/store.h"
 #include "results/table.h"
@@ -82,28 +83,59 @@ static bx_status write_job_view(bx_text *text, const bx_node *tree, const char *
     return BX_OK;
 }
 
-static bx_status write_view(bifex_result *result, const char *view, bx_error *error) {
+static bx_status write_view(bx_text *text, const bifex_result *result, const char *view,
+                            bx_error *error) {
+    const bx_node *tree = result->outcome.tree;
+    const bx_job *job = bx_job_find(bx_tree_string_at(tree, "analysis", 0));
     bool is_full = strcmp(view, "json-full") == 0, is_csv = strcmp(view, "csv") == 0;
     if (is_full || is_csv)
         BX_TRY(require_whole(result, error));
     if (is_full || strcmp(view, "json") == 0)
-        bx_json_write(&result->view, result->outcome.tree, is_full);
+        (job && job->json ? job->json : bx_json_write)(text, tree, is_full);
     else if (is_csv || strcmp(view, "report") == 0)
-        BX_TRY(write_job_view(&result->view, result->outcome.tree, view, error));
+        BX_TRY(write_job_view(text, tree, view, error));
     else
         return bx_fail(error, BX_BAD_INPUT,
                        "there is no view '%.100s'; choose from report, csv, json, json-full", view);
-    if (result->view.failed)
+    if (text->failed && bx_deferred_first(tree))
+        return bx_fail(error, BX_FAILED,
+                       "the cells cannot be read: their file is damaged, or memory has run out");
+    if (text->failed)
         return bx_fail(error, BX_NO_MEMORY,
                        "the result is too large to hold as text; read its arrays instead");
     return BX_OK;
+}
+
+typedef struct {
+    bifex_sink sink;
+    void *user;
+    bool stopped;
+} outlet;
+
+static bool pour(void *user, const char *bytes, size_t count) {
+    outlet *o = user;
+    o->stopped = count > 0 && o->sink(o->user, bytes, count) != 0;
+    return !o->stopped;
+}
+
+bifex_status bifex_result_write(const bifex_result *result, const char *view, bifex_sink sink,
+                                void *user) {
+    bx_call call;
+    bx_call_begin(&call);
+    outlet o = {.sink = sink, .user = user};
+    bx_text text = {.drain = pour, .user = &o};
+    bx_status status = write_view(&text, result, view, &call.error);
+    if (status == BX_OK)
+        pour(&o, text.data, (size_t)text.length);
+    bx_text_clear(&text);
+    return bx_call_end(&call, o.stopped ? bx_fail(&call.error, BX_CANCELLED, "stopped") : status);
 }
 
 bifex_status bifex_result_view(const char **text, bifex_result *result, const char *view) {
     bx_call call;
     bx_call_begin(&call);
     bx_text_clear(&result->view);
-    bx_status status = write_view(result, view, &call.error);
+    bx_status status = write_view(&result->view, result, view, &call.error);
     if (status != BX_OK)
         bx_text_clear(&result->view);
     *text = bx_text_get(&result->view);
@@ -130,12 +162,12 @@ const size_t *bifex_result_shape(size_t *rank, const bifex_result *result, const
 }
 
 const double *bifex_result_numbers(size_t *count, const bifex_result *result, const char *path) {
-    const bx_node *node = bx_tree_find(result->outcome.tree, path);
+    const bx_node *node = bx_deferred_whole(bx_tree_find(result->outcome.tree, path));
     *count = node && node->numbers ? node->size : 0;
     return node ? node->numbers : NULL;
 }
 
 const char *bifex_result_string(const bifex_result *result, const char *path, size_t index) {
-    const bx_node *node = bx_tree_find(result->outcome.tree, path);
+    const bx_node *node = bx_deferred_whole(bx_tree_find(result->outcome.tree, path));
     return node && node->strings && index < node->size ? node->strings[index] : NULL;
 }

@@ -7,6 +7,11 @@
 #include "base/memory.h"
 
 static bool make_room(bx_text *text, size_t count) {
+    enum { PIECE = 1 << 16 };
+    if (text->drain && text->length >= PIECE && !text->failed) {
+        text->failed = !text->drain(text->user, text->data, (size_t)text->length);
+        text->length = 0;
+    }
     if (count >= (size_t)(INT_MAX - text->length) ||
         !BX_RESERVE(text->data, text->capacity, text->length + (int)count + 1))
         text->failed = true;

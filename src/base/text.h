@@ -11,6 +11,9 @@ typedef struct {
     char *data; /* NUL-terminated, or NULL while empty; malloc'ed */
     int length, capacity;
     bool failed;
+    /* If set, a long text is handed to this in pieces, and `data` holds only the rest. */
+    bool (*drain)(void *user, const char *bytes, size_t count);
+    void *user;
 } bx_text;
 
 void bx_text_append(bx_text *text, const char *bytes, size_t count);

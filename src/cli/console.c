@@ -18,14 +18,23 @@ void bx_console_open(void) {
     signal(SIGXFSZ, SIG_IGN);
 }
 
-int bx_print(const char *text) {
-    if (fputs(text, stdout) >= 0 && fflush(stdout) == 0)
-        return BX_EXIT_DONE;
-    if (errno == EPIPE) /* a reader such as `head` has all that it wants */
+static int explain_print(int cause) {
+    if (cause == 0 || cause == EPIPE) /* a reader such as `head` has all that it wants */
         return BX_EXIT_DONE;
     bx_say("cannot write to standard output: %s",
-           errno == EBADF ? "it is closed" : strerror(errno));
+           cause == EBADF ? "it is closed" : strerror(cause));
     return BX_EXIT_FAILED;
+}
+
+static int print_piece(void *cause, const char *bytes, size_t count) {
+    if (fwrite(bytes, 1, count, stdout) != count || fflush(stdout) != 0)
+        *(int *)cause = errno;
+    return *(int *)cause;
+}
+
+int bx_print(const char *text) {
+    int cause = 0;
+    return explain_print(print_piece(&cause, text, strlen(text)));
 }
 
 int bx_print_text(const bx_text *text) {
@@ -77,9 +86,9 @@ int bx_exit_for_call(bifex_status status) {
 }
 
 int bx_print_view(bifex_result *result, const char *view) {
-    const char *text;
-    bifex_status status = bifex_result_view(&text, result, view);
-    return status == BIFEX_OK ? bx_print(text) : bx_exit_for_call(status);
+    int cause = 0;
+    bifex_status status = bifex_result_write(result, view, print_piece, &cause);
+    return cause ? explain_print(cause) : bx_exit_for_call(status);
 }
 
 void bx_print_warnings(const bifex_result *result, const char *except) {

@@ -39,17 +39,30 @@ static int show(bifex_result *result, const bx_arguments *arguments) {
     return status;
 }
 
-static bx_status write_file(const char *path, const char *text, bx_error *error) {
+typedef struct {
     bx_draft draft;
-    bx_status status = bx_draft_plan(&draft, path, false, error);
-    if (status == BX_OK)
-        status = bx_draft_start(&draft, error);
-    if (status == BX_OK)
-        status = bx_draft_write(&draft, text, strlen(text), error);
-    if (status == BX_OK)
-        status = bx_draft_commit(&draft, error);
-    bx_draft_clear(&draft);
-    return status;
+    bx_status status;
+    bx_error error;
+} export_file;
+
+static int write_piece(void *user, const char *bytes, size_t count) {
+    export_file *file = user;
+    file->status = bx_draft_write(&file->draft, bytes, count, &file->error);
+    return file->status != BX_OK;
+}
+
+static int write_file(const char *path, const bifex_result *result, const char *view) {
+    export_file file;
+    bifex_status viewed = BIFEX_OK;
+    file.status = bx_draft_plan(&file.draft, path, false, &file.error);
+    if (file.status == BX_OK)
+        file.status = bx_draft_start(&file.draft, &file.error);
+    if (file.status == BX_OK)
+        viewed = bifex_result_write(result, view, write_piece, &file);
+    if (file.status == BX_OK && viewed == BIFEX_OK)
+        file.status = bx_draft_commit(&file.draft, &file.error);
+    bx_draft_clear(&file.draft);
+    return file.status != BX_OK ? bx_exit_for(file.status, &file.error) : bx_exit_for_call(viewed);
 }
 
 static bx_status choose_view(const char **view, const char *output, const bx_arguments *arguments,
@@ -67,15 +80,13 @@ static bx_status choose_view(const char **view, const char *output, const bx_arg
 
 static int export(bifex_result *result, const bx_arguments *arguments) {
     bx_error error;
-    const char *output = bx_argument(arguments, "output"), *view, *text;
+    const char *output = bx_argument(arguments, "output"), *view;
     if (!output || strcmp(output, "-") == 0)
         output = "";
     int status = bx_exit_for(choose_view(&view, output, arguments, &error), &error);
-    if (status == BX_EXIT_DONE)
-        status = bx_exit_for_call(bifex_result_view(&text, result, view));
     if (status != BX_EXIT_DONE)
         return status;
-    return *output ? bx_exit_for(write_file(output, text, &error), &error) : bx_print(text);
+    return *output ? write_file(output, result, view) : bx_print_view(result, view);
 }
 
 static int plot(bifex_result *result, const bx_arguments *arguments) {

@@ -13,10 +13,11 @@ if(HDF5_SERIAL_FOUND)
   target_include_directories(bifex_core SYSTEM PUBLIC ${HDF5_SERIAL_INCLUDE_DIRS})
   # The shared HDF5 loads some forty libraries for its S3 driver. Nothing here calls that driver,
   # so the linker leaves it in the archive, and only the built-in filters need libraries.
-  bifex_link_library(SHARED ${HDF5_SERIAL_LINK_LIBRARIES} ARCHIVES hdf5_serial sz aec z
-                     HINTS ${HDF5_SERIAL_LIBRARY_DIRS})
+  find_library(BIFEX_HDF5_HL hdf5_hl HINTS ${HDF5_SERIAL_LIBRARY_DIRS} REQUIRED) # dimension scales
+  bifex_link_library(SHARED ${BIFEX_HDF5_HL} ${HDF5_SERIAL_LINK_LIBRARIES}
+                     ARCHIVES hdf5_serial_hl hdf5_serial sz aec z HINTS ${HDF5_SERIAL_LIBRARY_DIRS})
 else()
-  find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
+  find_package(HDF5 1.10.2 REQUIRED COMPONENTS C HL)
   target_include_directories(bifex_core SYSTEM PUBLIC ${HDF5_C_INCLUDE_DIRS})
-  target_link_libraries(bifex_core PUBLIC ${HDF5_C_LIBRARIES})
+  target_link_libraries(bifex_core PUBLIC ${HDF5_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 endif()

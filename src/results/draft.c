@@ -55,14 +55,23 @@ bx_status bx_draft_fail(const bx_draft *draft, int cause, bx_error *error) {
                    way_out(cause));
 }
 
-bx_status bx_draft_start(bx_draft *draft, bx_error *error) {
+static void name_temporary(bx_draft *draft, int attempt) {
     const char *target = draft->target.data;
+    if (draft->chosen && attempt == 1) {
+        unlink(draft->chosen);
+        bx_text_add(&draft->temporary, "%s", draft->chosen);
+        return;
+    }
+    if (draft->is_device)
+        bx_text_add(&draft->temporary, "%s/", bx_scratch_folder());
+    else
+        bx_text_append(&draft->temporary, target, bx_file_name(target) - target);
+    bx_text_add(&draft->temporary, "bifex-%ld-%d.part", (long)getpid(), attempt);
+}
+
+bx_status bx_draft_start(bx_draft *draft, bx_error *error) {
     for (int attempt = 1;; attempt++) {
-        if (draft->is_device)
-            bx_text_add(&draft->temporary, "%s/", bx_scratch_folder());
-        else
-            bx_text_append(&draft->temporary, target, bx_file_name(target) - target);
-        bx_text_add(&draft->temporary, "bifex-%ld-%d.part", (long)getpid(), attempt);
+        name_temporary(draft, attempt);
         if (draft->temporary.failed) {
             bx_text_clear(&draft->temporary);
             return bx_no_memory(error);

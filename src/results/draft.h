@@ -8,10 +8,11 @@
 #include "base/text.h"
 
 typedef struct {
-    bx_text path;      /* as the user knows it; an unused name is final after the commit */
-    bx_text target;    /* the same, with links followed */
-    bx_text temporary; /* empty while there is no such file */
-    int descriptor;    /* of the temporary file */
+    bx_text path;       /* as the user knows it; an unused name is final after the commit */
+    bx_text target;     /* the same, with links followed */
+    bx_text temporary;  /* empty while there is no such file */
+    const char *chosen; /* NULL, or a name for it that the caller knows to be its own */
+    int descriptor;     /* of the temporary file */
     bool pick_name;
     bool is_device; /* such as a pipe or /dev/null, which gets a copy and is never replaced */
     time_t planned;

@@ -5,7 +5,7 @@
 
 #include "results/tree.h"
 
-#define BX_H5_LAYOUT "layout" /* attribute of a group: "list" or "table" */
+#define BX_H5_LAYOUT "layout" /* attribute of a group: "list", "table" or "grid" */
 #define BX_H5_BULK "bulk"     /* attribute of the root: the paths of the details, one a line */
 
 /* Every call to HDF5, and to the functions below, stands between these two. They hold a lock, as
@@ -23,6 +23,10 @@ hid_t bx_h5_transfer_plan(void);
 /* Result files never change once they have their name, and many network disks have no locks. */
 void bx_h5_forgo_locks(hid_t access_plan);
 
+/* Adds an array that stays in its file (results/deferred.h). NULL when out of memory. */
+bx_node *bx_h5_defer(bx_node *parent, const char *name, bx_node_kind kind, int rank,
+                     const size_t *shape, hid_t dataset);
+
 /* A file being written. After a call that returns false, it is only to be finished. */
 typedef struct bx_h5_writer {
     hid_t file, string_type, scalar, transfer;
@@ -35,6 +39,7 @@ bool bx_h5_make_parents(bx_h5_writer *writer, const char *path);
 hid_t bx_h5_dataset_plan(H5D_layout_t layout); /* the caller closes it */
 bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *path,
                        const bx_node *array);
+bool bx_h5_write_layout(const bx_h5_writer *writer, hid_t group, const char *layout);
 /* Adds the paths of the tree's details to `bulk`, and writes both. */
 bool bx_h5_write_tree(const bx_h5_writer *writer, const bx_node *root, bx_text *bulk);
 bool bx_h5_finish(bx_h5_writer *writer);

@@ -1,6 +1,7 @@
 /* Reads a result file, which may be damaged, foreign or changed by hand. */
 #include <errno.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -15,12 +16,15 @@ static const double MEMORY_PER_FILE_BYTE = 100, MEMORY_FOR_ANY_FILE = 128e6;
 /* Charged for each object, so that links which lead round in circles come to an end. */
 static const double FILE_BYTES_PER_OBJECT = 16;
 enum { MAX_DEPTH = 16 };
+/* Each array of a grid stays open with a cache of chunks, and a large model has thousands. */
+enum { CACHE_SLOTS = 31, CACHE_BYTES = 1 << 16 };
 
 typedef struct {
     const char *path;
     double memory_left, objects_left;
     bx_node *group; /* being filled */
     int depth;
+    bool in_grid; /* whose arrays stay in the file */
     hid_t string_type, transfer;
     bx_status status;
     bx_error *error;
@@ -92,13 +96,15 @@ static herr_t read_array(reader *r, const char *name, hid_t object, hid_t type, 
         shape[k] = lengths[k];
         bytes *= fmax(1, (double)lengths[k]);
     }
+    bx_node_kind kind = class == H5T_FLOAT    ? BX_REALS
+                        : class == H5T_STRING ? BX_STRINGS
+                                              : BX_INTEGERS;
+    if (r->in_grid && H5Iget_type(object) == H5I_DATASET && bytes < (double)PTRDIFF_MAX)
+        return bx_h5_defer(r->group, name, kind, rank, shape, object) ? 0 : no_memory(r);
     r->memory_left -= bytes;
     if (r->memory_left < 0)
         return refuse(r, name, "claims far more values than a file of this size can hold");
 
-    bx_node_kind kind = class == H5T_FLOAT    ? BX_REALS
-                        : class == H5T_STRING ? BX_STRINGS
-                                              : BX_INTEGERS;
     bx_node *array = bx_tree_array(r->group, name, kind, rank, shape);
     if (!array)
         return no_memory(r);
@@ -166,6 +172,7 @@ static bool read_attributes(reader *r, hid_t group) {
         r->group->kind = BX_LIST;
     else if (r->depth > 0 && strcmp(layout, "table") == 0)
         r->group->kind = BX_TABLE;
+    r->in_grid |= r->depth > 0 && strcmp(layout, "grid") == 0;
     bx_tree_remove(bx_tree_find(r->group, BX_H5_LAYOUT));
     return true;
 }
@@ -192,7 +199,8 @@ static herr_t read_group(reader *r, const char *name, hid_t group) {
         return no_memory(r);
     r->group = node;
     r->depth++;
-    bool read = read_attributes(r, group) && read_links(r, group);
+    bool in_grid = r->in_grid, read = read_attributes(r, group) && read_links(r, group);
+    r->in_grid = in_grid;
     r->depth--;
     r->group = parent;
     return read ? 0 : damaged(r, name);
@@ -260,6 +268,7 @@ static bx_status read_file(reader *r) {
                        r->path);
     hid_t plan = H5Pcreate(H5P_FILE_ACCESS);
     bx_h5_forgo_locks(plan);
+    H5Pset_cache(plan, 0, CACHE_SLOTS, CACHE_BYTES, 1);
     hid_t file = H5Fopen(r->path, H5F_ACC_RDONLY, plan), root = H5Gopen2(file, "/", H5P_DEFAULT);
     r->string_type = bx_h5_string_type();
     r->transfer = bx_h5_transfer_plan();

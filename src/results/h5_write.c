@@ -127,13 +127,14 @@ bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *pat
     return written;
 }
 
+bool bx_h5_write_layout(const bx_h5_writer *writer, hid_t group, const char *layout) {
+    bx_node word = {.kind = BX_STRINGS, .size = 1, .strings = (char **)&layout};
+    return write_attribute(writer, group, BX_H5_LAYOUT, &word);
+}
+
 static bool write_children(const bx_h5_writer *writer, hid_t group, const bx_node *node) {
-    bool written = true;
-    if (node->kind != BX_RECORD) {
-        char *word = node->kind == BX_LIST ? "list" : "table";
-        bx_node layout = {.kind = BX_STRINGS, .size = 1, .strings = &word};
-        written = write_attribute(writer, group, BX_H5_LAYOUT, &layout);
-    }
+    bool written = node->kind == BX_RECORD ||
+                   bx_h5_write_layout(writer, group, node->kind == BX_LIST ? "list" : "table");
     for (int i = 0; written && i < node->child_count; i++) {
         const bx_node *child = node->children[i];
         if (bx_tree_is_group(child)) {

@@ -11,6 +11,7 @@
 typedef struct {
     bx_text *text;
     bool with_details;
+    const bx_json_batches *batches; /* or NULL */
     int level;
     /* The row in each table that we are inside, from the outermost. */
     int depth;
@@ -53,8 +54,13 @@ static void put_block(writer *w, const bx_node *array, int axis, size_t block) {
         put_element(w, array, block);
         return;
     }
+    size_t length = array->size > 0 ? array->shape[axis] : 0;
+    bool is_padded = w->batches && w->depth > 0 && axis == array->rank - 1 && array->numbers;
+    while (is_padded && length > 0 &&
+           isnan(array->numbers[block * array->shape[axis] + length - 1]))
+        length--;
     put(w, "[");
-    for (size_t i = 0; array->size > 0 && i < array->shape[axis]; i++) {
+    for (size_t i = 0; i < length; i++) {
         put(w, i > 0 ? ", " : "");
         put_block(w, array, axis + 1, block * array->shape[axis] + i);
     }
@@ -147,23 +153,34 @@ static void put_children(writer *w, const bx_node *group) {
     end_items(w, count, opening, named ? "}" : "]");
 }
 
-static void put_table(writer *w, const bx_node *table) {
-    int axis = w->depth, count = 0;
+static void put_rows(writer *w, const bx_node *table, int *count) {
+    int axis = w->depth;
     size_t rows = row_count(table, axis);
     for (size_t row = 0; row < rows && !w->text->failed; row++) {
         w->rows[w->depth++] = row;
         if (axis == 0 || has_value(w, table)) {
-            start_item(w, &count, "[");
+            start_item(w, count, "[");
             put_children(w, table);
         }
         w->depth--;
+    }
+}
+
+static void put_table(writer *w, const bx_node *table) {
+    const bx_json_batches *batches = w->batches;
+    int count = 0;
+    if (batches && table == batches->node) {
+        while (!w->text->failed && (table = batches->next(batches->user)))
+            put_rows(w, table, &count);
+    } else {
+        put_rows(w, table, &count);
     }
     end_items(w, count, "[", "]");
 }
 
 static void put_node(writer *w, const bx_node *node) {
     size_t block;
-    if (node->kind == BX_TABLE)
+    if (node->kind == BX_TABLE || (w->batches && node == w->batches->node))
         put_table(w, node);
     else if (bx_tree_is_group(node))
         put_children(w, node);
@@ -171,8 +188,13 @@ static void put_node(writer *w, const bx_node *node) {
         put_block(w, node, w->depth, block);
 }
 
-void bx_json_write(bx_text *text, const bx_node *result, bool with_details) {
-    writer w = {.text = text, .with_details = with_details};
+void bx_json_write_batches(bx_text *text, const bx_node *result, bool with_details,
+                           const bx_json_batches *batches) {
+    writer w = {.text = text, .with_details = with_details, .batches = batches};
     put_node(&w, result);
     put(&w, "\n");
+}
+
+void bx_json_write(bx_text *text, const bx_node *result, bool with_details) {
+    bx_json_write_batches(text, result, with_details, NULL);
 }

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "results/draft.h"
+#include "results/deferred.h"
 #include "results/h5.h"
 #include "results/store.h"
 
@@ -194,6 +194,10 @@ bx_status bx_stream_append(bx_stream *stream, const char *path, const double *va
     return BX_OK;
 }
 
+bx_draft *bx_stream_draft(bx_stream *stream) {
+    return &stream->draft;
+}
+
 bool bx_stream_is_used(const bx_stream *stream) {
     return stream->used;
 }
@@ -228,7 +232,7 @@ static bool close_file(bx_h5_writer *writer, void *user) {
            (file.st_size < stream->reserved || ftruncate(descriptor, (off_t)size) == 0);
 }
 
-bx_status bx_stream_finish(bx_stream *stream, const bx_node *result, bx_error *error) {
+static bx_status complete(bx_stream *stream, const bx_node *result, bx_error *error) {
     ending e = {.result = result};
     for (int i = 0; i < stream->column_count; i++)
         bx_text_add(&e.bulk, "%s\n", stream->columns[i].path);
@@ -239,7 +243,20 @@ bx_status bx_stream_finish(bx_stream *stream, const bx_node *result, bx_error *e
         status = flush(stream, &stream->columns[i], true, error);
     if (status == BX_OK)
         status = bx_stream_write(stream, 0, close_file, stream, error);
-    return status == BX_OK ? bx_draft_commit(&stream->draft, error) : status;
+    return status;
+}
+
+bx_status bx_stream_finish(bx_stream *stream, const bx_node *result, bx_error *error) {
+    BX_TRY(complete(stream, result, error));
+    return bx_draft_commit(&stream->draft, error);
+}
+
+bx_status bx_stream_finish_and_open(bx_node **saved, bx_stream *stream, const bx_node *result,
+                                    bool keep, bx_error *error) {
+    *saved = NULL;
+    BX_TRY(complete(stream, result, error));
+    BX_TRY(bx_result_open(saved, stream->draft.temporary.data, error));
+    return keep ? bx_draft_commit(&stream->draft, error) : BX_OK;
 }
 
 const char *bx_stream_path(const bx_stream *stream) {
@@ -265,6 +282,8 @@ void bx_stream_free(bx_stream *stream) {
 }
 
 bx_status bx_result_save(const bx_node *result, const char *path, bx_error *error) {
+    if (bx_deferred_first(result))
+        return bx_deferred_copy_file(result, path, error);
     bx_stream *stream;
     BX_TRY(bx_stream_new(&stream, path, false, error));
     bx_status status = bx_stream_finish(stream, result, error);

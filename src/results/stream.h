@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "results/draft.h"
 #include "results/tree.h"
 
 typedef struct bx_stream bx_stream;
@@ -23,10 +24,17 @@ bx_status bx_stream_write(bx_stream *stream, size_t bytes,
                           bool (*write)(struct bx_h5_writer *writer, void *user), void *user,
                           bx_error *error);
 
+/* Where the file is going. Before the first write, its temporary name may be chosen. */
+bx_draft *bx_stream_draft(bx_stream *stream);
+
 /* Whether the file holds something that the tree does not. */
 bool bx_stream_is_used(const bx_stream *stream);
 
 /* Writes the tree and gives the file its name. After a failed write, this fails in the same way. */
 bx_status bx_stream_finish(bx_stream *stream, const bx_node *result, bx_error *error);
+/* The same, and opens what was written, even if it goes to a device. With `keep` false the file
+ * gets no name, and lasts as long as *saved. */
+bx_status bx_stream_finish_and_open(bx_node **saved, bx_stream *stream, const bx_node *result,
+                                    bool keep, bx_error *error);
 const char *bx_stream_path(const bx_stream *stream);
 void bx_stream_free(bx_stream *stream); /* an unfinished one leaves no file */

@@ -7,6 +7,7 @@
 
 #include "base/decode.h"
 #include "base/memory.h"
+#include "results/deferred.h"
 
 /* Shared by every empty string, so that a blank column costs no allocations. */
 static const char empty[] = "";
@@ -42,6 +43,7 @@ void bx_tree_free(bx_node *root) {
         bx_tree_free(root->children[i]);
     for (size_t i = 0; root->strings && i < root->size; i++)
         free_string(root->strings[i]);
+    bx_deferred_free(root->deferred);
     free(root->children);
     free(root->strings);
     free(root->numbers);

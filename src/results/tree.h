@@ -33,6 +33,8 @@ typedef struct bx_node {
     size_t *shape, size;
     double *numbers;
     char **strings;
+    /* Not NULL for an array that was left in its file; see results/deferred.h. */
+    struct bx_deferred *deferred;
     struct bx_node *parent, **children;
     int child_count, child_capacity;
     bool failed;
