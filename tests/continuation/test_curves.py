@@ -1,0 +1,242 @@
+"""Maps in two parameters, against closed forms and solves of the defining equations in mpmath."""
+import cmath
+import math
+
+import h5py
+import numpy as np
+import pytest
+from pytest import approx
+
+BEDS = """#: infected I
+#: nonnegative all
+par mu1=10.45, b=0.022
+s=S/({S})
+i=I/({I})
+r=R/({R})
+new=11.5*s*i/(s+i+r)
+cured=(10+(mu1/({P})-10)*b/(i+b))*i
+S'=({S})*({T})*(20-0.1*s-new)
+I'=({I})*({T})*(new-1.1*i-cured)
+R'=({R})*({T})*(cured-0.1*r)
+"""
+
+
+class Map:
+    def __init__(self, program, model, first, second, status=0):
+        path = program.write(model) if "\n" in model else model
+        self.names = [first.split("=")[0], second.split("=")[0]]
+        result = program.json("curves", path, "--vary", first, "--vary", second, "-o", "map.h5",
+                              status=status)
+        self.points, self.curves = result["points"], result["branches"]
+        self.warnings = result["warnings"]
+        self.file = program.folder / "map.h5"
+
+    def of(self, kind):
+        return [point for point in self.points if point["type"] == kind]
+
+    def place(self, point):
+        return [point["parameters"][name] for name in self.names]
+
+    def has_only(self, *wanted):
+        found = sorted((point["type"], *self.place(point)) for point in self.points)
+        assert found == [approx(point, rel=1e-9, abs=1e-11) for point in sorted(wanted)]
+
+    def kinds(self):
+        return sorted(curve.get("form", curve["kind"]) for curve in self.curves)
+
+    def read(self, *paths):
+        with h5py.File(self.file) as file:
+            return [file[path][:] for path in paths]
+
+    def regions(self):
+        x, y, stable = self.read("regions/x", "regions/y", "regions/stable")
+        return *np.meshgrid(x[1:-1], y[1:-1]), stable[1:-1, 1:-1]
+
+
+def rotation(x, y, growth, turn):
+    return f"{x}'=({growth})*{x}-({turn})*{y}\n{y}'=({turn})*{x}+({growth})*{y}\n"
+
+
+@pytest.mark.parametrize("units", [(1, 1, 1, 1, 1), (1e8, 1e-8, 1e3, 1e-8, 1e6)])
+def test_hospital_beds_in_any_units(program, units):
+    scale = units[-1]
+    found = Map(program, BEDS.format(**dict(zip("SIRTP", units))),
+                f"mu1={10.01 * scale}:{10.6 * scale}", "b=0.001:0.2")
+    found.has_only(("TF", 10.4 * scale, 0.06625258799171847),
+                   ("GH", 10.42788589508275 * scale, 0.0254877041055338),
+                   ("BT", 10.450822250768944 * scale, 0.033238550942850296))
+    assert found.kinds() == ["fold", "hopf", "transcritical"]
+    ends = {curve["kind"]: sorted(curve["ends"]) for curve in found.curves}
+    assert ends["hopf"] == ["Bogdanov-Takens point", "range"]
+    assert ends["fold"] == ["domain", "range"]
+
+
+def test_every_type_in_the_extended_lorenz_84_model(program):
+    found = Map(program, "par F=2, T=0.05\nX'=-Y^2-Z^2-0.25*X+0.25*F-0.987*U^2\n"
+                "Y'=X*Y-X*Z-Y+0.25\nZ'=X*Y+X*Z-Z\nU'=-1.04*U+0.987*U*X+T\n",
+                "F=0.5:3", "T=-0.01:0.1")
+    assert sorted(point["type"] for point in found.points) == ["BT", "CP", "GH", "HH", "ZH", "ZH"]
+    for kind, place in [("BT", (1.4467167011154, 0.020940169683322)),
+                        ("GH", (2.37636008825, 0.05019743200845)),
+                        ("HH", (2.5332211069598, 0.026273942983084))]:
+        assert found.place(found.of(kind)[0]) == approx(place, rel=1e-9)
+
+
+def test_closed_curve_with_two_close_generalised_hopf_points(program):
+    found = Map(program, "par p=0, q=0\n" + rotation(
+        "x", "y", "1-p^2-4*q^2+(p-0.99999)*(x^2+y^2)", "1"), "p=-2:2", "q=-1:1")
+    side = math.sqrt(1 - 0.99999 ** 2) / 2
+    assert sorted(point["parameters"]["q"] for point in found.points) == approx([-side, side])
+    assert [curve["ends"] for curve in found.curves] == [["closed loop"] * 2]
+    p, q, l1 = found.read("branches/1/parameters/p", "branches/1/parameters/q", "branches/1/l1")
+    assert p ** 2 + 4 * q ** 2 == approx(1, abs=1e-9)
+    assert l1 == approx(2 * (p - 0.99999), abs=1e-9)
+
+
+def test_a_thin_region_between_two_curves(program):
+    found = Map(program, "par p=0, q=0\n" + rotation(
+        "x", "y", "1e-6-(p-0.3*q^2-0.1)^2-x^2-y^2", "1"), "p=-1:1", "q=-1:1")
+    assert found.kinds() == ["hopf", "hopf"]
+    p, q, stable = found.regions()
+    inside = abs(p - 0.3 * q ** 2 - 0.1) < 1e-3
+    assert inside.any() and (stable == np.where(inside, 0, 2)).all()
+
+
+def test_regions_end_where_a_state_leaves_the_domain(program):
+    found = Map(program, "#: nonnegative all\npar p=0, q=0\nx'=q-x\ny'=p+0.2-(y-x-0.1)^2\n",
+                "p=-1:1", "q=-1:1")
+    assert [sorted(curve["ends"]) for curve in found.curves] == [["domain", "range"]]
+    p, q, stable = found.regions()
+    assert (stable == np.where((q > 0) & (p > -0.2), 2, 0)).all()
+
+
+def test_two_strains_meet_at_no_special_point(program):
+    found = Map(program, "#: infected I J\n#: nonnegative all\npar p=2, q=2\n"
+                "S'=0.02*(1-S)-p*S*I-q*S*J\nI'=(p*S-1.02-q*J/2)*I\nJ'=(q*S-2.02+q*I/2)*J\n",
+                "p=0:6", "q=0:6")
+    assert found.points == [] and found.kinds() == ["transcritical"] * 4
+    p, q, stable = found.regions()
+    assert (stable == np.where((p < 1.02) & (q < 2.02), 1, 2)).all()
+
+
+def test_a_fold_on_a_face_passes_an_invasion_threshold(program):
+    found = Map(program, "#: nonnegative z\npar p=0, q=0\nx'=p-x^2-z\nz'=z*(q-x-0.2)\n",
+                "p=-1:1", "q=-1:1")
+    assert found.kinds() == ["fold", "transcritical"]
+    assert found.of("TF") == found.of("CP") == []
+
+
+@pytest.mark.parametrize("rate, form, place", [
+    ("(x-sin(p)-2*q-3)*(p-q^2/3+(q-0.2)*(x-sin(p)-2*q-3)-(x-sin(p)-2*q-3)^2)", "transcritical",
+     (0.04 / 3, 0.2)),
+    ("x*(p-0.1*q)+(q-0.25)*x^3-x^5", "pitchfork", (0.025, 0.25))])
+def test_branch_points_turn_backward(program, rate, form, place):
+    found = Map(program, f"par p=0, q=0\nx'={rate}\n", "p=-1:1", "q=-1:1")
+    found.has_only(("TF", *place))
+    assert found.kinds() == ["fold", form] and found.points[0]["form"] == form
+
+
+def test_a_conserved_total(program):
+    """Vaccination in a closed population. On R0 = 1, the backward condition reduces to
+    (theta + sigma phi)^2 = sigma (1 - sigma) phi."""
+    found = Map(program, "#: infected I\n#: nonnegative all\npar beta=3, phi=0.1\n"
+                "S'=-beta*S*I-phi*S+I+0.02*V\nI'=beta*(S+0.1*V)*I-I\n"
+                "V'=phi*S-0.1*beta*V*I-0.02*V\ninit S=0.9, I=0.1, V=0\n", "beta=0:6", "phi=0:1")
+    phi = min(np.roots([0.01, 0.004 - 0.09, 0.0004]))
+    found.has_only(("TF", (0.02 + phi) / (0.02 + 0.1 * phi), phi))
+
+
+def test_bogdanov_takens_with_a_delay(program):
+    """Expanded in derivatives, x''/2 - x'''/6 = x^2 - x x', so x'' = 2 x^2 - (2/3) x x'."""
+    found = Map(program, "par p=0, q=0\nx'=p+x+q*delay(x,1)+x*delay(x,1)\n",
+                "p=-0.1:0.1", "q=-1.3:-0.8")
+    found.has_only(("BT", 0, -1))
+    assert [found.points[0][name] for name in "ab"] == approx([2, -2 / 3])
+
+
+def test_cusp_with_a_delay(program):
+    found = Map(program, "par p=0, q=0\nx'=p+q*delay(x,0.5)-x-x^3\n", "p=-1:1", "q=0:2")
+    found.has_only(("CP", 0, 1))
+    assert found.points[0]["c"] == approx(-1 / 1.5)
+
+
+def test_generalised_hopf_with_a_delay(program):
+    """In z = x + i y, a wave z = r exp(s t) has D(s) = (q + 0.7 i) r^2 - r^4; r^2 = 2 |Z|^2."""
+    found = Map(program, "par p=0, q=0\nr=x^2+y^2\ng=p+q*r-r^2\nw=2+0.7*r\n"
+                "x'=g*x-w*y+0.4*delay(x,1)\ny'=w*x+g*y+0.4*delay(y,1)\n", "p=-0.3:0.5", "q=-1:1")
+    point, = found.points
+    p, q = found.place(point)
+    root = 1j * point["omega"]
+    echo = 0.4 * cmath.exp(-root)
+    assert root - p - 2j - echo == approx(0, abs=1e-10)
+    c1 = (q + 0.7j) / (1 + echo)
+    assert c1.real == approx(0, abs=1e-10)
+    assert point["l2"] == approx(4 * ((-1 + echo * c1 ** 2 / 2) / (1 + echo)).real / root.imag)
+
+
+def test_zero_hopf_is_no_generalised_hopf(program):
+    found = Map(program, "par p=0, q=0\n" + rotation("x", "y", "q+3*w", "1.5")
+                + "w'=p+2*w^2+5*(x^2+y^2)\n", "p=-1:1", "q=-1:1")
+    found.has_only(("ZH", 0, 0))
+    assert [found.points[0][name] for name in ("omega", "b", "c", "theta")] == approx(
+        [1.5, 2, 10, 1.5])
+
+
+def test_double_hopf_and_the_unstable_count(program):
+    found = Map(program, "par p=0, q=0\nr=x^2+y^2\ns=u^2+v^2\n"
+                + rotation("x", "y", "p-0.2-r+3*s", "2.3") + rotation("u", "v", "q+5*r-2*s", "1"),
+                "p=-1:1", "q=-1:1")
+    found.has_only(("HH", 0.2, 0))
+    names = "omega", "omega2", "p11", "p22", "theta", "delta"
+    assert [found.points[0][name] for name in names] == approx([2.3, 1, -2, -4, -1.5, -5])
+    assert found.kinds() == ["hopf", "hopf"]
+    for k in (1, 2):
+        p, q, unstable = found.read(*(f"branches/{k}/{name}" for name in
+                                      ("parameters/p", "parameters/q", "unstable")))
+        assert (unstable == np.where((p > 0.2 + 1e-9) | (q > 1e-9), 2, 0)).all()
+
+
+def test_a_long_lag_does_not_alias_l1(program):
+    found = Map(program, "par p=0, tau=1\n"
+                + rotation("x", "y", "p+x*delay(x,tau)+y*delay(y,tau)", "1"), "p=-1:1", "tau=0:200")
+    taus = sorted(point["parameters"]["tau"] for point in found.points)
+    assert taus == approx([math.pi * (k + 0.5) for k in range(64)], rel=1e-9)
+
+
+def test_a_double_pair_is_one_curve_with_a_warning(program):
+    found = Map(program, "par p=0, q=0\n" + rotation("x", "y", "p-q-x^2", "1")
+                + rotation("u", "v", "p-q-u^2", "1"), "p=-1:1", "q=-2:2")
+    assert found.kinds() == ["hopf"] and found.points == []
+    assert "multiple" in found.warnings[0]
+
+
+def test_an_odd_singularity_is_doubted_and_not_named(program):
+    found = Map(program, "par p=0, q=0\nx'=x^2-p^2+q^3-q*p\n", "p=-1:1.1", "q=-1:1.2", status=1)
+    assert found.points == [] and "singular" in found.warnings[0]
+
+
+def test_a_degenerate_edge_gives_no_points(program):
+    found = Map(program, str(program.models / "sirrrs-closed.ode"), "beta=0.5:10", "w=0:0.05")
+    assert found.kinds() == ["hopf", "transcritical"]
+    assert [point["type"] for point in found.points] == ["GH"]
+
+
+def test_report_and_export(program):
+    arguments = "--vary", "alpha=0.0002:0.2", "--vary", "b=0:4", "-o", "map.h5"
+    report = program.run("curves", "dubey", *arguments).stdout
+    for words in ("Bogdanov-Takens", "0.0409162857", "Hopf, super- and subcritical, endemic",
+                  "both disease-free and endemic states"):
+        assert words in report
+    assert program.run("show", "map.h5").stdout.splitlines()[:12] == report.splitlines()[:12]
+    program.run("export", "map.h5", "-o", "map.csv")
+    rows = [line.split(",") for line in (program.folder / "map.csv").read_text().splitlines()]
+    assert sorted(row[3] for row in rows[1:] if row[3]) == ["BT", "BT", "GH", "TF"]
+
+
+@pytest.mark.parametrize("ranges, words", [
+    (["tau=0:1"], "two parameters"), (["tau=0:1", "tau=1:2"], "twice"),
+    (["tau=-1:1", "beta=0:1"], "negative")])
+def test_bad_boxes(program, ranges, words):
+    arguments = [word for text in ranges for word in ("--vary", text)]
+    assert words in program.run("curves", "kaddar", *arguments, status=2).stderr
+    assert list(program.folder.iterdir()) == []
