@@ -67,8 +67,11 @@ static bool reserve(bx_collocation *c, int needed) {
     c->fp = BX_NEW(arena, double, n *nodes);
     c->entries = BX_NEW(arena, double, c->pattern->count *nodes);
     c->lookbacks = BX_NEW(arena, bx_lookback, c->lag_count * nodes);
-    c->columns[0] = BX_NEW(arena, double, n *nodes);
-    c->columns[1] = BX_NEW(arena, double, n *nodes);
+    for (int k = 0; k < BX_COUNT(c->columns); k++)
+        c->columns[k] = BX_NEW(arena, double, n *nodes);
+    c->stretch = BX_NEW(arena, double, nodes / BX_DEGREE);
+    c->speeds = BX_NEW(arena, double, nodes / BX_DEGREE + 1);
+    c->moved.times = BX_NEW(arena, double, nodes / BX_DEGREE + 1);
     if (arena->failed || !find_what_is_read(c))
         return false;
     c->capacity = (int)nodes;
@@ -139,13 +142,41 @@ static void take_phase(bx_collocation *c, bx_orbit *orbit) {
 bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double parameter_size) {
     if (!reserve(collocation, bx_orbit_nodes(orbit)))
         return false;
-    collocation->mesh = orbit;
+    collocation->anchor = orbit;
+    collocation->mesh = &collocation->moved;
+    collocation->moved.n = orbit->n;
+    collocation->moved.intervals = orbit->intervals;
+    collocation->moved.logged = orbit->logged;
+    collocation->distance = 0;
+    BX_COPY(collocation->moved.times, orbit->times, orbit->intervals + 1);
+    BX_ZERO(collocation->stretch, orbit->intervals);
+    BX_ZERO(collocation->speeds, orbit->intervals + 1);
     collocation->nodes = bx_orbit_nodes(orbit);
-    collocation->reference = orbit->u;
     collocation->parameter_size = parameter_size;
     take_sizes(collocation, orbit);
     take_phase(collocation, orbit);
     return true;
+}
+
+void bx_collocation_move(bx_collocation *collocation, double distance) {
+    bx_collocation *c = collocation;
+    int count = c->moved.intervals;
+    double *times = c->moved.times;
+    c->distance = distance;
+    for (int j = 0; j < count; j++) {
+        double width = bx_orbit_width(c->anchor, j) * exp(distance * c->stretch[j]);
+        times[j + 1] = times[j] + width;
+        c->speeds[j + 1] = c->speeds[j] + width * c->stretch[j];
+    }
+    double total = times[count], growth = c->speeds[count];
+    for (int j = 1; j <= count; j++) {
+        times[j] /= total;
+        c->speeds[j] = (c->speeds[j] - times[j] * growth) / total;
+    }
+}
+
+static double speed_at(const bx_collocation *c, int interval, double x) {
+    return c->speeds[interval] + x * (c->speeds[interval + 1] - c->speeds[interval]);
 }
 
 /* Reads one delayed slot at every node. A lag that has strayed below 0 extends the node's own
@@ -163,9 +194,10 @@ static void look_back(bx_collocation *c, const double *u, int slot, double lag, 
         }
         if (back->interval < c->earliest)
             c->earliest = back->interval;
-        double width = bx_orbit_width(mesh, j);
-        bx_radau_basis(back->basis, with_slopes ? slopes : NULL,
-                       (time - laps - mesh->times[j]) / width);
+        double width = bx_orbit_width(mesh, j), x = (time - laps - mesh->times[j]) / width;
+        bx_radau_basis(back->basis, with_slopes ? slopes : NULL, x);
+        back->slip =
+            speed_at(c, node / BX_DEGREE, bx_radau_nodes[node % BX_DEGREE + 1]) - speed_at(c, j, x);
         for (int i = 0, item = slot * c->n; i < c->n; i++, item++) {
             if (!c->is_read[item])
                 continue;
@@ -205,7 +237,7 @@ static bool fill_residual(double *residual, const bx_collocation *c, const doubl
                 int k = node * n + i;
                 double slope = difference(c, u, j, c->derivative[at], i);
                 residual[k] = (slope - duration * c->f[i * nodes + node]) * unit;
-                phase += c->phase[k] * (u[k] - c->reference[k]) * unit;
+                phase += c->phase[k] * (u[k] - c->anchor->u[k]) * unit;
                 total += residual[k];
             }
         }
@@ -221,7 +253,7 @@ bool bx_collocation_residual(double *residual, bx_collocation *collocation, cons
     return fill_residual(residual, collocation, u);
 }
 
-/* A change of the period or of a lag moves the times at which delayed values are read. */
+/* A change of the period, a lag or the mesh moves the times at which delayed values are read. */
 static void add_moving_lags(bx_collocation *c) {
     const bx_pattern *pattern = c->pattern;
     const double *lags = bx_system_lags(c->system), *lag_slopes = bx_system_lag_slopes(c->system);
@@ -237,6 +269,8 @@ static void add_moving_lags(bx_collocation *c) {
             int k = node * c->n + pattern->row[e];
             c->columns[0][k] -= effect * lags[slot - 1];
             c->columns[1][k] += effect * lag_slopes[slot - 1] * c->parameter_size;
+            c->columns[2][k] -=
+                effect * c->period * c->lookbacks[(slot - 1) * c->nodes + node].slip;
         }
     }
 }
@@ -255,8 +289,10 @@ bool bx_collocation_linearise(double *residual, bx_collocation *collocation, con
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < c->mesh->intervals; j++) {
             double unit = -bx_orbit_width(c->mesh, j) * c->period / c->size[i];
+            double stretch = (c->speeds[j + 1] - c->speeds[j]) / bx_orbit_width(c->mesh, j);
             for (int node = j * BX_DEGREE; node < (j + 1) * BX_DEGREE; node++) {
                 c->columns[0][node * n + i] = unit * c->f[i * nodes + node];
+                c->columns[2][node * n + i] = unit * c->f[i * nodes + node] * stretch;
                 c->columns[1][node * n + i] = unit * c->fp[i * nodes + node] * c->parameter_size;
             }
         }

@@ -12,12 +12,14 @@
 typedef struct {
     int interval; /* counted back through earlier periods when negative; never a later one */
     double basis[BX_BASIS];
+    double slip; /* the speed of the node against the mesh that it reads */
 } bx_lookback;
 
 typedef struct {
     bx_system *system;
     const bx_pattern *pattern;
-    const bx_orbit *mesh; /* borrowed */
+    const bx_orbit *anchor; /* borrowed */
+    const bx_orbit *mesh;   /* its mesh, as last moved; the vectors have no meaning */
     int n, lag_count, parameter, nodes;
     double derivative[BX_BASIS][BX_BASIS]; /* [at node][of node], on [0, 1] */
     bool *is_read;                         /* [slot * n + variable]: some rate reads it */
@@ -26,8 +28,13 @@ typedef struct {
     double *low, *high; /* the bounds of each variable */
     double *size;       /* its unit: the amplitude, where it has one */
     double *phase;      /* the phase condition's row, on the nodes */
-    const double *reference;
     double parameter_size;
+
+    /* The mesh's motion. It starts at rest; see drift.h. */
+    double *stretch; /* the rate at which each interval grows, in its logarithm */
+    double *speeds;  /* of the mesh points */
+    double distance;
+    bx_orbit moved;
 
     /* Of the last evaluation, as [item * nodes + node]: */
     double period;
@@ -35,8 +42,9 @@ typedef struct {
     double *f, *fp;      /* in the user's units */
     double *entries;     /* T times the Jacobian's, scaled */
     bx_lookback *lookbacks;
-    int earliest;       /* the first interval that any node looks back to, or 0 */
-    double *columns[2]; /* the derivatives in log T and in the scaled parameter, as vectors */
+    int earliest; /* the first interval that any node looks back to, or 0 */
+    /* The derivatives in log T, in the scaled parameter and in the distance, as vectors. */
+    double *columns[3];
 
     int capacity;
     bx_arena arena;
@@ -50,6 +58,9 @@ void bx_collocation_clear(bx_collocation *collocation);
 /* Takes the mesh, the sizes and the phase from an orbit, which must stay as it is until the next
  * anchoring, and removes the shift in time from its tangent. False when out of memory. */
 bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double parameter_size);
+
+/* Moves the mesh to where it is at a distance along the step. */
+void bx_collocation_move(bx_collocation *collocation, double distance);
 
 /* False where the rates are not finite. The residual has one value fewer than u. */
 bool bx_collocation_residual(double *residual, bx_collocation *collocation, const double *u);

@@ -109,7 +109,7 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
                         const bx_collocation *collocation, const bx_condensed *condensed) {
     int n = collocation->n, m = n - 1, intervals = collocation->mesh->intervals;
     bx_scratch *memory = &floquet->vectors;
-    if (!BX_RESERVE(memory->data, memory->capacity, n * n + 2 * n + intervals * m * m) ||
+    if (!BX_RESERVE(memory->data, memory->capacity, n * n + 2 * n + intervals * (m * m + 1)) ||
         !BX_RESERVE(floquet->values, floquet->value_capacity, n))
         return false;
     double *map = memory->data, *before = map + n * n, *after = before + n, *factors = after + n;
@@ -131,6 +131,10 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
     floquet->work += 8.0 * intervals * m * m * m;
     bx_status status =
         bx_product_eigenvalues(floquet->values, &floquet->product, factors, intervals, m);
+    double *gains = factors + intervals * m * m;
+    for (int j = 0; j < intervals; j++)
+        gains[j] = log(fabs(factors[j * m * m]));
+    floquet->gains = gains;
     multipliers->error = status == BX_OK ? fabs(multipliers->trivial - 1) : INFINITY;
     keep_leading(multipliers, floquet->values, status == BX_OK ? m : 0);
     mend_smallest(multipliers->values, multipliers->count, liouville(collocation));

@@ -35,6 +35,8 @@ typedef struct {
     bx_polar *values;
     double complex *ritz;
     int value_capacity, ritz_capacity;
+    /* Of the last small ODE: the logarithm of the leading mode's gain over each interval. */
+    const double *gains;
     int dimension; /* of the Krylov space that the next call tries first */
     double work;   /* multiplications so far, marches apart */
 } bx_floquet;

@@ -43,11 +43,7 @@ static bool reach_level(bx_follower *follower, const bx_sample *a, const bx_samp
     bx_tracer *tracer = &walker->tracer;
     bool of_period = due.kind == PERIOD_LIMIT;
     int index = bx_orbit_period_index(&walker->orbit) + !of_period;
-    bool whole = a->s == 0 && b->s == tracer->to.s;
-    if (!(whole ? bx_tracer_probe_at(tracer, index, due.value)
-                : bx_tracer_probe_between(tracer, index, due.value, a->s,
-                                          of_period ? a->log_period : a->parameter, b->s,
-                                          of_period ? b->log_period : b->parameter)))
+    if (!bx_walker_probe_level(walker, index, due.value, a, b))
         return false;
     bx_sample sample;
     bx_walker_sample(&sample, walker, &tracer->probe);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "cycles/drift.h"
+
 enum { STATION_ROUNDS = 12, STATIONS = 4 };
 static const double LOCATE_TOLERANCE = 1e-10;
 /* Where branches cross, Newton's method is ill-conditioned and the mesh unfolds the crossing. The
@@ -70,6 +72,7 @@ static bool interpolate_stations(bx_watch *w, double x, double s) {
         }
     }
     probe->s = s;
+    bx_collocation_move(&walker->solver.collocation, s);
     /* The multipliers need the blocks alone, so a singular border does no harm. */
     bx_cycle_solver_linearise(&walker->solver, follower->stations[0].bend, probe->u,
                               walker->tracer.border);
@@ -107,6 +110,9 @@ static bool locate_singular(bx_watch *w, const bx_sample *a, const bx_sample *b)
 }
 
 bool bx_locate(bx_watch *watch, const bx_sample *a, const bx_sample *b, bool singular) {
-    return singular ? locate_singular(watch, a, b) || locate_regular(watch, a, b)
-                    : locate_regular(watch, a, b) || locate_singular(watch, a, b);
+    if (!(singular ? locate_singular(watch, a, b) || locate_regular(watch, a, b)
+                   : locate_regular(watch, a, b) || locate_singular(watch, a, b)))
+        return false;
+    bx_drift_end(&watch->follower->walker.solver.collocation, &watch->follower->found);
+    return true;
 }

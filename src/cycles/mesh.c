@@ -8,10 +8,13 @@ enum { MIN_INTERVALS = 4, POWER_STEPS = 3 };
 
 /* An interval follows exp(z) to about 1e-6 up to this |z|. */
 static const double RESOLVED = 4;
-/* Growth must be resolved, or it turns into decay; and once its integral is past this, so must the
- * decay that balances it. Each may take so many intervals. */
-static const double STRONG_GROWTH = 20;
-enum { SPARE_FOR_GROWTH = 500 };
+/* Growth must be resolved, or it turns into decay. Once the leading mode grows by more than the
+ * first of these, in its logarithm, so must the decay that offsets it, until that is ahead by the
+ * second. */
+static const double STRONG_GROWTH = 8, SAFE_DECAY = 40;
+enum { SPARE_FOR_GROWTH = 600 };
+/* Modes that keep this part of their size over one lag are resolved. */
+static const double WATCHED_GAIN = 0.6;
 /* A width may exceed its neighbour's by this times the distance between their middles. */
 static const double GRADING = 1;
 /* The error of a positive variable counts against its value there, down to this part of its size;
@@ -35,33 +38,58 @@ static double error_unit(const bx_collocation *c, int i, double value) {
  * variable that decays within the interval forgets the defect that much sooner. */
 static double interval_error(const bx_collocation *c, const double *u, int j, const double *decay) {
     int left = bx_orbit_left(c->mesh, j);
-    double duration = bx_orbit_width(c->mesh, j) * c->period, error = 0;
+    double width = bx_orbit_width(c->mesh, j), duration = width * c->period, error = 0;
     for (int i = 0; i < c->n; i++) {
         double defect = bx_collocation_slope(c, u, j, 0, i) - duration * c->f[i * c->nodes + left];
-        double memory = 1 / bx_radau_error_constant + bx_larger(decay[i], 0);
+        double memory = 1 / bx_radau_error_constant + width * bx_larger(decay[i], 0);
         error = bx_larger(error, fabs(defect) / (memory * error_unit(c, i, u[left * c->n + i])));
     }
     return error;
 }
 
-/* A bound on the rates at a node: the Perron root of |Jacobian|, which no change of units alters.
- */
-static double fastest_rate(const bx_collocation *c, int node, double *v, double *image) {
+/* The Perron root of |Jacobian| at a node, which bounds its rates and which no change of units
+ * alters. With weights for the rows, the undelayed diagonal is left out. */
+static double perron_root(const bx_collocation *c, int node, const double *weights, double *work) {
     const bx_pattern *pattern = c->pattern;
-    double before = 1, last = 1, largest = 1;
+    double before = 1, last = 1, largest = 1, *v = work, *image = work + c->n;
     for (int i = 0; i < c->n; i++)
         v[i] = 1;
     for (int step = 0; step < POWER_STEPS; step++) {
         BX_ZERO(image, c->n);
         for (int e = 0; e < pattern->count; e++)
-            image[pattern->row[e]] += fabs(c->entries[e * c->nodes + node]) * v[pattern->column[e]];
+            if (!weights || pattern->row[e] != pattern->column[e] || pattern->slot[e] > 0)
+                image[pattern->row[e]] +=
+                    fabs(c->entries[e * c->nodes + node]) * v[pattern->column[e]];
         before = last;
         last = largest;
         largest = 0;
         for (int i = 0; i < c->n; i++)
-            largest = bx_larger(largest, v[i] = image[i]);
+            largest = bx_larger(largest, v[i] = image[i] * (weights ? weights[i] : 1));
     }
     return before > 0 ? sqrt(largest / before) : 0;
+}
+
+/* The loop gain of the linearised equations at a frequency, bounded as above. */
+static double gain_at(const bx_collocation *c, int node, double omega, double *work) {
+    double *decay = work, *weights = work + c->n;
+    for (int i = 0; i < c->n; i++)
+        weights[i] = 1 / sqrt(omega * omega + decay[i] * decay[i]);
+    return perron_root(c, node, weights, work + 2 * c->n);
+}
+
+/* With delays, the modes that can reach the unit circle may oscillate faster than the cycle, but
+ * not so fast that the loop gain is well below 1. Returns a bound on their frequency. */
+static double fastest_mode(const bx_collocation *c, int node, double width, double *work) {
+    double longest = 0, low = 1 / width, high = perron_root(c, node, NULL, work + 2 * c->n);
+    for (int k = 0; k < c->lag_count; k++)
+        longest = bx_larger(longest, bx_system_lags(c->system)[k] / c->period);
+    double least_gain = 1 - (1 - WATCHED_GAIN) * bx_smaller(longest, 1);
+    high /= least_gain;
+    while (high > 1.2 * low) {
+        double middle = sqrt(low * high);
+        *(gain_at(c, node, middle, work) > least_gain ? &low : &high) = middle;
+    }
+    return high;
 }
 
 static void survey_interval(bx_survey *survey, const bx_collocation *c, const double *u, int j,
@@ -74,11 +102,12 @@ static void survey_interval(bx_survey *survey, const bx_collocation *c, const do
     for (int e = 0; e < pattern->count; e++) {
         if (pattern->row[e] != pattern->column[e] || pattern->slot[e] > 0)
             continue;
-        decay[pattern->row[e]] = -width * c->entries[e * c->nodes + middle];
-        survey->growth[j] = bx_larger(survey->growth[j], -decay[pattern->row[e]]);
+        decay[pattern->row[e]] = -c->entries[e * c->nodes + middle];
+        survey->growth[j] = bx_larger(survey->growth[j], -width * decay[pattern->row[e]]);
     }
     survey->error[j] = interval_error(c, u, j, decay);
-    survey->stiffness[j] = width * fastest_rate(c, middle, work, work + c->n);
+    survey->stiffness[j] = width * (c->lag_count > 0 ? fastest_mode(c, middle, width, work)
+                                                     : perron_root(c, middle, NULL, work));
 }
 
 static int choose_start(const bx_collocation *c) {
@@ -101,7 +130,7 @@ static int choose_start(const bx_collocation *c) {
 
 bool bx_mesh_survey(bx_survey *survey, const bx_collocation *collocation, const double *u) {
     int count = collocation->mesh->intervals;
-    if (!BX_RESERVE(survey->memory.data, survey->memory.capacity, 4 * count + 2 * collocation->n))
+    if (!BX_RESERVE(survey->memory.data, survey->memory.capacity, 4 * count + 4 * collocation->n))
         return false;
     survey->error = survey->memory.data;
     survey->stiffness = survey->error + count;
@@ -114,6 +143,21 @@ bool bx_mesh_survey(bx_survey *survey, const bx_collocation *collocation, const 
     }
     survey->start = choose_start(collocation);
     return true;
+}
+
+void bx_mesh_heed_gains(bx_survey *survey, const double *gains, int count) {
+    double growth = 0, total = 0;
+    for (int j = 0; j < count; j++) {
+        growth += bx_larger(0, gains[j]);
+        total += gains[j];
+    }
+    /* A gain that is not resolved reads low, so the intervals are cut a little more than it asks.
+     */
+    bool offsets = growth > STRONG_GROWTH && total > -SAFE_DECAY;
+    for (int j = 0; j < count; j++)
+        survey->growth[j] =
+            bx_larger(survey->growth[j],
+                      1.3 * (offsets ? bx_smaller(fabs(gains[j]), 2 * RESOLVED) : gains[j]));
 }
 
 static double sum(const double *values, int count) {
@@ -152,9 +196,7 @@ bool bx_mesh_adapt(bx_orbit *adapted, const bx_orbit *old, bx_survey *survey, bx
     for (int j = 0; j < count; j++)
         pieces[j] = pow(survey->error[j] / goal.tolerance, 1.0 / BX_BASIS);
     resolve(pieces, survey->growth, count, SPARE_FOR_GROWTH);
-    resolve(pieces, survey->stiffness, count,
-            sum(survey->growth, count) > STRONG_GROWTH ? fmax(goal.spare, sum(pieces, count))
-                                                       : goal.spare);
+    resolve(pieces, survey->stiffness, count, goal.spare);
     for (int j = 0; j < count; j++)
         pieces[j] = bx_larger(goal.least_pieces, pieces[j]);
     grade(pieces, old);

@@ -20,6 +20,9 @@ typedef struct {
 /* Of u, at which the collocation was last linearised. False when out of memory. */
 bool bx_mesh_survey(bx_survey *survey, const bx_collocation *collocation, const double *u);
 
+/* Adds what is known of the leading multiplier: the logarithm of its gain over each interval. */
+void bx_mesh_heed_gains(bx_survey *survey, const double *gains, int count);
+
 typedef struct {
     double tolerance;
     double least_pieces; /* limits the coarsening */

@@ -1,6 +1,6 @@
 #include "cycles/solver.h"
 
-#include <math.h>
+#include "cycles/vectors.h"
 
 /* Beyond this, the dense maps between the ends of intervals cost more than marching. */
 enum { LARGEST_CONDENSED = 24 };
@@ -78,13 +78,17 @@ bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *
 void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
     const bx_collocation *c = &solver->collocation;
     bx_monodromy *monodromy = &solver->monodromy;
+    /* The border measures the distance along the step, with which the mesh moves. */
+    double distance = b[bx_orbit_parameter_index(c->mesh)];
+    if (distance != 0)
+        bx_add_multiple(b, -distance, c->columns[2], c->nodes * c->n);
     if (is_condensed(c)) {
         bx_condensed_solve(b, &solver->condensed, c, &solver->blocks, solver->border.data);
         count_solves(solver, 1);
     } else {
-        bool is_correction = b[bx_orbit_parameter_index(c->mesh)] == 0;
+
         monodromy->marches = 0;
-        bx_monodromy_solve(b, monodromy, is_correction ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL);
+        bx_monodromy_solve(b, monodromy, distance == 0 ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL);
         count_solves(solver, monodromy->marches);
         solver->work += 3.0 * monodromy->marches * monodromy->pair_count * monodromy->length;
     }

@@ -77,8 +77,7 @@ static bool guess_sinusoid(bx_follower *follower, const double complex *mode, do
 
 /* Shrinks the amplitude until the parameter's offset goes with its square, as it does once there
  * is no fold between the cycle and the Hopf point. */
-static bool find_small_cycle(bx_follower *follower, const double complex *mode,
-                               double amplitude) {
+static bool find_small_cycle(bx_follower *follower, const double complex *mode, double amplitude) {
     bx_walker *walker = &follower->walker;
     const bx_seed *seed = origin(follower);
     double last_offset = NAN;
@@ -136,8 +135,10 @@ static bool repeats_branch(const bx_follower *follower) {
     return false;
 }
 
-/* At a Hopf point on the domain's edge, a mode that moves off the edge moves to both sides of it. */
-static bool leaves_domain(const bx_follower *follower, const double complex *mode, double amplitude) {
+/* At a Hopf point on the domain's edge, a mode that moves off the edge moves to both sides of it.
+ */
+static bool leaves_domain(const bx_follower *follower, const double complex *mode,
+                          double amplitude) {
     const bx_model *model = follower->diagram->model;
     for (int i = 0; i < model->n; i++)
         if (model->variables[i].nonnegative && cabs(mode[i]) > ROUNDING &&

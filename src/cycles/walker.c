@@ -4,6 +4,9 @@
 #include <stdlib.h>
 
 #include "base/random.h"
+#include "continuation/hermite.h"
+#include "cycles/drift.h"
+#include "cycles/vectors.h"
 
 /* A mesh is laid out for this part of the tolerance, since the next cycle will differ; a mesh for
  * locating points, for the second. Newton's method stops at the same parts. */
@@ -16,9 +19,14 @@ static const double STEP_ERROR = 3e-5;
 /* The longest step changes the amplitude of a small cycle by half, the period by 40 %, or the
  * parameter by a twentieth of its range. */
 static const double MAX_STEP = 0.35, SHAPE_GAIN = 2, STEPS_IN_RANGE = 20;
+/* In one step an interval grows or shrinks by at most this, in its logarithm. */
+static const double MAX_STRETCH = 1;
 static const double MIN_STEP = 1e-6, MAX_TURN = 0.4;
 /* Before a shorter step than this, the start is corrected on its new mesh. */
 static const double SHORT_STEP = 1e-3;
+/* So is one whose mesh moves by so many intervals in a unit step: its tangent does not carry over.
+ */
+static const double STRONG_DRIFT = 30;
 /* The step that ends the range goes this far past it, since the model may not go much further. */
 static const double OVERSHOOT = 1.05;
 /* The parameter is known to about this part of its magnitude or range. */
@@ -51,8 +59,12 @@ static bool succeeded(bx_walker *walker, bx_status status) {
     return allocated(walker, status != BX_NO_MEMORY) && status == BX_OK;
 }
 
-static bool is_tame(const bx_walker *walker, const double *u) {
+/* Moves the mesh for u. False if u has run wild. */
+static bool move_to(bx_walker *walker, const double *u) {
     int index = bx_orbit_period_index(&walker->orbit);
+    if (!walker->frozen)
+        bx_collocation_move(&walker->solver.collocation,
+                            bx_tracer_distance_along(&walker->tracer, u));
     return fabs(u[index] - walker->orbit.u[index]) < WILD_PERIOD;
 }
 
@@ -60,13 +72,13 @@ static bool linearise(void *self, double *f, const double *u, const double *bord
                       const double *scale) {
     (void)scale;
     bx_walker *walker = self;
-    return is_running(walker) && is_tame(walker, u) &&
+    return is_running(walker) && move_to(walker, u) &&
            bx_cycle_solver_linearise(&walker->solver, f, u, border);
 }
 
 static bool residual(void *self, double *f, const double *u) {
     bx_walker *walker = self;
-    return is_tame(walker, u) && bx_cycle_solver_residual(&walker->solver, f, u);
+    return move_to(walker, u) && bx_cycle_solver_residual(&walker->solver, f, u);
 }
 
 static void solve(void *self, double *b) {
@@ -74,14 +86,18 @@ static void solve(void *self, double *b) {
 }
 
 /* The length of a change of shape is its root mean square over the nodes and moving variables. */
+static double node_scale(const bx_collocation *c) {
+    double moving = 0;
+    for (int i = 0; i < c->n; i++)
+        moving += (c->high[i] - c->low[i]) / c->size[i];
+    return sqrt(c->nodes * fmax(moving, 1)) / SHAPE_GAIN;
+}
+
 static void scale(void *self, double *scales, const double *u) {
     (void)u;
     const bx_collocation *c = &((bx_walker *)self)->solver.collocation;
     int n = c->n, count = c->nodes * n;
-    double moving = 0;
-    for (int i = 0; i < n; i++)
-        moving += (c->high[i] - c->low[i]) / c->size[i];
-    double spread = sqrt(c->nodes * fmax(moving, 1)) / SHAPE_GAIN;
+    double spread = node_scale(c);
     for (int k = 0; k < count; k += n)
         for (int i = 0; i < n; i++)
             scales[k + i] = c->size[i] * spread;
@@ -142,16 +158,26 @@ static double multiplier_verdict(const bx_walker *walker) {
     return verdict;
 }
 
+static void sample_and_heed(bx_sample *sample, bx_walker *walker, const bx_place *place) {
+    bx_walker_sample(sample, walker, place);
+    if (walker->solver.floquet.gains && !walker->solver.out_of_memory)
+        bx_mesh_heed_gains(&walker->survey, walker->solver.floquet.gains, walker->orbit.intervals);
+}
+
+static bool survey(bx_walker *walker, const double *u) {
+    return allocated(walker, bx_mesh_survey(&walker->survey, &walker->solver.collocation, u));
+}
+
 static double judge(void *self, const bx_place *from, const bx_place *to) {
     (void)from;
     bx_walker *walker = self;
-    if (!allocated(walker, bx_mesh_survey(&walker->survey, &walker->solver.collocation, to->u)))
+    if (!survey(walker, to->u))
         return 0;
     double allowed = fmax(STEP_ERROR * walker->tolerance / BX_CYCLE_TOLERANCE, 30 * walker->error);
     double verdict = pow(walker->survey.worst / allowed, 1.0 / BX_BASIS);
     if (verdict > 1 && to->s > MIN_STEP)
         return verdict;
-    bx_walker_sample(&walker->there, walker, to);
+    sample_and_heed(&walker->there, walker, to);
     if (to->s < SHORT_STEP)
         return verdict;
     return fmax(fmax(verdict, multiplier_verdict(walker)), hides_folds(walker) ? 1.6 : 0);
@@ -174,6 +200,7 @@ void bx_walker_clear(bx_walker *walker) {
     bx_cycle_solver_clear(&walker->solver);
     bx_coordinates_clear(&walker->coordinates);
     bx_scratch_clear(&walker->survey.memory);
+    bx_scratch_clear(&walker->drift);
     bx_tracer_clear(&walker->tracer);
     bx_orbit_clear(&walker->orbit);
     bx_orbit_clear(&walker->spare);
@@ -209,28 +236,67 @@ static void take_from_tracer(bx_walker *walker, const bx_place *place) {
     BX_COPY(walker->orbit.tangent, place->tangent, m);
 }
 
-/* Hands the walker's orbit to the tracer. With `correct`, it is then surveyed and sampled anew. */
-static bool resume(bx_walker *walker, bool correct, double part) {
+static bool hand_to_tracer(bx_walker *walker, bool correct) {
+    const bx_orbit *orbit = &walker->orbit;
+    return succeeded(walker, bx_tracer_start(&walker->tracer, bx_orbit_length(orbit), orbit->u,
+                                             orbit->tangent, correct));
+}
+
+/* The stretch is for each unit of distance, so it follows when the tracer rescales the tangent. */
+static void rescale_stretch(bx_walker *walker) {
+    const bx_tracer *tracer = &walker->tracer;
+    double along = 0, square = 0;
+    for (int k = 0; k < tracer->m; k++) {
+        double given = walker->orbit.tangent[k] / tracer->scale[k];
+        along += given * tracer->from.tangent[k] / tracer->scale[k];
+        square += given * given;
+    }
+    bx_collocation *c = &walker->solver.collocation;
+    bx_multiply(c->stretch, along / square, walker->orbit.intervals);
+    bx_collocation_move(c, 0);
+}
+
+/* Corrects the start of the step, and surveys and samples it anew. */
+static bool correct_here(bx_walker *walker) {
     bx_tracer *tracer = &walker->tracer;
-    bx_orbit *orbit = &walker->orbit;
-    tracer->settings.tolerance = part * walker->tolerance;
-    if (!anchor(walker) || !succeeded(walker, bx_tracer_start(tracer, bx_orbit_length(orbit),
-                                                              orbit->u, orbit->tangent, correct)))
+    walker->frozen = true;
+    bx_collocation_move(&walker->solver.collocation, 0);
+    if (!hand_to_tracer(walker, true) || !survey(walker, tracer->from.u))
         return false;
-    BX_COPY(tracer->bend, orbit->bend, tracer->m);
+    sample_and_heed(&walker->here, walker, &tracer->from);
+    rescale_stretch(walker);
     take_from_tracer(walker, &tracer->from);
-    read_place(&walker->here, walker, &tracer->from);
-    if (!correct)
-        return true;
-    bx_walker_sample(&walker->here, walker, &tracer->from);
-    if (!allocated(walker, bx_mesh_survey(&walker->survey, &walker->solver.collocation, orbit->u)))
-        return false;
     walker->error = walker->survey.worst;
+    walker->corrected = true;
     return true;
 }
 
-static bool remesh(bx_walker *walker, double part, double least_pieces) {
-    const bx_collocation *c = &walker->solver.collocation;
+/* Puts the walker's orbit, whose tangent is at fixed times, in the tracer. With `moving`, the mesh
+ * is set to move, and the tangent becomes that of the moving nodes. */
+static bool resume(bx_walker *walker, bool moving, double part) {
+    bx_tracer *tracer = &walker->tracer;
+    bx_collocation *c = &walker->solver.collocation;
+    tracer->settings.tolerance = part * walker->tolerance;
+    if (!anchor(walker) ||
+        (moving && !allocated(walker, bx_drift_begin(c, &walker->orbit, pow(node_scale(c), -2),
+                                                     &walker->drift))) ||
+        !hand_to_tracer(walker, false))
+        return false;
+    rescale_stretch(walker);
+    take_from_tracer(walker, &tracer->from);
+    read_place(&walker->here, walker, &tracer->from);
+    walker->frozen = true;
+    walker->corrected = false;
+    return true;
+}
+
+/* Puts the walker's orbit, at the given distance along the step, on a new mesh and in the tracer.
+ */
+static bool remesh(bx_walker *walker, double s, double part, double least_pieces) {
+    bx_collocation *c = &walker->solver.collocation;
+    bx_collocation_move(c, s);
+    BX_COPY(walker->orbit.times, c->mesh->times, c->mesh->intervals + 1);
+    bx_drift_end(c, &walker->orbit);
     int spare = part == FINE_PART ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
     bx_mesh_goal goal = {part * walker->tolerance, least_pieces, spare * 3 / (c->n > 3 ? c->n : 3)};
     if (!allocated(walker, bx_mesh_adapt(&walker->spare, &walker->orbit, &walker->survey, goal)))
@@ -238,7 +304,7 @@ static bool remesh(bx_walker *walker, double part, double least_pieces) {
     bx_orbit kept = walker->orbit;
     walker->orbit = walker->spare;
     walker->spare = kept;
-    return true;
+    return resume(walker, true, part);
 }
 
 /* Whether `here` needs another mesh. Poor multipliers tighten the tolerance. */
@@ -256,8 +322,7 @@ static bool falls_short(bx_walker *walker) {
 
 static bool settle(bx_walker *walker) {
     for (int round = 0; round < MAX_ADAPTATIONS && falls_short(walker); round++)
-        if (!remesh(walker, DESIGN_PART, round == 0 ? 0.5 : 1) ||
-            !resume(walker, true, DESIGN_PART))
+        if (!remesh(walker, 0, DESIGN_PART, round == 0 ? 0.5 : 1) || !correct_here(walker))
             return false;
     return true;
 }
@@ -273,16 +338,34 @@ static bool load(bx_walker *walker, const bx_orbit *orbit) {
 bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step) {
     walker->tracer.step = step;
     /* The second mesh suits the multipliers, which the first one knew nothing of. */
-    return load(walker, guess) && resume(walker, true, DESIGN_PART) &&
-           remesh(walker, DESIGN_PART, 0.5) && resume(walker, true, DESIGN_PART) && settle(walker);
+    return load(walker, guess) && resume(walker, false, DESIGN_PART) && correct_here(walker) &&
+           remesh(walker, 0, DESIGN_PART, 0.5) && correct_here(walker) && settle(walker);
+}
+
+/* An uncorrected start is a little off the curve, which no shorter step mends; so then the step may
+ * shrink only so far. */
+static bool try_step(bx_walker *walker, double length) {
+    bx_tracer *tracer = &walker->tracer;
+    double fastest = 0;
+    for (int j = 0; j < walker->orbit.intervals; j++)
+        fastest = fmax(fastest, fabs(walker->solver.collocation.stretch[j]));
+    tracer->step = fmin(fmin(length, MAX_STEP), MAX_STRETCH / fastest);
+    tracer->settings.min_step = fmax(MIN_STEP, walker->corrected ? 0 : tracer->step / 4);
+    BX_COPY(tracer->bend, walker->orbit.bend, tracer->m);
+    walker->frozen = false;
+    return bx_tracer_step(tracer) && (walker->corrected || !tracer->forced) && is_running(walker);
 }
 
 bool bx_walker_step(bx_walker *walker) {
-    bx_tracer *tracer = &walker->tracer;
-    const bx_sample *here = &walker->here;
-    double room = here->slope > 0 ? walker->high - here->parameter : here->parameter - walker->low;
-    tracer->step = fmin(tracer->step, OVERSHOOT * room / fabs(here->slope));
-    return bx_tracer_step(tracer) && is_running(walker);
+    bx_sample start = walker->here;
+    double room = start.slope > 0 ? walker->high - start.parameter : start.parameter - walker->low;
+    double length = fmin(walker->tracer.step, OVERSHOOT * room / fabs(start.slope));
+    if (try_step(walker, length))
+        return true;
+    if (walker->corrected || !correct_here(walker))
+        return false;
+    walker->here = start;
+    return try_step(walker, length / 2);
 }
 
 bool bx_walker_refine(bx_walker *walker) {
@@ -296,9 +379,8 @@ bool bx_walker_refine(bx_walker *walker) {
             walker->orbit.bend[k] =
                 2 * (tracer->to.u[k] - tracer->from.u[k] - length * tracer->from.tangent[k]) /
                 (length * length);
-        tracer->step = length;
-        if (!remesh(walker, FINE_PART, round == 0 ? least : 1) ||
-            !resume(walker, true, FINE_PART) || !bx_tracer_step(tracer) || !is_running(walker))
+        if (!remesh(walker, 0, FINE_PART, round == 0 ? least : 1) || !correct_here(walker) ||
+            !try_step(walker, length))
             return false;
         if (walker->survey.worst <= DESIGN_PART * walker->tolerance)
             break;
@@ -319,8 +401,13 @@ bool bx_walker_advance(bx_walker *walker) {
     bool correct = falls_short(walker) || tracer->step < SHORT_STEP;
     if (!correct && walker->here.multipliers.error < TRIVIAL_GOOD)
         walker->tolerance = fmin(BX_CYCLE_TOLERANCE, 3 * walker->tolerance);
-    return remesh(walker, DESIGN_PART, 0.5) && resume(walker, correct, DESIGN_PART) &&
-           (!correct || settle(walker));
+    if (!remesh(walker, walker->there.s, DESIGN_PART, 0.5))
+        return false;
+    for (int j = 0; j < walker->orbit.intervals; j++) {
+        const bx_collocation *c = &walker->solver.collocation;
+        correct |= fabs(c->speeds[j]) > STRONG_DRIFT * bx_orbit_width(c->mesh, j);
+    }
+    return !correct || (correct_here(walker) && settle(walker));
 }
 
 /* One step of inverse iteration is enough, the matrix being singular to the accuracy of the point.
@@ -345,9 +432,30 @@ bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
     return length > 0 && isfinite(length);
 }
 
+bool bx_walker_probe_level(bx_walker *walker, int index, double value, const bx_sample *a,
+                           const bx_sample *b) {
+    bx_tracer *tracer = &walker->tracer;
+    bool of_period = index == bx_orbit_period_index(&walker->orbit);
+    double h = b->s - a->s;
+    bx_hermite cubic =
+        of_period
+            ? (bx_hermite){a->log_period, b->log_period, h * a->period_slope, h * b->period_slope}
+            : (bx_hermite){a->parameter, b->parameter, h * a->slope, h * b->slope};
+    double s = a->s + h * bx_hermite_solve(cubic, value);
+    bx_tracer_interpolate(tracer->probe.u, tracer, s);
+    bx_collocation_move(&walker->solver.collocation, s);
+    walker->frozen = true;
+    bool pinned = bx_tracer_pin(tracer, index, value);
+    walker->frozen = false;
+    /* Beside a fold the pinned system is nearly singular, and has a second solution. */
+    return (pinned && fabs(tracer->probe.s - s) <= fmin(s - a->s, b->s - s) / 2) ||
+           bx_tracer_probe_between(tracer, index, value, a->s, cubic.start, b->s, cubic.end);
+}
+
 bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker) {
+    const bx_collocation *c = &walker->solver.collocation;
     const bx_place *probe = &walker->tracer.probe;
-    return allocated(walker, bx_orbit_copy(orbit, &walker->orbit, probe->u, probe->tangent));
+    return allocated(walker, bx_orbit_copy(orbit, c->mesh, probe->u, probe->tangent));
 }
 
 bool bx_walker_repeats(bx_walker *walker, const bx_orbit *orbit, int laps) {

@@ -31,6 +31,9 @@ typedef struct {
     double low, high; /* of the parameter */
     double tolerance; /* on the mesh's error: the stated one, or less if the multipliers need it */
     double error;     /* of `here` */
+    bool corrected;   /* `here` has been, on its present mesh */
+    bool frozen;      /* the mesh does not move with the distance */
+    bx_scratch drift;
     const bx_progress *progress;
     bx_status status;
 } bx_walker;
@@ -60,7 +63,11 @@ void bx_walker_sample(bx_sample *sample, bx_walker *walker, const bx_place *plac
  * of scaled length 1. */
 bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit);
 
-/* Copies the tracer's probe. */
+/* Puts the tracer's probe where u[index] is `value`, between two cycles of the step. */
+bool bx_walker_probe_level(bx_walker *walker, int index, double value, const bx_sample *a,
+                           const bx_sample *b);
+
+/* Copies the tracer's probe, at which the problem was last evaluated. */
 bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker);
 
 /* Whether a cycle in the walker's present variables is a shorter one gone round `laps` times. */
