@@ -31,9 +31,7 @@ typedef struct {
 
 bx_status bx_cycles_read_options(bx_cycles_request *request, const bx_options *options,
                                  bx_error *error) {
-    *request = (bx_cycles_request){.max_period = INFINITY,
-                                   .doublings = DOUBLINGS,
-                                   .from_initial = bx_options_count(options, "init") > 0};
+    *request = (bx_cycles_request){.max_period = INFINITY, .doublings = DOUBLINGS};
     BX_TRY(bx_options_number(&request->max_period, options, "max-period", error));
     if (!(request->max_period > 0))
         return bx_fail(error, BX_BAD_INPUT, "--max-period %g: a period must be above 0",
@@ -51,7 +49,7 @@ static bool sow_hopf_points(bx_follower *follower) {
                             .parameter = point->parameters[0],
                             .period = 2 * M_PI / point->omega,
                             .mean = point->state,
-                            .unstable = point->unstable < 0 ? 1 : point->unstable,
+                            .unstable = point->unstable,
                             .multiplicity = point->multiplicity};
             if (point->type == BX_HB && point->omega > 0 && subcritical == pass &&
                 !bx_follower_add_seed(follower, seed, NULL))
@@ -73,6 +71,11 @@ static bool is_waiting(const bx_follower *follower, const bx_seed *seed) {
     return !seed->done && !is_too_long(follower, seed) && !is_too_deep(follower, seed);
 }
 
+/* 0 for those that users will see. */
+static int obscurity(const bx_seed *seed) {
+    return seed->unstable > 0 ? seed->unstable : seed->unstable < 0 || seed->faint;
+}
+
 /* The most stable seed that waits, and of those the oldest; -1 if there is none. */
 static int next_seed(int *waiting, const bx_follower *follower) {
     int best = -1;
@@ -81,8 +84,7 @@ static int next_seed(int *waiting, const bx_follower *follower) {
         if (!is_waiting(follower, &follower->seeds[k]))
             continue;
         ++*waiting;
-        if (best < 0 ||
-            (unsigned)follower->seeds[k].unstable < (unsigned)follower->seeds[best].unstable)
+        if (best < 0 || obscurity(&follower->seeds[k]) < obscurity(&follower->seeds[best]))
             best = k;
     }
     return best;
@@ -93,7 +95,7 @@ static bx_status follow_seeds(job *j, bool stable_only) {
     bx_follower *follower = &j->follower;
     const double *spent = &follower->walker.solver.work;
     for (int seed = 0, waiting = 0; (seed = next_seed(&waiting, follower)) >= 0;) {
-        bool stable = follower->seeds[seed].unstable == 0;
+        bool stable = obscurity(&follower->seeds[seed]) == 0;
         double left = WORK - *spent, before = *spent;
         if (!stable)
             left = fmin(left, UNSTABLE_PART * WORK - j->unstable_work);
@@ -112,20 +114,10 @@ static double place_value(const bx_diagram *diagram, int place) {
     return diagram->low[0] + (diagram->high[0] - diagram->low[0]) * (place + 0.5) / PLACES;
 }
 
-/* The row of a branch, from `first` on, that ends a stretch across the value; or 0. */
-static int row_across(const bx_diagram *diagram, const bx_branch *branch, double value, int first) {
-    for (int r = first; r < branch->size; r++)
-        if ((*bx_diagram_row(diagram, branch, r - 1).parameters - value) *
-                (*bx_diagram_row(diagram, branch, r).parameters - value) <=
-            0)
-            return r;
-    return 0;
-}
-
 static bool has_attractor(const bx_diagram *diagram, double value) {
     for (int b = 0; b < diagram->branch_count; b++) {
         const bx_branch *branch = &diagram->branches[b];
-        for (int r = 0; (r = row_across(diagram, branch, value, r + 1)) > 0;)
+        for (int r = 0; (r = bx_branch_row_across(diagram, branch, value, r + 1)) > 0;)
             if (*bx_diagram_row(diagram, branch, r - 1).unstable == 0 &&
                 *bx_diagram_row(diagram, branch, r).unstable == 0)
                 return true;
@@ -157,7 +149,7 @@ static bool start_beside_equilibrium(double *start, const bx_diagram *diagram, d
     for (int b = 0; b < diagram->branch_count; b++) {
         const bx_branch *branch = &diagram->branches[b];
         for (int r = 0; branch->kind == BX_EQUILIBRIUM &&
-                        (r = row_across(diagram, branch, value, r + 1)) > 0;) {
+                        (r = bx_branch_row_across(diagram, branch, value, r + 1)) > 0;) {
             bx_row row = bx_diagram_row(diagram, branch, r);
             if (*row.unstable <= most)
                 continue;
@@ -170,15 +162,17 @@ static bool start_beside_equilibrium(double *start, const bx_diagram *diagram, d
     return most > 0;
 }
 
-static bx_status simulate_at(job *j, double value, bool in_gap, bx_error *error) {
+/* From `initial`; or from the model's own start and, if that leads nowhere, beside an equilibrium.
+ */
+static bx_status simulate_at(job *j, double value, const double *initial, bx_error *error) {
     bx_follower *follower = &j->follower;
     if (!j->simulator)
         BX_TRY(bx_simulator_new(&j->simulator, j->model, error));
     bx_progress_report(follower->walker.progress, "cycles from simulation", NAN);
     value = bx_follower_beside(follower, value);
     bool oscillates = false;
-    BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, NULL));
-    if (!oscillates && in_gap && start_beside_equilibrium(j->start, follower->diagram, value))
+    BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, initial));
+    if (!oscillates && !initial && start_beside_equilibrium(j->start, follower->diagram, value))
         BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, j->start));
     return follow_seeds(j, true);
 }
@@ -205,22 +199,22 @@ static bool name_seeds(const bx_follower *follower,
     return count > 0;
 }
 
-static bx_status find_cycles(job *j, bool from_initial, bx_error *error) {
+static bx_status find_cycles(job *j, const bx_cycles_request *request, bx_error *error) {
     bx_follower *follower = &j->follower;
     bx_diagram *diagram = follower->diagram;
     j->start = BX_NEW(&diagram->arena, double, diagram->model->n);
     if (!j->start || !sow_hopf_points(follower))
         return BX_NO_MEMORY;
     BX_TRY(follow_seeds(j, true));
-    if (from_initial) {
-        double value = j->model->values[diagram->varied[0]];
-        BX_TRY(simulate_at(j, fmin(diagram->high[0], fmax(diagram->low[0], value)), false, error));
-    }
+    double own =
+        fmin(diagram->high[0], fmax(diagram->low[0], j->model->values[diagram->varied[0]]));
+    for (int k = 0; k < request->start_count; k++)
+        BX_TRY(simulate_at(j, own, request->starts + (size_t)k * diagram->model->n, error));
     for (int place = 0; j->simulations++ < MAX_SIMULATIONS && (place = next_gap(j)) >= 0;)
         if (follower->walker.solver.work < (1 - LEAST_SHARE) * WORK)
-            BX_TRY(simulate_at(j, place_value(diagram, place), true, error));
+            BX_TRY(simulate_at(j, place_value(diagram, place), NULL, error));
     BX_TRY(follow_seeds(j, false));
-    name_seeds(follower, is_too_deep, "--doublings sets how many in a row are");
+    name_seeds(follower, is_too_deep, "a larger --doublings would reach them");
     name_seeds(follower, is_too_long, "their period is beyond --max-period");
     diagram->incomplete |= name_seeds(follower, is_waiting,
                                       "it would take too long; a narrower range would reach them");
@@ -241,7 +235,7 @@ bx_status bx_diagram_add_cycles(bx_diagram *diagram, const bx_model *model,
     bx_status status =
         bx_follower_init(&j.follower, diagram, diagram->model, settings, progress, error);
     if (status == BX_OK)
-        status = find_cycles(&j, request->from_initial, error);
+        status = find_cycles(&j, request, error);
     bx_simulator_free(j.simulator);
     bx_follower_clear(&j.follower);
     if (status == BX_CANCELLED)

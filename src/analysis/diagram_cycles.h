@@ -16,11 +16,13 @@ typedef struct {
     int at_count;
     double max_period; /* INFINITY to stop by itself */
     int doublings;
-    /* Also simulate from the model's initial values, whatever is known to be stable. */
-    bool from_initial;
+    /* States, n values each, to simulate from, at the parameter's own value or the nearest in
+     * range. */
+    const double *starts;
+    int start_count;
 } bx_cycles_request;
 
-/* Fills all but `at` from the options above, and from whether `init` is given. */
+/* Reads the options above, and leaves `at` and `starts` empty. */
 bx_status bx_cycles_read_options(bx_cycles_request *request, const bx_options *options,
                                  bx_error *error);
 

@@ -47,8 +47,6 @@ static bx_status read_plan(plan *p, const bx_request *request, bx_error *error) 
     for (int k = 0; k < bx_options_count(request->options, "at"); k++)
         BX_TRY(read_at(p, request->model, bx_options_get(request->options, "at", k), error));
     BX_TRY(bx_cycles_read_options(&p->cycles, request->options, error));
-    p->cycles.at = p->at;
-    p->cycles.at_count = p->at_count;
     return BX_OK;
 }
 
@@ -64,9 +62,13 @@ static bx_status compute(bx_diagram *diagram, bx_setting *setting, const plan *p
     bx_status status = bx_branches_trace(diagram, branches, &wanted, error);
     bx_branches_free(branches);
     BX_TRY(status);
+    bx_cycles_request cycles = p->cycles;
+    cycles.at = p->at;
+    cycles.at_count = p->at_count;
+    cycles.starts = setting->guesses;
+    cycles.start_count = setting->guess_count;
     if (!bx_options_count(request->options, "no-cycles"))
-        BX_TRY(
-            bx_diagram_add_cycles(diagram, request->model, &p->cycles, request->progress, error));
+        BX_TRY(bx_diagram_add_cycles(diagram, request->model, &cycles, request->progress, error));
     return bx_reproduction_fill(diagram, request->model, &setting->steady, request->progress,
                                 error);
 }
@@ -98,7 +100,8 @@ static const bx_option_spec options[] = {
     {"at", "NAME=V1,V2,...", "also list every state at these values of it", true},
     {"no-cycles", NULL, "follow the equilibria alone", false},
     BX_CYCLE_OPTIONS,
-    BX_INIT_OPTION,
+    {"init", "X=VALUE,...",
+     "a further guess at an equilibrium, and a start to simulate cycles from", true},
     {0}};
 
 const bx_job bx_job_diagram = {

@@ -193,6 +193,26 @@ static void report_overlaps(bx_text *text, view *v, interval range) {
     bx_text_clear(&none);
 }
 
+static void report_limits(bx_text *text, const view *v, const bx_node *branch) {
+    const bx_node *limits = bx_tree_find(branch, "approaches");
+    for (int k = 0; limits && k < limits->child_count; k++) {
+        const bx_node *limit = limits->children[k];
+        double value = bx_tree_number_at(bx_tree_find(limit, "parameters"), v->varied, 0);
+        bx_text_add(text,
+                    "  Towards %s, cycles of branch %.0f linger ever longer at the equilibrium",
+                    bx_rounded(value, RANGE_DIGITS).text, bx_tree_number_at(branch, "id", 0));
+        for (int i = 0; i < v->shown.count; i++) {
+            bx_text_add(text, i ? ", " : " ");
+            bx_text_add_harmless(text, v->shown.names[i]);
+            bx_text_add(
+                text, " = %s",
+                bx_rounded(bx_tree_number_at(bx_tree_find(limit, "state"), v->shown.names[i], 0), 6)
+                    .text);
+        }
+        bx_text_add(text, ".\n");
+    }
+}
+
 static void report_branches(bx_text *text, view *v, interval range) {
     static const char *const headings[] = {"branch", "stable", "exists", "ends at"};
     bx_table table = {0};
@@ -207,6 +227,8 @@ static void report_branches(bx_text *text, view *v, interval range) {
     if (!all)
         bx_text_add(text, "  Of %d branches, those that are nowhere stable are not shown.\n",
                     v->branches->child_count);
+    for (int k = 0; all && k < v->branches->child_count; k++)
+        report_limits(text, v, v->branches->children[k]);
     report_overlaps(text, v, range);
 }
 

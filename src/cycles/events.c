@@ -8,8 +8,8 @@
 #include "cycles/locate.h"
 #include "cycles/points.h"
 
-/* A step is halved so often to part two points; less often round a turn, which may be singular. */
-enum { MAX_DEPTH = 24, TURN_DEPTH = 2 };
+/* A step is halved so often to part two points; less often where it may be singular. */
+enum { MAX_DEPTH = 24, TOUCH_DEPTH = 8 };
 /* At a located point, a multiplier within this of the circle is critical. */
 static const double CRITICAL = 1e-4;
 
@@ -77,30 +77,39 @@ static bool is_simple(change c) {
 
 typedef struct {
     bx_point_type type;
-    int critical; /* how many multipliers are on the circle */
+    int crossing; /* how many multipliers cross the circle */
     int unstable;
 } verdict;
 
-/* False if the located cycle does not bear out the change. */
-static bool identify(verdict *v, const bx_watch *w, change c) {
+/* False if the located cycle does not account for the change, so that there is more in between. */
+static bool identify(verdict *v, const bx_watch *w, change c, const bx_sample *a) {
     const bx_multipliers *m = &w->sample.multipliers;
-    bool reliable = bx_multipliers_reliable(m);
-    v->unstable = reliable ? bx_multipliers_above(m, CRITICAL) : -1;
-    v->critical = reliable ? bx_multipliers_above(m, -CRITICAL) - v->unstable : 0;
-    if (c.turn && (c.plus || !c.known)) {
-        *v = (verdict){BX_LPC, 1, c.known ? c.least : v->unstable};
-        return true;
+    *v = (verdict){BX_LPC, 1, c.known ? c.least : -1};
+    if (!c.known || !bx_multipliers_reliable(m))
+        return c.turn && (c.plus || !c.known);
+    int unstable = bx_multipliers_above(m, CRITICAL);
+    int critical = bx_multipliers_above(m, -CRITICAL) - unstable;
+    if (critical == 0) {
+        /* The multiplier sweeps past faster than rounding resolves; the parity is proof enough. */
+        v->type = c.minus ? BX_PD : BX_LPC;
+        return c.count == 1 && (c.minus ? !c.turn && !c.plus : c.plus && (c.turn || c.flat));
     }
-    if (v->critical == 0)
-        return false;
-    double complex direction = m->values[w->rank < 0 ? v->unstable : w->rank].direction;
+    if (c.turn && c.plus)
+        return unstable == c.least;
+    double complex direction = m->values[w->rank < 0 ? unstable : w->rank].direction;
+    *v = (verdict){BX_BPC, c.count > 0 && c.count < critical ? c.count : critical, unstable};
     if (fabs(cimag(direction)) > CRITICAL)
         v->type = BX_NS;
     else if (creal(direction) < 0)
         v->type = BX_PD;
-    else
-        v->type = c.flat && c.count == 1 ? BX_LPC : BX_BPC;
-    return c.turn ? v->type == BX_BPC : v->critical >= c.count;
+    else if (c.flat && c.count == 1)
+        v->type = BX_LPC;
+    if (c.turn)
+        return v->type == BX_BPC && unstable <= c.least && c.least <= unstable + critical &&
+               parity(m, CRITICAL, -1) == parity(&a->multipliers, c.level, -1);
+    bool odd = c.count % 2 == 1;
+    return unstable == c.least && critical >= c.count && c.minus == (odd && v->type == BX_PD) &&
+           c.plus == (odd && v->type != BX_PD) && !(odd && v->type == BX_NS);
 }
 
 static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *b, int depth);
@@ -116,43 +125,79 @@ static bool bisect(bx_follower *follower, const bx_sample *a, const bx_sample *b
            (follower->end || examine(follower, &middle, b, depth + 1));
 }
 
+static bool pass_point(bx_follower *follower, const bx_sample *a, const bx_sample *b,
+                       const bx_sample *point, verdict v, change c) {
+    /* The levels before the point need the place where it is kept. */
+    bx_orbit orbit = follower->found;
+    follower->found = follower->guess;
+    bool passed = bx_levels_pass(follower, a, point);
+    follower->guess = follower->found;
+    follower->found = orbit;
+    if (!passed || follower->end)
+        return passed;
+    if (!bx_record_add(&follower->record, &follower->walker, &orbit, &point->multipliers))
+        return false;
+    bx_follower_last(follower, 0)->unstable = v.unstable;
+    bx_points_pass(follower, v.type, v.type == BX_NS ? (v.crossing + 1) / 2 : v.crossing, c.turn);
+    /* A doubling may lie closer to a fold than any halving can part them. */
+    if (v.type == BX_LPC && c.minus && !follower->end)
+        bx_points_list(follower, BX_PD, 1);
+    return bx_levels_pass(follower, point, b);
+}
+
 static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *b, int depth) {
     change c = compare(follower, a, b);
     if (!is_change(c))
         return bx_levels_pass(follower, a, b);
-    bool bare_turn = c.turn && c.known && c.count == 0 && !c.plus;
-    if (!is_simple(c) && depth < (bare_turn ? TURN_DEPTH : MAX_DEPTH))
+    /* On a branch that crosses another and turns there, a multiplier only touches +1. */
+    bool touches = c.turn && c.known && c.count == 0 && !c.plus && !c.minus;
+    bool ready = touches ? bx_multipliers_near_one(&a->multipliers) &&
+                               bx_multipliers_near_one(&b->multipliers)
+                         : is_simple(c);
+    int deepest = touches ? TOUCH_DEPTH : MAX_DEPTH;
+    if (!ready && depth < deepest)
         return bisect(follower, a, b, depth);
     bx_watch w = {follower, c.turn ? -1 : c.least, *a};
-    bool singular = bare_turn || (c.plus && !c.turn && !c.flat);
-    bool located = bx_locate(&w, a, b, singular);
+    bool located = bx_locate(&w, a, b, touches || (c.plus && !c.turn && !c.flat));
     verdict v;
-    if (!located || !identify(&v, &w, c)) {
-        if (located && c.count > 1 && depth < MAX_DEPTH)
-            return bisect(follower, a, b, depth);
-        if (follower->walker.status == BX_OK &&
-            !bx_walker_is_flat(&follower->walker, (b->parameter - a->parameter) / 100,
-                               a->parameter))
-            bx_diagram_doubt(follower->diagram,
-                             "branch %d has a bifurcation of cycles near %s = %.6g that could not "
-                             "be located",
-                             follower->branch, bx_follower_name(follower), b->parameter);
-        return follower->walker.status == BX_OK && bx_levels_pass(follower, a, b);
-    }
-    /* Reaching the levels before the point takes the place where it is kept. */
-    bx_orbit point = follower->found;
-    follower->found = follower->guess;
-    bool passed = bx_levels_pass(follower, a, &w.sample);
-    follower->guess = follower->found;
-    follower->found = point;
-    if (!passed || follower->end)
-        return passed;
-    if (!bx_record_add(&follower->record, &follower->walker, &point, &w.sample.multipliers))
+    if (located && (identify(&v, &w, c, a) || (depth >= MAX_DEPTH && c.turn && c.plus)))
+        return pass_point(follower, a, b, &w.sample, v, c);
+    if (located && depth < deepest && bx_multipliers_reliable(&w.sample.multipliers))
+        return bisect(follower, a, b, depth);
+    if (follower->walker.status != BX_OK)
         return false;
-    bx_follower_last(follower, 0)->unstable = v.unstable;
-    int crossing = c.count > 0 && c.count < v.critical ? c.count : v.critical;
-    bx_points_pass(follower, v.type, v.type == BX_NS ? (crossing + 1) / 2 : crossing, c.turn);
-    return bx_levels_pass(follower, &w.sample, b);
+    if (!bx_walker_is_flat(&follower->walker, fmax(fabs(a->slope), fabs(b->slope)) / 100,
+                           a->parameter))
+        bx_diagram_doubt(
+            follower->diagram,
+            "branch %d has a bifurcation of cycles near %s = %.6g that could not be located",
+            follower->branch, bx_follower_name(follower), b->parameter);
+    return bx_levels_pass(follower, a, b);
+}
+
+void bx_follower_check_fold(bx_follower *follower) {
+    const bx_sample *here = &follower->walker.here;
+    const bx_diagram *diagram = follower->diagram;
+    if (!bx_multipliers_reliable(&here->multipliers) || has_neutral(&here->multipliers))
+        return;
+    bool odd = parity(&here->multipliers, 0, 1);
+    bool missed =
+        follower->was_clear && odd != follower->last_sure.odd &&
+        bx_walker_is_flat(&follower->walker, here->parameter - follower->last_sure.parameter,
+                          here->parameter);
+    for (int k = 0; missed && k < diagram->point_count; k++) {
+        const bx_point *point = &diagram->points[k];
+        missed = point->branch != follower->branch ||
+                 (point->type != BX_LPC && point->type != BX_BPC) ||
+                 !bx_walker_is_flat(&follower->walker,
+                                    (point->parameters[0] - here->parameter) / 10, here->parameter);
+    }
+    follower->last_sure.odd = odd;
+    follower->last_sure.parameter = here->parameter;
+    if (missed) {
+        bx_follower_last(follower, 0)->unstable -= odd;
+        bx_points_list(follower, BX_LPC, 1);
+    }
 }
 
 bool bx_follower_examine(bx_follower *follower) {

@@ -8,6 +8,7 @@
 #include "cycles/vectors.h"
 
 static const double RELIABLE_ERROR = 1e-4, LEAST_MARGIN = 1e-7, MARGIN_PER_ERROR = 10;
+static const double NEAR_ONE = 0.25;
 /* A multiplier is written as at most exp of this. */
 static const double LARGEST_LOG = 700;
 /* Arnoldi's method must find every multiplier of more than this modulus, to this residual. Smaller
@@ -35,6 +36,15 @@ int bx_multipliers_above(const bx_multipliers *multipliers, double level) {
 
 double bx_multipliers_log_modulus(const bx_multipliers *multipliers, int rank) {
     return rank < multipliers->count ? multipliers->values[rank].log_modulus : -INFINITY;
+}
+
+bool bx_multipliers_near_one(const bx_multipliers *multipliers) {
+    for (int k = 0; k < multipliers->count; k++) {
+        bx_polar value = multipliers->values[k];
+        if (fabs(value.log_modulus) < NEAR_ONE && creal(value.direction) > 1 - NEAR_ONE / 4)
+            return true;
+    }
+    return false;
 }
 
 void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers) {

@@ -25,6 +25,8 @@ double bx_multipliers_margin(const bx_multipliers *multipliers);
 int bx_multipliers_above(const bx_multipliers *multipliers, double level);
 /* That of the given rank; -INFINITY beyond the list. */
 double bx_multipliers_log_modulus(const bx_multipliers *multipliers, int rank);
+/* Whether one is as near to +1 as it is just beside a bifurcation there. */
+bool bx_multipliers_near_one(const bx_multipliers *multipliers);
 /* With the trivial one in its place, so count + 1 of them. */
 void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers);
 

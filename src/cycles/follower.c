@@ -4,6 +4,10 @@
 #include <stdlib.h>
 
 enum { MAX_ROWS = 3000 };
+/* A doubling of cycles that are stable over less than this part of the range counts as so many
+ * more. */
+static const double FAINT = 1e-5;
+enum { FAINT_LEVELS = 2 };
 /* Two computations of one cycle agree to this in parameter and period, and to the second in mean.
  */
 static const double SAME_NUMBER = 1e-5, SAME_MEAN = 1e-3;
@@ -62,10 +66,14 @@ double bx_follower_beside(const bx_follower *follower, double parameter) {
 }
 
 bool bx_follower_same_cycle(const bx_follower *follower, const bx_cycle_row *row, double parameter,
-                            double period, const double *mean) {
+                            double period, const double *mean, const double *max) {
+    int n = follower->diagram->model->n;
+    for (int i = 0; i < n; i++)
+        if (!(fabs(row->max[i] - max[i]) <= SAME_MEAN * row->spread[i]))
+            return false;
     return bx_walker_is_flat(&follower->walker, (row->parameter - parameter) / 10, parameter) &&
            fabs(row->period - period) <= SAME_NUMBER * period &&
-           bx_row_is_near(row, mean, follower->diagram->model->n, SAME_MEAN);
+           bx_row_is_near(row, mean, n, SAME_MEAN);
 }
 
 bool bx_follower_add_hopf_row(bx_follower *follower, const bx_seed *seed) {
@@ -127,6 +135,7 @@ static const char *follow(bx_follower *follower, int first_row) {
     bx_walker *walker = &follower->walker;
     double worst = 0;
     follower->end = NULL;
+    bx_follower_check_fold(follower);
     note_stability(follower, first_row);
     while (!follower->end && walker->status == BX_OK) {
         if (walker->solver.work > follower->work_limit || follower->record.count > MAX_ROWS) {
@@ -136,6 +145,7 @@ static const char *follow(bx_follower *follower, int first_row) {
                 bx_follower_explain_failure(follower);
         } else if (!follower->end) {
             worst = fmax(worst, walker->error);
+            bx_follower_check_fold(follower);
             note_stability(follower, first_row);
             bx_follower_check_end(follower);
         }
@@ -186,6 +196,33 @@ static void warn_of_unknown_stability(bx_follower *follower) {
             follower->branch, bx_follower_name(follower), low, high);
 }
 
+/* The length, in the parameter, of the stable stretch on which a seed of this branch lies. */
+static double stable_length(const bx_record *record, const bx_seed *seed) {
+    double low = INFINITY, high = -INFINITY;
+    bool met = false;
+    for (int r = 0; r < record->count && !(met && record->rows[r].unstable != 0); r++) {
+        const bx_cycle_row *row = &record->rows[r];
+        low = row->unstable == 0 ? fmin(low, row->parameter) : INFINITY;
+        high = row->unstable == 0 ? fmax(high, row->parameter) : -INFINITY;
+        met |= row->parameter == seed->parameter && row->period == seed->period;
+    }
+    return high - low;
+}
+
+/* Near a homoclinic orbit there are doublings without number, each on a sliver of stability. */
+static void weigh_new_seeds(bx_follower *follower, int first) {
+    const bx_walker *walker = &follower->walker;
+    for (bx_seed *seed = follower->seeds + first; seed < follower->seeds + follower->seed_count;
+         seed++) {
+        if (seed->kind == BX_SEED_ORBIT)
+            continue;
+        seed->faint = seed->unstable != 0 ||
+                      stable_length(&follower->record, seed) < FAINT * (walker->high - walker->low);
+        if (seed->faint && seed->kind == BX_SEED_DOUBLING)
+            seed->level += FAINT_LEVELS;
+    }
+}
+
 /* From an ordinary cycle the branch runs both ways. */
 static void follow_both_ways(bx_follower *follower, const char **ends) {
     bx_walker *walker = &follower->walker;
@@ -218,6 +255,7 @@ static bool trace_branch(bx_follower *follower) {
     }
     follower->branch = diagram->branch_count;
     follower->was_clear = false;
+    int first_seed = follower->seed_count;
     const char *ends[2];
     if (kind == BX_SEED_ORBIT) {
         follow_both_ways(follower, ends);
@@ -225,6 +263,7 @@ static bool trace_branch(bx_follower *follower) {
         ends[0] = origins[kind];
         ends[1] = follow(follower, 0);
     }
+    weigh_new_seeds(follower, first_seed);
     warn_of_negatives(follower);
     warn_of_unknown_stability(follower);
     bx_branch *branch = &diagram->branches[follower->branch - 1];
@@ -260,9 +299,8 @@ bx_status bx_follower_run(bx_follower *follower, int seed, double work) {
                          places[origin->kind], bx_follower_name(follower), origin->parameter);
     else if (origin->multiplicity > 1)
         bx_messages_add(&follower->diagram->warnings,
-                        "the %s at %s = %.8g is multiple, as symmetry makes it: %d kind%s of cycle "
-                        "followed from it, and there may be more",
-                        places[origin->kind], bx_follower_name(follower), origin->parameter,
-                        started, started == 1 ? " is" : "s are");
+                        "the %s at %s = %.8g is multiple, as symmetry makes it; more kinds of "
+                        "cycle than those followed may be born there",
+                        places[origin->kind], bx_follower_name(follower), origin->parameter);
     return BX_OK;
 }

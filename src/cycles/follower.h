@@ -22,12 +22,14 @@ typedef enum {
 typedef struct {
     bx_seed_kind kind;
     double parameter, period;
-    const double *mean; /* lasts as long as the diagram */
-    int unstable;       /* the number of unstable modes that it inherits */
+    const double *mean, *max; /* last as long as the diagram */
+    int unstable;             /* the number of unstable modes that it inherits */
     int multiplicity;
-    int level;      /* the number of doublings that lead to its branch */
-    bool done;      /* followed, or reached from the other end */
-    bx_orbit orbit; /* of all but a Hopf point */
+    int level;         /* the number of doublings that lead to its branch */
+    bool faint;        /* its stable stretch is too short to see */
+    bool must_attract; /* or else it is not followed */
+    bool done;         /* followed, or reached from the other end */
+    bx_orbit orbit;    /* of all but a Hopf point */
 } bx_seed;
 
 typedef struct {
@@ -47,6 +49,10 @@ typedef struct {
     const char *end; /* NULL while it goes on */
     bool was_clear;  /* some cycle of it had no multiplier on the unit circle */
     bool may_close;  /* it began at an ordinary cycle, to which it may come back */
+    struct {
+        double parameter;
+        bool odd; /* the number of multipliers beyond +1 */
+    } last_sure;
     double work_limit;
 } bx_follower;
 
@@ -80,9 +86,9 @@ bool bx_follower_wants_between(const bx_follower *follower, double a, double b);
  * round values at which users ask for points as it meets any other. */
 double bx_follower_beside(const bx_follower *follower, double parameter);
 
-/* Whether the row is the cycle with this parameter, period and mean. */
+/* Whether the row is the cycle with this parameter, period, mean and maxima. */
 bool bx_follower_same_cycle(const bx_follower *follower, const bx_cycle_row *row, double parameter,
-                            double period, const double *mean);
+                            double period, const double *mean, const double *max);
 
 /* Adds the row of a cycle of no amplitude. */
 bool bx_follower_add_hopf_row(bx_follower *follower, const bx_seed *seed);
@@ -97,6 +103,9 @@ bx_start bx_follower_start(bx_follower *follower, int way);
  * fails. */
 bool bx_follower_sees_change(const bx_follower *follower, const bx_sample *a, const bx_sample *b);
 bool bx_follower_examine(bx_follower *follower);
+/* Lists a fold that the multipliers have jumped while the parameter stood still, as in a canard
+ * explosion. Its parameter is right; its cycle is only the first one beyond. */
+void bx_follower_check_fold(bx_follower *follower);
 
 /* ends.c: ends the branch if its last rows show a reason; and finds one for a step that failed. */
 void bx_follower_check_end(bx_follower *follower);

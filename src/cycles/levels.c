@@ -69,7 +69,7 @@ bool bx_levels_pass(bx_follower *follower, const bx_sample *a, const bx_sample *
         else if (due.kind != SEED_VALUE)
             follower->end = due.kind == RANGE_END ? "range" : "period limit";
         else if (bx_follower_same_cycle(follower, bx_follower_last(follower, 0), origin->parameter,
-                                        origin->period, origin->mean))
+                                        origin->period, origin->mean, origin->max))
             follower->end = "closed loop";
         if (due.kind == PERIOD_LIMIT)
             bx_follower_name_limit(follower);

@@ -9,8 +9,8 @@ bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity)
         const bx_point *point = &diagram->points[k];
         if (point->type == type && point->kind == BX_CYCLE &&
             (type != BX_AT || point->parameters[0] == row->parameter) &&
-            bx_follower_same_cycle(follower, row, point->parameters[0], point->period,
-                                   point->state))
+            bx_follower_same_cycle(follower, row, point->parameters[0], point->period, point->state,
+                                   point->max))
             return false;
     }
     bx_point *point =
@@ -28,7 +28,7 @@ static bx_seed *seed_at_last_row(const bx_follower *follower, bx_seed_kind kind,
         bx_seed *seed = &follower->seeds[k];
         if (seed->kind == kind &&
             bx_follower_same_cycle(follower, bx_follower_last(follower, 0), seed->parameter,
-                                   laps * seed->period, seed->mean))
+                                   laps * seed->period, seed->mean, seed->max))
             return seed;
     }
     return NULL;
@@ -42,12 +42,13 @@ static void sow(bx_follower *follower, bx_seed_kind kind, const bx_orbit *orbit,
         .parameter = row->parameter,
         .period = bx_orbit_period(orbit),
         .mean = BX_DUP(&follower->diagram->arena, double, row->mean, follower->diagram->model->n),
+        .max = BX_DUP(&follower->diagram->arena, double, row->max, follower->diagram->model->n),
         .unstable = row->unstable,
         .multiplicity = multiplicity,
         .level = follower->seeds[follower->origin].level + levels};
     if (kind == BX_SEED_ORBIT)
         seed.parameter = bx_follower_beside(follower, seed.parameter);
-    if (seed.mean)
+    if (seed.mean && seed.max)
         bx_follower_add_seed(follower, seed, orbit);
     else
         follower->walker.status = BX_NO_MEMORY;
@@ -57,12 +58,16 @@ static void sow(bx_follower *follower, bx_seed_kind kind, const bx_orbit *orbit,
 static void end_at_doubling(bx_follower *follower) {
     follower->end = "period doubling";
     bx_seed *seed = seed_at_last_row(follower, BX_SEED_DOUBLING, 2);
-    if (seed)
+    if (seed) {
         seed->done = true;
-    else if (bx_orbit_halve(&follower->guess, &follower->found))
-        sow(follower, BX_SEED_ORBIT, &follower->guess, -1, 1);
-    else
+    } else if (bx_orbit_halve(&follower->guess, &follower->found)) {
+        sow(follower, BX_SEED_ORBIT, &follower->guess,
+            follower->seeds[follower->origin].level > 0 ? -1 : 0, 1);
+        sow(follower, BX_SEED_DOUBLING, &follower->guess, 0, 1);
+        follower->seeds[follower->seed_count - 1].done = true;
+    } else {
         follower->walker.status = BX_NO_MEMORY;
+    }
 }
 
 /* This is the branch that crosses there, so it needs no start of its own. */
@@ -80,7 +85,7 @@ void bx_points_pass(bx_follower *follower, bx_point_type type, int multiplicity,
     if (type == BX_BPC && turns && bx_walker_repeats(&follower->walker, &follower->found, 2)) {
         end_at_doubling(follower);
     } else if (bx_points_list(follower, type, multiplicity)) {
-        if (type == BX_PD || type == BX_BPC)
+        if (type == BX_BPC || (type == BX_PD && !seed_at_last_row(follower, BX_SEED_DOUBLING, 1)))
             sow(follower, type == BX_PD ? BX_SEED_DOUBLING : BX_SEED_BRANCHING, &follower->found,
                 type == BX_PD, multiplicity);
     } else if (type == BX_BPC) {

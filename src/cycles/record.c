@@ -164,6 +164,16 @@ bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double 
     return true;
 }
 
+int bx_branch_row_across(const bx_diagram *diagram, const bx_branch *branch, double value,
+                         int first) {
+    for (int r = first; r < branch->size; r++)
+        if ((*bx_diagram_row(diagram, branch, r - 1).parameters - value) *
+                (*bx_diagram_row(diagram, branch, r).parameters - value) <=
+            0)
+            return r;
+    return 0;
+}
+
 static int profile_size(int nodes, int n) {
     int most = PROFILE_VALUES / n < MOST_TIMES ? PROFILE_VALUES / n : MOST_TIMES;
     int wanted = nodes < USUAL_TIMES ? USUAL_TIMES : nodes + 1;

@@ -33,6 +33,10 @@ void bx_record_reverse(bx_record *record);
 /* Whether the row's mean is within `tolerance` of a state, in units of its spread. */
 bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double tolerance);
 
+/* The first row of a branch, from `first` on, that ends a stretch across the value; or 0. */
+int bx_branch_row_across(const bx_diagram *diagram, const bx_branch *branch, double value,
+                         int first);
+
 /* These return false, or NULL, when out of memory. */
 bool bx_record_store(bx_diagram *diagram, bx_branch *branch, const bx_record *record,
                      bx_coordinates *coordinates);

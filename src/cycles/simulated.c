@@ -8,6 +8,9 @@ static const double TOLERANCE = 1e-6;
 enum { MAX_STEPS = 40000, STEP_VALUES = 1000000, MAX_PEAKS = 200, STEPS_PER_INTERVAL = 4 };
 /* The most peaks of one variable in a period. */
 enum { MAX_LAP = 48, MIN_INTERVALS = 8 };
+/* A chaotic trajectory passes near unstable cycles without number. One is followed only if it has
+ * no more peaks than this, and no other cycle is known there. */
+enum { SIMPLE_LAP = 2 };
 /* A return this close, relative to the amplitude, ends the simulation; one that is this rough is
  * still worth a try. */
 static const double CLOSE_RETURN = 1e-3, ROUGH_RETURN = 0.03;
@@ -115,6 +118,14 @@ static bool make_guess(bx_orbit *guess, watcher *w, const bx_coordinates *coordi
     return true;
 }
 
+static bool has_cycle(const bx_diagram *diagram, double parameter) {
+    for (int b = 0; b < diagram->branch_count; b++)
+        if (diagram->branches[b].kind == BX_CYCLE &&
+            bx_branch_row_across(diagram, &diagram->branches[b], parameter, 1))
+            return true;
+    return false;
+}
+
 /* A slow approach with a negative or complex multiplier returns best after several periods, so the
  * shorter laps that nearly return are tried first. */
 static bool sow_laps(bx_follower *follower, watcher *w, double parameter) {
@@ -125,7 +136,9 @@ static bool sow_laps(bx_follower *follower, watcher *w, double parameter) {
         bx_seed seed = {.kind = BX_SEED_ORBIT,
                         .parameter = parameter,
                         .period = end->time - start->time,
-                        .multiplicity = 1};
+                        .multiplicity = 1,
+                        .must_attract =
+                            lap > SIMPLE_LAP || has_cycle(follower->diagram, parameter)};
         for (int rest = lap; rest % 2 == 0; rest /= 2)
             seed.level++;
         if (!make_guess(&follower->guess, w, &follower->walker.coordinates, start->time,

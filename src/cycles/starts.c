@@ -43,6 +43,34 @@ static bool skips_something(const bx_follower *follower, double seed_period) {
             exp(here->log_period) > follower->settings.max_period);
 }
 
+/* Whether the first cycle's multipliers are still the seed's, so that no point lies between them.
+ */
+static bool is_like_seed(const bx_follower *follower) {
+    const bx_multipliers *multipliers = &follower->walker.here.multipliers;
+    const bx_seed *seed = origin(follower);
+    if (!bx_multipliers_reliable(multipliers))
+        return true;
+    int gained =
+        bx_multipliers_above(multipliers, bx_multipliers_margin(multipliers)) - seed->unstable;
+    return bx_multipliers_near_one(multipliers) &&
+           (seed->unstable < 0 || seed->multiplicity > 1 || gained == 0 || gained == 1);
+}
+
+/* A family of neutral cycles crosses many branches, and is shown once. */
+static bool is_known_family(const bx_follower *follower) {
+    const bx_diagram *diagram = follower->diagram;
+    double parameter = follower->walker.here.parameter;
+    for (int b = 0; b < diagram->branch_count; b++) {
+        const bx_branch *branch = &diagram->branches[b];
+        if (branch->ends[1] && strcmp(branch->ends[1], "degenerate family") == 0 &&
+            bx_walker_is_flat(&follower->walker,
+                              *bx_diagram_row(diagram, branch, 0).parameters - parameter,
+                              parameter))
+            return true;
+    }
+    return false;
+}
+
 static bx_start judge_first_cycle(const bx_follower *follower) {
     const bx_model *model = follower->diagram->model;
     const bx_cycle_row *seed = &follower->record.rows[0], *row = bx_follower_last(follower, 0);
@@ -96,7 +124,7 @@ static bool find_small_cycle(bx_follower *follower, const double complex *mode, 
         if (bx_walker_is_flat(walker, 1e4 * offset, seed->parameter))
             return true;
         if ((fabs(law - 1) < 0.25 || bx_walker_is_flat(walker, 100 * offset, seed->parameter)) &&
-            fabs(offset) <= HOPF_GAP * (walker->high - walker->low) &&
+            is_like_seed(follower) && fabs(offset) <= HOPF_GAP * (walker->high - walker->low) &&
             !skips_something(follower, seed->period))
             return true;
     }
@@ -202,9 +230,12 @@ static bx_start start_aside(bx_follower *follower, int way) {
         if (!bx_walker_start(walker, guess, distance))
             continue;
         double offset = walker->here.parameter - seed->parameter;
+        if (seed->kind == BX_SEED_BRANCHING && is_known_family(follower))
+            return BX_NOT_WANTED;
         bool turned = offset * walker->here.slope < 0;
-        if (bx_walker_is_flat(walker, offset, seed->parameter) ||
-            !(turned || skips_something(follower, bx_orbit_period(point))))
+        if ((is_like_seed(follower) || k >= MAX_TRIES / 3) &&
+            (bx_walker_is_flat(walker, offset, seed->parameter) ||
+             !(turned || skips_something(follower, bx_orbit_period(point)))))
             return add_here(follower) ? judge_first_cycle(follower) : BX_NOT_FOUND;
     }
     return BX_NOT_FOUND;
@@ -221,11 +252,8 @@ static bool is_on_branch(const bx_cycle_row *row, const bx_diagram *diagram,
     const bx_node *period = bx_tree_find(branch->details, "period");
     const bx_node *min = bx_tree_find(branch->details, "min");
     const bx_node *max = bx_tree_find(branch->details, "max");
-    for (int r = 1; period && r < branch->size; r++) {
-        double a = *bx_diagram_row(diagram, branch, r - 1).parameters;
-        double b = *bx_diagram_row(diagram, branch, r).parameters;
-        bool same = (a - row->parameter) * (b - row->parameter) <= 0 &&
-                    lies_between(row->period, period, r, ON_BRANCH * row->period);
+    for (int r = 0; period && (r = bx_branch_row_across(diagram, branch, row->parameter, r + 1));) {
+        bool same = lies_between(row->period, period, r, ON_BRANCH * row->period);
         for (int i = 0; same && i < diagram->model->n; i++)
             same = lies_between(row->min[i], min->children[i], r, ON_BRANCH * row->spread[i]) &&
                    lies_between(row->max[i], max->children[i], r, ON_BRANCH * row->spread[i]);
@@ -266,9 +294,11 @@ static bx_start start_at_orbit(bx_follower *follower, int way) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
     seed->period = row->period;
     seed->mean = BX_DUP(&follower->diagram->arena, double, row->mean, follower->diagram->model->n);
-    if (!seed->mean)
+    seed->max = BX_DUP(&follower->diagram->arena, double, row->max, follower->diagram->model->n);
+    if (!seed->mean || !seed->max)
         follower->walker.status = BX_NO_MEMORY;
-    return seed->mean && row->period <= follower->settings.max_period && is_new(follower)
+    return seed->mean && seed->max && (row->unstable == 0 || !seed->must_attract) &&
+                   row->period <= follower->settings.max_period && is_new(follower)
                ? BX_STARTED
                : BX_NOT_WANTED;
 }
