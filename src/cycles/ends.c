@@ -17,6 +17,8 @@ static const double LONG_PERIOD = 1e3, ENDLESS_PERIOD = 1e6;
 static const double UNBOUNDED_GROWTH = 1e14;
 /* The extrema of a cycle that only gains time at an equilibrium move by less than this. */
 static const double SETTLED_EXTREMA = 1e-3;
+/* Near an end, precision may run out before its test is met. That test is then so much looser. */
+static const double SLACK = 1e3;
 /* So many rows at one parameter value, with a multiplier on the circle, show a degenerate family.
  */
 enum { DEGENERATE_ROWS = 14, NEWTON_STEPS = 12 };
@@ -230,6 +232,11 @@ static bool only_period_grows(const bx_follower *follower, double slack) {
     return true;
 }
 
+bool bx_follower_is_homoclinic(const bx_follower *follower) {
+    return follower->record.count > 1 && only_period_grows(follower, SLACK) &&
+           lingering_node(follower) >= 0;
+}
+
 static void check_period(bx_follower *follower) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
     const bx_sample *here = &follower->walker.here;
@@ -298,19 +305,18 @@ void bx_follower_check_end(bx_follower *follower) {
 }
 
 void bx_follower_explain_failure(bx_follower *follower) {
-    /* Near these ends the equations lose their precision before the tests above are quite met. */
-    const double slack = 1e3;
+
     const bx_walker *walker = &follower->walker;
     const bx_cycle_row *row = bx_follower_last(follower, 0);
     double room = fmin(row->parameter - walker->low, walker->high - row->parameter);
-    if (follower->record.count > 1 && only_period_grows(follower, slack))
+    if (follower->record.count > 1 && only_period_grows(follower, SLACK))
         follower->end = name_limit(follower, true);
-    if (!follower->end && bx_walker_is_flat(walker, room / slack, row->parameter))
+    if (!follower->end && bx_walker_is_flat(walker, room / SLACK, row->parameter))
         follower->end = "range";
     if (follower->end)
         return;
     follower->end = "failed";
-    bool steep = bx_walker_is_flat(walker, walker->here.slope / slack, row->parameter);
+    bool steep = bx_walker_is_flat(walker, walker->here.slope / SLACK, row->parameter);
     bx_diagram_doubt(
         follower->diagram,
         "the cycles of branch %d could not be followed beyond %s = %.8g (period %.6g)%s",

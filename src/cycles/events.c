@@ -35,14 +35,22 @@ static bool parity(const bx_multipliers *m, double level, double side) {
     return odd;
 }
 
+/* Whether the whole step is a wiggle of a homoclinic orbit that rounding could have made. */
+static bool is_rounding(const bx_follower *follower) {
+    const bx_sample *a = &follower->walker.here, *b = &follower->walker.there;
+    return bx_walker_is_flat(&follower->walker, fmax(fabs(a->slope), fabs(b->slope)),
+                             a->parameter) &&
+           bx_follower_is_homoclinic(follower);
+}
+
 static change compare(const bx_follower *follower, const bx_sample *a, const bx_sample *b) {
     const bx_multipliers *first = &a->multipliers, *second = &b->multipliers;
     change c = {.known = bx_multipliers_reliable(first) && bx_multipliers_reliable(second)};
     c.flat =
         bx_walker_is_flat(&follower->walker, fmin(fabs(a->slope), fabs(b->slope)), a->parameter);
     c.turn = !c.flat && a->slope * b->slope < 0;
-    if (!c.known)
-        return c;
+    if (!c.known || is_rounding(follower))
+        return (change){.turn = c.turn && !c.known, .flat = c.flat};
     /* Multipliers that stay on the circle, or have not yet left it, cross it only by rounding. */
     if (has_neutral(first) && (has_neutral(second) || !follower->was_clear))
         c.level = fmax(bx_multipliers_margin(first), bx_multipliers_margin(second));
@@ -194,7 +202,7 @@ void bx_follower_check_fold(bx_follower *follower) {
     }
     follower->last_sure.odd = odd;
     follower->last_sure.parameter = here->parameter;
-    if (missed) {
+    if (missed && !bx_follower_is_homoclinic(follower)) {
         bx_follower_last(follower, 0)->unstable -= odd;
         bx_points_list(follower, BX_LPC, 1);
     }

@@ -110,5 +110,7 @@ void bx_follower_check_fold(bx_follower *follower);
 /* ends.c: ends the branch if its last rows show a reason; and finds one for a step that failed. */
 void bx_follower_check_end(bx_follower *follower);
 void bx_follower_explain_failure(bx_follower *follower);
+/* Whether the last cycles are all but a homoclinic orbit. */
+bool bx_follower_is_homoclinic(const bx_follower *follower);
 /* Names the equilibrium at which the last cycle lingers, if there is one. */
 bool bx_follower_name_limit(bx_follower *follower);

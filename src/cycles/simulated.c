@@ -129,6 +129,7 @@ static bool has_cycle(const bx_diagram *diagram, double parameter) {
 /* A slow approach with a negative or complex multiplier returns best after several periods, so the
  * shorter laps that nearly return are tried first. */
 static bool sow_laps(bx_follower *follower, watcher *w, double parameter) {
+    bool beside_cycles = has_cycle(follower->diagram, parameter);
     for (int lap = 1; lap <= w->lap; lap++) {
         if (w->lap % lap != 0 || !(miss_of(w, w->variable, w->last, lap) < ROUGH_RETURN))
             continue;
@@ -137,9 +138,9 @@ static bool sow_laps(bx_follower *follower, watcher *w, double parameter) {
                         .parameter = parameter,
                         .period = end->time - start->time,
                         .multiplicity = 1,
-                        .must_attract =
-                            lap > SIMPLE_LAP || has_cycle(follower->diagram, parameter)};
-        for (int rest = lap; rest % 2 == 0; rest /= 2)
+                        .must_attract = lap > SIMPLE_LAP || beside_cycles};
+        /* Beside known cycles, one of 2^k peaks may be deep in their cascade of doublings. */
+        for (int rest = lap; beside_cycles && rest % 2 == 0; rest /= 2)
             seed.level++;
         if (!make_guess(&follower->guess, w, &follower->walker.coordinates, start->time,
                         seed.period) ||

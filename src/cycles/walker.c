@@ -37,7 +37,7 @@ static const double WILD_PERIOD = 3;
 static const double HARMLESS_BULGE = 2e-3;
 /* A cycle that comes back this closely part way round is a shorter one, gone round again. */
 static const double REPEATS = 1e-4;
-enum { MAX_ADAPTATIONS = 8, MAX_RETAKES = 3 };
+enum { MAX_ADAPTATIONS = 8, MAX_RETAKES = 3, STEPS_BETWEEN_TURNS = 2 };
 /* Intervals spent on the multipliers alone, for a model of up to three variables. */
 enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
 
@@ -332,6 +332,7 @@ static bool load(bx_walker *walker, const bx_orbit *orbit) {
     walker->solver.floquet.dimension = 0;
     walker->tolerance = BX_CYCLE_TOLERANCE;
     walker->before.s = 0;
+    walker->since_turn = walker->turn_gap = INFINITY;
     return allocated(walker, bx_orbit_copy(&walker->orbit, orbit, orbit->u, orbit->tangent));
 }
 
@@ -360,6 +361,10 @@ bool bx_walker_step(bx_walker *walker) {
     bx_sample start = walker->here;
     double room = start.slope > 0 ? walker->high - start.parameter : start.parameter - walker->low;
     double length = fmin(walker->tracer.step, OVERSHOOT * room / fabs(start.slope));
+    /* Folds that wind into a homoclinic orbit are too slight to shorten the steps, but evenly
+     * spaced. */
+    length = fmin(length, fmax(walker->turn_gap, walker->since_turn - walker->turn_gap) /
+                              STEPS_BETWEEN_TURNS);
     if (try_step(walker, length))
         return true;
     if (walker->corrected || !correct_here(walker))
@@ -389,7 +394,18 @@ bool bx_walker_refine(bx_walker *walker) {
     return true;
 }
 
+static void note_turn(bx_walker *walker) {
+    const bx_sample *a = &walker->here, *b = &walker->there;
+    walker->since_turn += b->s;
+    if (a->slope * b->slope >= 0 || bx_walker_is_flat(walker, b->slope - a->slope, a->parameter))
+        return;
+    double past = b->s * b->slope / (b->slope - a->slope);
+    walker->turn_gap = walker->since_turn - past;
+    walker->since_turn = past;
+}
+
 bool bx_walker_advance(bx_walker *walker) {
+    note_turn(walker);
     bx_tracer *tracer = &walker->tracer;
     walker->before = walker->here;
     walker->before.s = -walker->there.s;

@@ -30,9 +30,11 @@ typedef struct {
     double *size;
     double low, high; /* of the parameter */
     double tolerance; /* on the mesh's error: the stated one, or less if the multipliers need it */
-    double error;     /* of `here` */
-    bool corrected;   /* `here` has been, on its present mesh */
-    bool frozen;      /* the mesh does not move with the distance */
+    double since_turn,
+        turn_gap;   /* the distance from the last fold, and from that to the one before */
+    double error;   /* of `here` */
+    bool corrected; /* `here` has been, on its present mesh */
+    bool frozen;    /* the mesh does not move with the distance */
     bx_scratch drift;
     const bx_progress *progress;
     bx_status status;
