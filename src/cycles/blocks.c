@@ -3,13 +3,30 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/dense.h"
-
-enum { LARGEST_DENSE = 10 * BX_DEGREE };
+#include "cycles/inverse.h"
 
 static void list(bx_blocks *blocks, int row, int column) {
     blocks->row[blocks->count] = row;
     blocks->column[blocks->count++] = column;
+}
+
+static int dense_size(const bx_blocks *blocks) {
+    return blocks->order * bx_inverse_stride(blocks->order);
+}
+
+static bool lay_out_dense(bx_blocks *blocks, int n) {
+    blocks->constant = BX_NEW(&blocks->arena, double, dense_size(blocks));
+    blocks->places = BX_NEW(&blocks->arena, int, blocks->count);
+    if (blocks->arena.failed)
+        return false;
+    for (int k = 0; k < blocks->count; k++) {
+        blocks->places[k] = blocks->column[k] * bx_inverse_stride(blocks->order) + blocks->row[k];
+        if (k < n * BX_DEGREE * BX_DEGREE)
+            blocks->constant[blocks->places[k]] = blocks->values[k];
+    }
+    blocks->solve_cost = dense_size(blocks) / 4.0;
+    blocks->factor_cost = blocks->solve_cost * blocks->order;
+    return true;
 }
 
 /* The entries are the derivative's, and then the Jacobian's. A delayed one may reach any node of
@@ -34,6 +51,8 @@ static bool list_entries(bx_blocks *blocks, const bx_collocation *c) {
                 if (l == at || pattern->slot[e] > 0)
                     list(blocks, at * n + pattern->row[e], l * n + pattern->column[e]);
     blocks->order = n * BX_DEGREE;
+    if (blocks->order <= BX_LARGEST_INVERSE)
+        return lay_out_dense(blocks, n);
     double band = fmin(blocks->order, 2.0 * BX_DEGREE * (pattern->count + n) / n);
     blocks->solve_cost = blocks->order * band;
     blocks->factor_cost = blocks->solve_cost * band / 2;
@@ -44,9 +63,9 @@ bool bx_blocks_reserve(bx_blocks *blocks, const bx_collocation *collocation) {
     if (blocks->order == 0 && !list_entries(blocks, collocation))
         return false;
     int order = blocks->order, intervals = collocation->mesh->intervals;
-    if (order <= LARGEST_DENSE)
-        return BX_RESERVE(blocks->dense, blocks->dense_capacity, intervals * order * order) &&
-               BX_RESERVE(blocks->pivots, blocks->pivot_capacity, intervals * order);
+    if (blocks->constant)
+        return BX_RESERVE(blocks->inverses, blocks->inverse_capacity,
+                          intervals * dense_size(blocks));
     if (!bx_reserve((void *)&blocks->sparse, &blocks->sparse_capacity, intervals,
                     sizeof(bx_sparse *)))
         return false;
@@ -63,8 +82,7 @@ void bx_blocks_clear(bx_blocks *blocks) {
     for (int j = 0; j < blocks->sparse_count; j++)
         bx_sparse_free(blocks->sparse[j]);
     free(blocks->sparse);
-    free(blocks->dense);
-    free(blocks->pivots);
+    free(blocks->inverses);
     bx_arena_clear(&blocks->arena);
     *blocks = (bx_blocks){0};
 }
@@ -87,30 +105,30 @@ static void fill_values(bx_blocks *blocks, const bx_collocation *c, int j) {
     }
 }
 
-static bool factor_dense(bx_blocks *blocks, int j) {
-    int order = blocks->order;
-    double *block = blocks->dense + (size_t)j * order * order;
-    BX_ZERO(block, order * order);
-    for (int k = 0; k < blocks->count; k++)
-        block[blocks->column[k] * order + blocks->row[k]] += blocks->values[k];
-    return bx_lu_factor(block, blocks->pivots + j * order, order);
+static bool factor_dense(bx_blocks *blocks, int n, int j) {
+    double *block = blocks->inverses + (size_t)j * dense_size(blocks);
+    BX_COPY(block, blocks->constant, dense_size(blocks));
+    for (int k = n * BX_DEGREE * BX_DEGREE; k < blocks->count; k++)
+        block[blocks->places[k]] += blocks->values[k];
+    return bx_invert(block, blocks->order);
 }
 
 bool bx_blocks_factor(bx_blocks *blocks, const bx_collocation *collocation) {
     for (int j = 0; j < collocation->mesh->intervals; j++) {
         fill_values(blocks, collocation, j);
         if (blocks->sparse ? !bx_sparse_factor(blocks->sparse[j], blocks->values)
-                           : !factor_dense(blocks, j))
+                           : !factor_dense(blocks, collocation->n, j))
             return false;
     }
     return true;
 }
 
-void bx_blocks_solve(double *b, const bx_blocks *blocks, int interval) {
-    size_t order = blocks->order;
-    if (blocks->sparse)
-        bx_sparse_solve(blocks->sparse[interval], b, false);
-    else
-        bx_lu_solve(b, blocks->dense + interval * order * order, blocks->pivots + interval * order,
-                    blocks->order, false);
+void bx_blocks_solve(double *x, const double *b, const bx_blocks *blocks, int interval) {
+    if (blocks->sparse) {
+        BX_COPY(x, b, blocks->order);
+        bx_sparse_solve(blocks->sparse[interval], x, false);
+    } else {
+        bx_inverse_apply(x, blocks->inverses + (size_t)interval * dense_size(blocks), b,
+                         blocks->order);
+    }
 }

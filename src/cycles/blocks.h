@@ -10,10 +10,11 @@ typedef struct {
     int order, count; /* of a block, and of its listed entries */
     int *row, *column;
     double *values;
-    double *dense;
-    int *pivots;
+    double *inverses;
+    double *constant; /* the dense block of the derivative alone */
+    int *places;      /* of the entries in a dense block */
     bx_sparse **sparse;
-    int dense_capacity, pivot_capacity, sparse_capacity, sparse_count;
+    int inverse_capacity, sparse_capacity, sparse_count;
     /* Estimates of the multiplications for one block. */
     double factor_cost, solve_cost;
     bx_arena arena;
@@ -24,4 +25,5 @@ bool bx_blocks_reserve(bx_blocks *blocks, const bx_collocation *collocation);
 void bx_blocks_clear(bx_blocks *blocks);
 
 bool bx_blocks_factor(bx_blocks *blocks, const bx_collocation *collocation);
-void bx_blocks_solve(double *b, const bx_blocks *blocks, int interval);
+/* x may be b. */
+void bx_blocks_solve(double *x, const double *b, const bx_blocks *blocks, int interval);

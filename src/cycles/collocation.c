@@ -83,6 +83,7 @@ static inline double difference(const bx_collocation *c, const double *u, int in
                                 const double *weights, int variable) {
     double left = u[bx_orbit_left(c->mesh, interval) * c->n + variable], sum = 0;
     const double *rest = u + interval * BX_DEGREE * c->n + variable;
+    BX_UNROLLED
     for (int l = 0; l < BX_DEGREE; l++)
         sum += weights[l + 1] * (rest[l * c->n] - left);
     return sum;
@@ -233,6 +234,7 @@ static bool fill_residual(double *residual, const bx_collocation *c, const doubl
         double unit = 1 / c->size[i];
         for (int j = 0; j < c->mesh->intervals; j++) {
             double duration = bx_orbit_width(c->mesh, j) * c->period;
+            BX_UNROLLED
             for (int at = 1, node = j * BX_DEGREE; at < BX_BASIS; at++, node++) {
                 int k = node * n + i;
                 double slope = difference(c, u, j, c->derivative[at], i);

@@ -59,7 +59,7 @@ static void find_responses(bx_condensed *condensed, const bx_collocation *c,
             for (int i = 0; i < order; i++)
                 response[i] = -c->columns[k - n][j * order + i];
         }
-        bx_blocks_solve(response, blocks, j);
+        bx_blocks_solve(response, response, blocks, j);
     }
 }
 
@@ -146,7 +146,7 @@ static void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
     double phase = b[intervals * order], arc = b[intervals * order + 1];
     for (int j = 0; j < intervals; j++) {
         double *own = b + j * order, *side = condensed->sides + j * n;
-        bx_blocks_solve(own, blocks, j);
+        bx_blocks_solve(own, own, blocks, j);
         phase -= bx_inner(c->phase + j * order, own, order);
         arc -= bx_inner(border + j * order, own, order);
         for (int i = 0; i < n; i++)

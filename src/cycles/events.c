@@ -23,11 +23,6 @@ typedef struct {
     bool flat;        /* a turn could not be told from rounding */
 } change;
 
-static bool has_neutral(const bx_multipliers *m) {
-    double margin = bx_multipliers_margin(m);
-    return bx_multipliers_above(m, -margin) > bx_multipliers_above(m, margin);
-}
-
 static bool parity(const bx_multipliers *m, double level, double side) {
     bool odd = false;
     for (int k = bx_multipliers_above(m, level) - 1; k >= 0; k--)
@@ -52,7 +47,7 @@ static change compare(const bx_follower *follower, const bx_sample *a, const bx_
     if (!c.known || is_rounding(follower))
         return (change){.turn = c.turn && !c.known, .flat = c.flat};
     /* Multipliers that stay on the circle, or have not yet left it, cross it only by rounding. */
-    if (has_neutral(first) && (has_neutral(second) || !follower->was_clear))
+    if (bx_multipliers_neutral(first) && (bx_multipliers_neutral(second) || !follower->was_clear))
         c.level = fmax(bx_multipliers_margin(first), bx_multipliers_margin(second));
     int before = bx_multipliers_above(first, c.level),
         after = bx_multipliers_above(second, c.level);
@@ -186,7 +181,7 @@ static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *
 void bx_follower_check_fold(bx_follower *follower) {
     const bx_sample *here = &follower->walker.here;
     const bx_diagram *diagram = follower->diagram;
-    if (!bx_multipliers_reliable(&here->multipliers) || has_neutral(&here->multipliers))
+    if (!bx_multipliers_reliable(&here->multipliers) || bx_multipliers_neutral(&here->multipliers))
         return;
     bool odd = parity(&here->multipliers, 0, 1);
     bool missed =

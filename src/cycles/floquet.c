@@ -34,6 +34,11 @@ int bx_multipliers_above(const bx_multipliers *multipliers, double level) {
     return count;
 }
 
+bool bx_multipliers_neutral(const bx_multipliers *multipliers) {
+    double margin = bx_multipliers_margin(multipliers);
+    return bx_multipliers_above(multipliers, -margin) > bx_multipliers_above(multipliers, margin);
+}
+
 double bx_multipliers_log_modulus(const bx_multipliers *multipliers, int rank) {
     return rank < multipliers->count ? multipliers->values[rank].log_modulus : -INFINITY;
 }

@@ -21,6 +21,8 @@ typedef struct {
 bool bx_multipliers_reliable(const bx_multipliers *multipliers);
 /* The log modulus within which one cannot be told from the unit circle. */
 double bx_multipliers_margin(const bx_multipliers *multipliers);
+/* Whether one is within that margin. */
+bool bx_multipliers_neutral(const bx_multipliers *multipliers);
 /* How many have a log modulus above `level`. */
 int bx_multipliers_above(const bx_multipliers *multipliers, double level);
 /* That of the given rank; -INFINITY beyond the list. */

@@ -94,11 +94,10 @@ bool bx_follower_add_hopf_row(bx_follower *follower, const bx_seed *seed) {
  * stability from the first cycle that has none. */
 static void note_stability(bx_follower *follower, int first_row) {
     const bx_multipliers *multipliers = &follower->walker.here.multipliers;
-    double margin = bx_multipliers_margin(multipliers);
+
     if (follower->was_clear || !bx_multipliers_reliable(multipliers))
         return;
-    follower->was_clear =
-        bx_multipliers_above(multipliers, -margin) == bx_multipliers_above(multipliers, margin);
+    follower->was_clear = !bx_multipliers_neutral(multipliers);
     for (int r = first_row; r < follower->record.count; r++)
         follower->record.rows[r].unstable = bx_follower_last(follower, 0)->unstable;
 }

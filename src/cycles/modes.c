@@ -70,8 +70,8 @@ static bool find_space(const workspace *w, bx_charmat *charmat, int size) {
     bx_random random = {1};
     for (int k = 0; k < size * n; k++)
         w->space[k] = bx_random_uniform(&random, -1, 1);
-    for (int k = 0; k < size; k++)
-        bx_charmat_solve(charmat, w->space + k * n, false);
+    for (int k = 0; k < 2 * size; k++)
+        bx_charmat_solve(charmat, w->space + k / 2 * n, false);
     for (int k = 0; k < size; k++) {
         double complex *v = w->space + k * n;
         int pivot = 0;

@@ -56,6 +56,7 @@ static void add_delayed(double *side, const bx_collocation *c, const double *z, 
         for (int at = 0; at < BX_DEGREE; at++) {
             const double *read = z + (back[at].interval * BX_DEGREE - 1) * n + pattern->column[e];
             double value = 0;
+            BX_UNROLLED
             for (int l = 0; l < BX_BASIS; l++)
                 value += back[at].basis[l] * read[l * n];
             side[at * n + pattern->row[e]] += width * entry[at] * value;
@@ -76,17 +77,19 @@ static double *run(bx_monodromy *monodromy, const double *history, const double 
     BX_ZERO(z, c->nodes * n);
     for (int j = 0; j < c->mesh->intervals; j++) {
         double *own = z + j * order;
-        for (int at = 0; at < BX_DEGREE; at++)
-            for (int i = 0; i < n; i++)
-                side[at * n + i] = -c->derivative[at + 1][0] * own[i - n];
+        for (int i = 0; i < n; i++) {
+            double left = -own[i - n];
+            BX_UNROLLED
+            for (int at = 0; at < BX_DEGREE; at++)
+                side[at * n + i] = c->derivative[at + 1][0] * left;
+        }
         if (b)
             bx_add_multiple(side, 1, b + j * order, order);
         for (int k = 0; q && k < 2; k++)
             bx_add_multiple(side, -q[k], c->columns[k] + j * order, order);
         if (c->lag_count > 0)
             add_delayed(side, c, z, j);
-        bx_blocks_solve(side, monodromy->blocks, j);
-        BX_COPY(own, side, order);
+        bx_blocks_solve(own, side, monodromy->blocks, j);
     }
     monodromy->marches++;
     return z;

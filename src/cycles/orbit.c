@@ -88,6 +88,7 @@ static void combine(double *x, const bx_orbit *orbit, const double *u, int inter
     for (int i = 0; i < n; i++) {
         /* In differences, so that a constant stays exactly constant. */
         double sum = 0;
+        BX_UNROLLED
         for (int c = 0; c < BX_DEGREE; c++)
             sum += basis[c + 1] * (rest[c * n + i] - left[i]);
         x[i] = left[i] + sum;

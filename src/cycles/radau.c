@@ -28,6 +28,7 @@ static const double LEADING[BX_BASIS] = {462,
 /* Each polynomial is the product of the factors before its node and of those after it. */
 void bx_radau_basis(double *values, double *slopes, double x) {
     double before[BX_BASIS], before_slope[BX_BASIS], product = 1, slope = 0;
+    BX_UNROLLED
     for (int l = 0; l < BX_BASIS; l++) {
         before[l] = product * LEADING[l];
         before_slope[l] = slope * LEADING[l];
@@ -36,6 +37,7 @@ void bx_radau_basis(double *values, double *slopes, double x) {
     }
     product = 1;
     slope = 0;
+    BX_UNROLLED
     for (int l = BX_DEGREE; l >= 0; l--) {
         values[l] = before[l] * product;
         if (slopes)

@@ -15,7 +15,7 @@ static const double HOPF_GAP = 1e-3, HOPF_PERIOD_GAP = 1e-2;
 static const double ASIDE = 0.02;
 /* A cycle leaves the domain at once if a variable is negative over this part of its amplitude. */
 static const double OUTSIDE = 0.2;
-static const double ROUNDING = 1e-12;
+static const double ROUNDING = 1e-12, DETUNING = 1e-3;
 /* Two branches from one multiple point are images of each other if their laws agree to this. */
 static const double SAME_LAW = 0.02;
 /* A cycle is on a branch if it lies between two of its rows, to this part of its size. */
@@ -54,6 +54,16 @@ static bool is_like_seed(const bx_follower *follower) {
         bx_multipliers_above(multipliers, bx_multipliers_margin(multipliers)) - seed->unstable;
     return bx_multipliers_near_one(multipliers) &&
            (seed->unstable < 0 || seed->multiplicity > 1 || gained == 0 || gained == 1);
+}
+
+/* Uncoupled oscillators and conservative systems have cycles in continua, which are no branches. */
+static bool is_isolated(const bx_follower *follower) {
+    const bx_multipliers *m = &follower->walker.here.multipliers;
+    double margin = bx_multipliers_margin(m);
+    for (int k = 0; k < m->count; k++)
+        if (fabs(m->values[k].log_modulus) + cabs(m->values[k].direction - 1) < margin)
+            return false;
+    return true;
 }
 
 /* A family of neutral cycles crosses many branches, and is shown once. */
@@ -98,7 +108,9 @@ static bool guess_sinusoid(bx_follower *follower, const double complex *mode, do
             guess->u[k] = seed->mean[user[i]] + guess->tangent[k];
         }
     }
-    guess->u[bx_orbit_period_index(guess)] = log(seed->period);
+    /* At the very period of a multiple pair, the modes that are left at rest resonate. */
+    guess->u[bx_orbit_period_index(guess)] =
+        log(seed->period) + (seed->multiplicity > 1 ? DETUNING : 0);
     guess->u[bx_orbit_parameter_index(guess)] = seed->parameter;
     return true;
 }
@@ -196,7 +208,7 @@ static bx_start start_at_hopf(bx_follower *follower, int way) {
         return BX_NOT_WANTED;
     if (!found || !bx_follower_add_hopf_row(follower, seed) || !add_here(follower))
         return BX_NOT_FOUND;
-    if (seed->multiplicity > 1 && repeats_branch(follower))
+    if (seed->multiplicity > 1 && (!is_isolated(follower) || repeats_branch(follower)))
         return BX_NOT_WANTED;
     return judge_first_cycle(follower);
 }
@@ -298,7 +310,8 @@ static bx_start start_at_orbit(bx_follower *follower, int way) {
     if (!seed->mean || !seed->max)
         follower->walker.status = BX_NO_MEMORY;
     return seed->mean && seed->max && (row->unstable == 0 || !seed->must_attract) &&
-                   row->period <= follower->settings.max_period && is_new(follower)
+                   row->period <= follower->settings.max_period && is_isolated(follower) &&
+                   is_new(follower)
                ? BX_STARTED
                : BX_NOT_WANTED;
 }

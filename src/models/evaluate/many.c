@@ -3,16 +3,12 @@
  * results do not depend on the processor. */
 #include "models/evaluate/lanes.h"
 
+#include "base/processor.h"
+
 /* Points in one turn of a loop: the widest vector, and less for blocks that are narrower. */
 enum { CHUNK = 8, SMALL_CHUNK = 4 };
 
 #define INLINE static inline __attribute__((always_inline))
-
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
 
 typedef struct {
     double *start[BX_AREAS];
@@ -83,7 +79,7 @@ INLINE void execute(const bx_lanes *lanes, const areas *in, size_t width, size_t
 }
 
 /* True when all outputs are finite. */
-FOR_EACH_PROCESSOR static bool run_blocks(const bx_lanes *lanes, areas *in, size_t count) {
+BX_FOR_EACH_PROCESSOR static bool run_blocks(const bx_lanes *lanes, areas *in, size_t count) {
     if (count < CHUNK)
         execute(lanes, in, count, SMALL_CHUNK);
     for (size_t left = count, width; left >= CHUNK; left -= width) {

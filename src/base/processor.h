@@ -1,0 +1,11 @@
+/* Compiles a function once for each width of vector instructions, and picks one at run time. The
+ * results are the same, since no operation is fused or reordered. */
+#pragma once
+
+#include <stdlib.h> /* says which C library this is */
+
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define BX_FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define BX_FOR_EACH_PROCESSOR
+#endif
