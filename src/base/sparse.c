@@ -117,6 +117,11 @@ void bx_sparse_free(bx_sparse *matrix) {
     bx_arena_clear(&matrix->arena);
 }
 
+double bx_sparse_operations(const bx_sparse *matrix) {
+    double n = matrix->n;
+    return matrix->symbolic ? matrix->symbolic->est_flops : 2 * n * n * n / 3;
+}
+
 /* As ilogb, for a positive normal number, without the call. */
 static int exponent_of(double x) {
     uint64_t bits;

@@ -12,6 +12,9 @@ typedef struct bx_sparse bx_sparse;
 bx_sparse *bx_sparse_new(int n, int count, const int *row, const int *column, bool is_complex);
 void bx_sparse_free(bx_sparse *matrix);
 
+/* About how many operations a factorisation takes, counting a complex one as one. */
+double bx_sparse_operations(const bx_sparse *matrix);
+
 /* False when an entry is not finite or a pivot is exactly zero. */
 bool bx_sparse_factor(bx_sparse *matrix, const double *values);
 bool bx_sparse_factor_complex(bx_sparse *matrix, const double complex *values);

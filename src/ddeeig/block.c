@@ -141,15 +141,25 @@ void bx_block_derive(double complex *v, bx_block *block, bool transposed) {
     }
 }
 
+/* Kahan's summation. The alike terms of alike patches would round alike, and their errors add up.
+ */
+static void accumulate(double complex *sum, double complex *lost, double complex term) {
+    double complex part = term - *lost, next = *sum + part;
+    *lost = (next - *sum) - part;
+    *sum = next;
+}
+
 bx_forms bx_block_forms(const bx_block *block, double complex z, const double complex *p,
                         const double complex *q) {
     bx_forms forms = {0};
+    double complex lost = 0;
     for (int i = 0; i < block->n; i++) {
         double complex term = block->algebraic[i] ? 0 : bx_times(p[i], q[i]);
-        forms.derivative += term;
+        accumulate(&forms.derivative, &lost, term);
         forms.derivative_size += bx_size(term);
     }
     forms.value = bx_times(z, forms.derivative);
+    lost = 0;
     for (int e = 0; e < block->count; e++) {
         int k = block->slot[e];
         double complex term = block->entries[e] * bx_times(p[block->row[e]], q[block->column[e]]);
@@ -158,7 +168,7 @@ bx_forms bx_block_forms(const bx_block *block, double complex z, const double co
             forms.derivative += block->lags[k] * term;
             forms.derivative_size += block->lags[k] * bx_size(term);
         }
-        forms.value -= term;
+        accumulate(&forms.value, &lost, -term);
         forms.value_size += bx_size(term);
     }
     forms.value_size += bx_size(z) * forms.derivative_size;

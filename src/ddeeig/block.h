@@ -40,7 +40,6 @@ typedef struct {
     int *slot;
     int *entry_source, *lag_source; /* where they are in the whole system */
     bool *algebraic;
-    bool sparse;
     struct bx_link *links; /* for balancing */
     int link_count;
     bx_workspace *work;

@@ -10,8 +10,8 @@
 enum { CHEAP_ORDER = 40, LARGEST_ORDER = 1500 };
 
 /* Measured costs, in nanoseconds: of an eigenproblem for each order cubed; of an evaluation of the
- * determinant for each entry, or for each order cubed if it is not sparse. */
-static const double EIGEN_COST = 4, ENTRY_COST = 25, ELIMINATION_COST = 1;
+ * determinant for each entry, and for each operation of the elimination. */
+static const double EIGEN_COST = 4, ENTRY_COST = 12, OPERATION_COST = 1;
 enum { EVALUATIONS_PER_ROOT = 400, EVALUATIONS_PER_BOX = 80 };
 
 /* Boxes that one search may count: enough to descend to rounding level, and then for each root. */
@@ -41,18 +41,17 @@ void bx_hunt_dense(bx_block *block, double reach, double line, int most_stable) 
     }
 }
 
-/* The cost of the eigenproblem, in evaluations of the determinant. */
-static double dense_cost(bx_block *block, double reach) {
+double bx_hunt_dense_cost(bx_block *block, double reach) {
     double order = bx_generator_order(block, reach), n = block->n;
     double evaluation =
-        ENTRY_COST * (block->count + n) + (block->sparse ? 0 : ELIMINATION_COST * n * n * n);
+        ENTRY_COST * (block->count + n) + OPERATION_COST * bx_sparse_operations(block->delta);
     if (order > LARGEST_ORDER)
         return INFINITY;
     return order <= CHEAP_ORDER ? 0 : EIGEN_COST * order * order * order / evaluation;
 }
 
-bool bx_hunt_dense_is_cheaper(bx_block *block, double reach, int missing) {
-    return dense_cost(block, reach) < (double)EVALUATIONS_PER_ROOT * missing;
+static bool dense_is_cheaper(bx_block *block, double reach, int missing) {
+    return bx_hunt_dense_cost(block, reach) < (double)EVALUATIONS_PER_ROOT * missing;
 }
 
 static int nearest_other(const bx_block *block, int index) {
@@ -211,7 +210,7 @@ static void search_boxes(bx_block *block, const bx_region *region, int missing, 
                          boxes, careful};
     double right = region->right;
     if (block->longest > 0 && region->line < 0) /* the lags weigh less on the right */
-        right = bx_larger(bx_region_right_of(block, 0).right, -region->line);
+        right = bx_smaller(right, bx_larger(bx_region_right_of(block, 0).right, -region->line));
     search_box(&search, (box){region->line, right, 0, region->reach}, 0);
     if (region->reach < region->top)
         search_box(&search, (box){region->line, right, region->reach, region->top}, 0);
@@ -224,10 +223,10 @@ void bx_hunt_boxes(bx_block *block, const bx_region *region, int missing, bool c
 /* The whole eigenproblem where that pays; else, for few variables, its low frequencies. */
 static bool try_dense(bx_block *block, const bx_region *region, int missing) {
     double reach = bx_larger(region->reach, -region->line);
-    if (!bx_hunt_dense_is_cheaper(block, reach, missing)) {
-        if (block->longest == 0 || !bx_hunt_dense_is_cheaper(block, 0, missing))
+    if (!dense_is_cheaper(block, reach, missing)) {
+        if (block->longest == 0 || !dense_is_cheaper(block, 0, missing))
             return false;
-        while (!bx_hunt_dense_is_cheaper(block, reach, missing < 8 ? missing : 8) &&
+        while (!dense_is_cheaper(block, reach, missing < 8 ? missing : 8) &&
                reach * block->longest > 1)
             reach /= 2;
     }
@@ -243,7 +242,7 @@ static void hunt(bx_block *block, const bx_region *region, int missing, bool car
     int goal = bx_listed_right_of(block, region->line) + missing;
     walk_from_ends(block, region->line, goal);
     /* A few boxes often lead to a whole chain, and so spare a large eigenproblem. */
-    double boxes = dense_cost(block, 0) / EVALUATIONS_PER_BOX;
+    double boxes = bx_hunt_dense_cost(block, 0) / EVALUATIONS_PER_BOX;
     if (boxes >= 1 && isfinite(boxes))
         search_boxes(block, region, still_missing(block, region, goal), (int)boxes, careful);
     if (still_missing(block, region, goal) > 0 &&

@@ -7,8 +7,9 @@
  * `most_stable` stable ones. */
 void bx_hunt_dense(bx_block *block, double reach, double line, int most_stable);
 
-/* Whether that eigenproblem is likely to cost less than finding `missing` roots one by one. */
-bool bx_hunt_dense_is_cheaper(bx_block *block, double reach, int missing);
+/* The cost of that eigenproblem, in evaluations of the determinant: 0 for the smallest, and
+ * infinite beyond the largest. */
+double bx_hunt_dense_cost(bx_block *block, double reach);
 
 /* Divides the region into boxes until Newton's method finds the roots in each. */
 void bx_hunt_boxes(bx_block *block, const bx_region *region, int missing, bool careful);

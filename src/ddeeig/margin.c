@@ -28,6 +28,16 @@ static const double CLEAR_SHARE = 0.7;
 /* In units of 1 / lag: how far left a root is still carried, and the exponentials still fit. */
 static const double DEEPEST_CARRIED = 8, DEEPEST = 600;
 
+/* Evaluations of the determinant that it takes to find the first few roots of a large ODE. */
+enum { FRESH_START_COST = 1000 };
+
+/* Gaps between lines, as shares of their distance from the axis: one that is worth a search for
+ * roots, and one in which a crowd is taken whole. */
+static const double NARROW = 0.1, INSEPARABLE = 1e-11;
+
+/* In units of 1 / lag: how close the line goes to where the region grows too high. */
+static const double COARSE_GAP = 0.1, FINE_GAP = 1e-3;
+
 enum { MOST_TRIALS = 200 };
 
 static int by_real_part(const void *a, const void *b) {
@@ -134,12 +144,34 @@ static double between(double left, double right) {
     return left < 4 * right ? -sqrt(-left) * sqrt(-right) : (left + right) / 2;
 }
 
+/* A crowd is often one multiple root: the death rate, once for each age group. True if finding one
+ * root between the lines has done away with it. */
+static bool is_one_root(trial *t, double left, double right) {
+    bx_block *block = t->block;
+    t->axis_counted = false; /* Newton's method may land on any root */
+    int index = bx_polish_and_list(block, (left + right) / 2, BX_GUESS_ROUGH);
+    if (index < 0) {
+        bx_region strip = bx_region_right_of(block, left);
+        strip.right = right;
+        index = block->found.count;
+        bx_hunt_boxes(block, &strip, 1, false);
+    }
+    if (index == block->found.count || !bx_measure_multiplicity(block, index))
+        return false;
+    t->wants_more = false;
+    if (judge(t, left) == SUITS)
+        return true;
+    t->wants_more = true;
+    return false;
+}
+
 /* Bisects between a line with too few roots and one with too many. The trial is left at the line
  * to use. */
 static bool settle(trial *t, double line, int stable) {
     bx_block *block = t->block;
     double left = -INFINITY, right = 0;
     verdict at_left = SUITS;
+    int probes = 0;
     for (int attempt = 0; attempt < MOST_TRIALS && bx_block_may_go_on(block); attempt++) {
         verdict now = judge(t, line);
         if (now == SUITS || now == BEYOND_LIMIT)
@@ -153,12 +185,17 @@ static bool settle(trial *t, double line, int stable) {
             t->wants_more = now == TOO_MANY && stable < FEW_STABLE;
         }
         double gap = right - left;
-        if (at_left == TOO_MANY && gap < -1e-11 * left) {
-            judge(t, left); /* the crowd is one multiple root, or as good as one */
+        if (t->wants_more && gap < NARROW * pow(NARROW, 3 * probes) * -left) {
+            probes++;
+            if (is_one_root(t, left, right))
+                return true;
+        }
+        if (at_left == TOO_MANY && gap < INSEPARABLE * -left) {
+            judge(t, left);
             return true;
         }
         if (at_left == TOO_HIGH && right < 0 &&
-            gap * block->longest < (t->rightmost ? 1e-3 : 0.1)) {
+            gap * block->longest < (t->rightmost ? FINE_GAP : COARSE_GAP)) {
             if (!t->rightmost || t->spare_extent > BX_MOST_ROOTS / 8.0)
                 break;
             t->spare_extent *= 8;
@@ -178,7 +215,7 @@ static bool settle(trial *t, double line, int stable) {
 bool bx_margin_find(double *extent, bx_block *block, bool rightmost) {
     double widest = bx_larger(-1 / block->longest, 2 * bx_region_leftmost(block));
     if (block->found.count == 0 && block->longest == 0 &&
-        bx_hunt_dense_is_cheaper(block, 0, FEW_STABLE - 1))
+        bx_hunt_dense_cost(block, 0) < FRESH_START_COST)
         bx_hunt_dense(block, 0, widest, MOST_STABLE + 1);
     int stable = trim(block, widest);
     trial t = {.block = block, .rightmost = rightmost, .spare_extent = SPARE_EXTENT};

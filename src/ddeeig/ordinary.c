@@ -6,9 +6,9 @@
 #include "ddeeig/hunt.h"
 #include "ddeeig/polish.h"
 
-/* Polishing all roots of a full matrix costs n^4, so beyond this order only as many are, of those
- * nearest to the axis. */
-enum { POLISHED = 32 };
+/* Polishing all roots of a full matrix costs n^4, so beyond the first number of them only the
+ * second are polished, of those nearest to the axis. */
+enum { ALL_POLISHED = 32, POLISHED = 10 };
 
 /* The QR iteration's backward error, as a share of the norm. */
 static const double QR_ROUNDING = 4 * DBL_EPSILON;
@@ -35,7 +35,7 @@ static double error_bound(const double complex *values, int count, int index, do
 
 /* The distance from the axis within which eigenvalues are polished. */
 static double polished_width(const double complex *values, int count, double norm) {
-    if (count <= POLISHED)
+    if (count <= ALL_POLISHED)
         return INFINITY;
     int left = 0;
     while (left < count && creal(values[left]) > 0)
@@ -47,6 +47,17 @@ static double polished_width(const double complex *values, int count, double nor
         else
             width = -creal(values[left++]);
     return bx_larger(width + ROUGH_ERROR * norm, CLEAR_OF_AXIS * norm);
+}
+
+/* Its multiplicity has been measured, so further copies of a root need no polish. */
+static bool is_further_copy(const bx_block *block, double complex z, double norm) {
+    for (int r = 0; r < block->found.count; r++) {
+        const bx_found *root = &block->found.roots[r];
+        double scatter = bx_smaller(block->n * QR_ROUNDING * norm, ROUGH_ERROR * bx_size(z));
+        if (root->multiplicity > 1 && bx_size(z - root->value) <= root->error + scatter)
+            return true;
+    }
+    return false;
 }
 
 /* Polishing has lost roots: a cluster is at the limit of what rounding can resolve, or the slow
@@ -85,7 +96,7 @@ void bx_ordinary_roots(bx_block *block, bool vectors) {
             bx_list_plain(block, values[c], error);
         else if (distance > width)
             bx_list_plain(block, values[c], bx_smaller(ROUGH_ERROR * norm, error));
-        else
+        else if (!is_further_copy(block, values[c], norm))
             bx_polish_and_list(block, values[c], BX_GUESS_CLOSE);
     }
     if (count >= 0 && bx_listed_right_of(block, -INFINITY) != block->order)

@@ -5,9 +5,6 @@
 
 #include "ddeeig/balance.h"
 
-/* With more entries than this share of a full matrix, a factorisation is not cheap. */
-static const double SPARSE_SHARE = 0.15;
-
 /* Members of groups, listed group by group: group g is members[start[g] .. start[g + 1]). */
 typedef struct {
     int *start, *members;
@@ -105,7 +102,6 @@ static bool fill_block(bx_block *block, bx_arena *arena, const bx_linear *shape,
         block->column[e] = local[pattern->column[source]];
         block->slot[e] = local_slot(block, pattern->slot[source]);
     }
-    block->sparse = count <= SPARSE_SHARE * n * n;
     block->delta = bx_sparse_new(n, count + n, block->row, block->column, true);
     block->comparison = bx_sparse_new(n, count + n, block->row, block->column, false);
     return block->delta && block->comparison && bx_balance_prepare(block, arena);

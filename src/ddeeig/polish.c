@@ -16,12 +16,16 @@ static const double ROUNDING = 4 * DBL_EPSILON;
 /* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
 static const double NEARLY_DEFECTIVE = 1e5;
 
-/* Roots are told apart beyond this many times the sum of their errors. */
-static const double RESOLUTION = 2;
+/* In a Jordan block of order m, the first-order error is m times too small. */
+static const double DEFECT_FACTOR = 3;
+
+/* Roots are told apart beyond the first multiple of the sum of their errors; but up to the second,
+ * only if the determinant agrees. One root listed twice would hide another from the count. */
+static const double RESOLUTION = 2, SUSPICION = 200;
 
 /* Multiplicity is measured on a circle of this many errors, where rounding no longer shows. */
 static const double CLEAR_RADIUS = 8;
-enum { MOST_DOUBLINGS = 6 };
+enum { MOST_DOUBLINGS = 14 };
 
 static void scatter(double complex *v, int n, uint64_t seed) {
     bx_random random = {seed};
@@ -127,7 +131,8 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
         bool ill = !(forms.derivative_size < NEARLY_DEFECTIVE * bx_size(forms.derivative));
         if (ill && bx_modulus(forms.value) <= ROUNDING * forms.value_size)
             return accept(root, block, z,
-                          bx_smaller(error_from_outside(block, z), first_order_error(forms)));
+                          DEFECT_FACTOR *
+                              bx_smaller(error_from_outside(block, z), first_order_error(forms)));
         double complex change = bx_times(forms.value, bx_reciprocal(forms.derivative));
         double size = bx_modulus(change), error = first_order_error(forms);
         if (!isfinite(size))
@@ -135,7 +140,7 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
         /* A root that the structure puts at 0 would be approached for ever. */
         z = bx_size(z - change) <= ROUNDING * size ? 0 : z - change;
         if (size <= error)
-            return accept(root, block, z, error);
+            return accept(root, block, z, ill ? DEFECT_FACTOR * error : error);
     }
     return false;
 }
@@ -170,32 +175,37 @@ static double mean_on_circle(bx_block *block, double complex centre, double radi
     return sum / 4;
 }
 
-/* By Jensen's formula, the mean of log |g| on a circle grows with the logarithm of its radius at a
- * rate that is the number of zeros inside. */
+/* The zeros of the deflated determinant within a circle round the root; `radius` gets its size. By
+ * Jensen's formula, they are the rate at which the mean of log |g| grows with log radius. */
+static int further_copies(double *radius, bx_block *block, const bx_found *root) {
+    double least = CLEAR_RADIUS * bx_larger(root->error, least_shift(block, root->value));
+    double inner = mean_on_circle(block, root->value, *radius = least);
+    for (int attempt = 0; attempt < MOST_DOUBLINGS; attempt++, *radius *= 2) {
+        double outer = mean_on_circle(block, root->value, 2 * *radius);
+        double more = (outer - inner) / M_LN2, total = root->multiplicity + more;
+        inner = outer;
+        /* Every copy adds its own rounding to the logarithm. */
+        bool clear = total > 0.5 && *radius * root->multiplicity >= least * (total - 0.5) / 2;
+        if (clear && fabs(more - round(more)) < 0.15)
+            return (int)round(more);
+    }
+    return 0;
+}
+
 bool bx_measure_multiplicity(bx_block *block, int index) {
     bx_found *root = &block->found.roots[index];
-    double radius = CLEAR_RADIUS * bx_larger(root->error, least_shift(block, root->value));
-    double inner = mean_on_circle(block, root->value, radius);
-    for (int attempt = 0; attempt < MOST_DOUBLINGS; attempt++, radius *= 2) {
-        double outer = mean_on_circle(block, root->value, 2 * radius);
-        double more = (outer - inner) / M_LN2;
-        inner = outer;
-        if (!(fabs(more - round(more)) < 0.15 && more + root->multiplicity > 0.5))
-            continue; /* a root is near the circles, or they are still within the rounding */
-        /* A circle that reaches over the axis holds the conjugates too. */
-        int change = (int)round(more);
-        if (change != 0 && cimag(root->value) != 0 && cimag(root->value) < radius) {
-            change += root->multiplicity;
-            root->error = bx_larger(root->error, cimag(root->value));
-            root->value = creal(root->value);
-        }
-        if (change == 0)
-            return false;
-        root->multiplicity += change;
-        root->error = radius / 2;
-        return true;
+    double radius;
+    int change = further_copies(&radius, block, root);
+    if (change == 0)
+        return false;
+    /* A circle that reaches over the axis holds the conjugates too. */
+    if (cimag(root->value) != 0 && cimag(root->value) < radius) {
+        change += root->multiplicity;
+        root->value = creal(root->value);
     }
-    return false;
+    root->multiplicity += change;
+    root->error = radius / 2;
+    return true;
 }
 
 static int append(bx_block *block, bx_found root, bool with_vectors) {
@@ -222,11 +232,18 @@ int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
     bx_found root;
     if (block->work->status != BX_OK || !polish(&root, block, guess, kind))
         return -1;
+    double doubt = 0, radius;
     for (int r = 0; r < block->found.count; r++) {
         const bx_found *listed = &block->found.roots[r];
-        if (bx_size(listed->value - root.value) <= RESOLUTION * (listed->error + root.error))
+        double distance = bx_size(listed->value - root.value), errors = listed->error + root.error;
+        if (distance <= RESOLUTION * errors && root.error <= CLEAR_RADIUS * listed->error)
             return bx_measure_multiplicity(block, r) ? r : -1;
+        if (distance <= SUSPICION * errors) /* or a sharp root lies within a blurred one */
+            doubt = bx_larger(doubt, bx_larger(distance, root.error));
     }
+    bx_found both = {root.value, doubt, .multiplicity = 1};
+    if (doubt > 0 && further_copies(&radius, block, &both) <= 0)
+        return -1;
     int index = append(block, root, true);
     if (index >= 0 && cimag(guess) != 0 && cimag(root.value) == 0 && kind != BX_GUESS_ROUGH)
         bx_measure_multiplicity(block, index); /* a pair has met on the axis */

@@ -12,8 +12,9 @@
 /* Which entries are 0 differs between kinds of equilibria, and a sweep meets them in turn. */
 enum { KEPT_PARTITIONS = 6 };
 
-/* Up to these orders a sparse ODE gets a dense eigen-solve: at each step of a path, and once. */
-enum { DENSE_ON_PATH = 32, DENSE_ONCE = 128 };
+/* An ODE gets a dense eigen-solve where that costs fewer evaluations of the determinant than a step
+ * with carried roots; and off a path, up to the order below, so that all its roots are listed. */
+enum { CARRIED_STEP_COST = 100, DENSE_ONCE = 128 };
 
 /* Up to this many roots, insertion beats qsort. */
 enum { SHORT_LIST = 24 };
@@ -141,9 +142,9 @@ static bool find_right_of(double *extent, bx_block *block, double line) {
     return true;
 }
 
-static bool wants_every_root(const bx_block *block, const request *r) {
-    return block->longest == 0 &&
-           (!block->sparse || block->n <= (r->purpose == WATCH ? DENSE_ON_PATH : DENSE_ONCE));
+static bool wants_every_root(bx_block *block, const request *r) {
+    return block->longest == 0 && ((r->purpose != WATCH && block->n <= DENSE_ONCE) ||
+                                   bx_hunt_dense_cost(block, 0) < CARRIED_STEP_COST);
 }
 
 static bx_status solve_block(bx_block *block, const bx_linear *linear, const request *r,
