@@ -5,7 +5,11 @@
 #include "support/check.h"
 #include "support/models.h"
 
+#ifdef __SANITIZE_ADDRESS__
+enum { STACK_BYTES = 2048 << 10 }; /* ASan pads every local, so its frames are far larger */
+#else
 enum { STACK_BYTES = 512 << 10 };
+#endif
 
 typedef struct {
     bx_text text;
