@@ -77,7 +77,7 @@ static const char *curve_words(const bx_node *branch) {
     return below && above ? "Hopf, super- and subcritical"
            : below        ? "Hopf, supercritical"
            : above        ? "Hopf, subcritical"
-                          : "Hopf, degenerate";
+                          : "Hopf, criticality unknown";
 }
 
 static bool changes_stability(const bx_node *branch) {

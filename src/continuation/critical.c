@@ -177,7 +177,7 @@ double bx_critical_l1(double *error, bx_critical *critical, const double *u, dou
     *error = NAN;
     if (!compute_form(critical, critical->hopf, u, omega))
         return NAN;
-    double l1 = bx_form_l1(error, critical->hopf);
+    double l1 = bx_form_l1(error, critical->hopf, 0);
     double complex speed = root_speed(critical);
     if (speed == 0)
         return l1;
@@ -185,7 +185,7 @@ double bx_critical_l1(double *error, bx_critical *critical, const double *u, dou
     for (int j = 0; j < critical->system.size - 1; j++)
         critical->u[j] = u[j] + move * critical->change[j];
     if (compute_form(critical, critical->hopf, critical->u, omega + move * cimag(speed)))
-        *error += fabs(bx_form_l1(&rounding, critical->hopf) - l1);
+        *error += fabs(bx_form_l1(&rounding, critical->hopf, 0) - l1);
     bx_steady_evaluate(critical->steady, u);
     return l1;
 }

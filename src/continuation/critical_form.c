@@ -6,9 +6,9 @@
 
 #include "base/arithmetic.h"
 
-/* The rounding of l1, in units of the sum of the magnitudes of its terms: a plain part, and one for
- * each unit of the root's condition number. */
-static const double L1_ROUNDING = 2000 * DBL_EPSILON, ROOT_ROUNDING = 20 * DBL_EPSILON;
+/* The rounding of l1, in units of the sum of the magnitudes of its terms: a plain part, and a
+ * multiple of the root's relative error. */
+static const double L1_ROUNDING = 2000 * DBL_EPSILON, SAFETY = 20;
 
 /* Polynomials are stored as [row * size + monomial]. */
 struct bx_form {
@@ -286,13 +286,15 @@ static double root_condition(const bx_steady *steady, const bx_mode *mode) {
 }
 
 /* c1 is a cubic term plus products of two quadratic ones over omega, and these may cancel. */
-double bx_form_l1(double *rounding, const bx_form *form) {
+double bx_form_l1(double *rounding, const bx_form *form, double root_error) {
     int cubic = bx_jets_index(form->jets, (const int[]){2, 1});
     double omega = cimag(form->modes[0].root), quadratic = 0;
     for (int m = 0; m < form->size; m++)
         if (form->degrees[m] == 2)
             quadratic = fmax(quadratic, form->magnitudes[m]);
-    *rounding = (L1_ROUNDING + ROOT_ROUNDING * root_condition(form->steady, form->modes)) *
-                (form->magnitudes[cubic] + quadratic * quadratic / omega) / omega;
+    double relative =
+        L1_ROUNDING +
+        SAFETY * (DBL_EPSILON * root_condition(form->steady, form->modes) + root_error / omega);
+    *rounding = relative * (form->magnitudes[cubic] + quadratic * quadratic / omega) / omega;
     return creal(form->dynamics[cubic]) / omega;
 }

@@ -33,5 +33,6 @@ bool bx_form_compute(bx_form *form, const bx_mode *modes, bx_border *border);
 /* The coefficient of a monomial in the equation of a formal variable. */
 double complex bx_form_coefficient(const bx_form *form, int variable, const int *powers);
 
-/* For one pair: Re(c1) / omega, and the size below which its sign is rounding. */
-double bx_form_l1(double *rounding, const bx_form *form);
+/* For one pair: Re(c1) / omega, and the size below which its sign is rounding, given how far the
+ * true root may be from the mode's. */
+double bx_form_l1(double *rounding, const bx_form *form, double root_error);

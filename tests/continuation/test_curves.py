@@ -240,3 +240,24 @@ def test_bad_boxes(program, ranges, words):
     arguments = [word for text in ranges for word in ("--vary", text)]
     assert words in program.run("curves", "kaddar", *arguments, status=2).stderr
     assert list(program.folder.iterdir()) == []
+
+
+def test_a_box_a_millionth_wide(program):
+    found = Map(program, "dubey", "alpha=0.194910:0.194911", "a=9.5913:9.59131")
+    found.has_only(("BT", 0.19491070180402392, 9.59130247909871))
+
+
+def test_a_curve_goes_on_beyond_kinks(program):
+    """No line of the survey crosses the short piece between the two kinks."""
+    found = Map(program, "par p=0, q=0\nx'=(p+min(max(q,0.21),0.23))*x-y-x^3\ny'=x\n",
+                "p=-1:1", "q=-1:1")
+    assert sorted(sorted(curve["ends"]) for curve in found.curves) == [
+        ["kink", "kink"], ["kink", "range"], ["kink", "range"]]
+
+
+def test_a_thin_bump_in_l1(program):
+    found = Map(program, "par p=0, q=0\n" + rotation(
+        "x", "y", "p-0.3+(1-2*exp(-(500*(q-0.6))^2))*(x^2+y^2)", "1"), "p=-1:1", "q=-1:1")
+    half = math.sqrt(math.log(2)) / 500
+    assert sorted(found.place(point)[1] for point in found.points) == approx(
+        [0.6 - half, 0.6 + half], rel=1e-10)

@@ -5,11 +5,11 @@
 #include "base/arithmetic.h"
 #include "results/table.h"
 
-const double BX_EDGE_SLACK = 1e-9;
+const double BX_EDGE_SLACK = 1e-9, BX_CLOSE_BY = 1e-5;
 
 /* Floors, as parts of the natural size. A population matters over more decades than a quantity
  * that takes both signs. */
-static const double NONNEGATIVE_FLOOR = 1e-3, SIGNED_FLOOR = 0.1, FREQUENCY_FLOOR = 0.05;
+static const double NONNEGATIVE_FLOOR = 1e-3, SIGNED_FLOOR = 0.1;
 
 static const bx_tracer_settings SETTINGS = {
     .first_step = 0.01, .max_step = 0.1, .min_step = 1e-8, .max_turn = 0.12, .tolerance = 1e-10};
@@ -133,13 +133,19 @@ void bx_atlas_doubt(bx_atlas *atlas, const double *u, const char *words) {
 }
 
 void bx_atlas_set_floors(bx_atlas *atlas, const double *u) {
-    const double *natural = bx_search_sizes(atlas->search, u + atlas->n);
+    /* A parameter that passes through 0 does not take the sizes with it. */
+    double varied[2];
+    for (int k = 0; k < 2; k++) {
+        double value = u[atlas->n + k];
+        varied[k] =
+            copysign(fmax(fabs(value), SIGNED_FLOOR * bx_axis_scale(atlas->axes[k], value)), value);
+    }
+    const double *natural = bx_search_sizes(atlas->search, varied);
     const bx_variable *variables = atlas->diagram->model->variables;
     for (int i = 0; i < atlas->n; i++)
         atlas->floor[i] =
             natural[i] * (variables[i].nonnegative ? NONNEGATIVE_FLOOR : SIGNED_FLOOR);
-    double omega = u[atlas->m - 1];
-    atlas->floor[atlas->m - 1] = omega > 0 ? FREQUENCY_FLOOR * omega : 1;
+    atlas->floor[atlas->m - 1] = 1;
 }
 
 static double scale_at(const bx_atlas *atlas, const double *u, int j) {
@@ -160,6 +166,15 @@ double bx_atlas_distance(const bx_atlas *atlas, const double *u, const double *v
         sum += scaled * scaled;
     }
     return sqrt(sum);
+}
+
+bool bx_atlas_at_edge(const bx_atlas *atlas, const double *u) {
+    for (int j = atlas->n; j < atlas->n + 2; j++) {
+        bx_axis axis = atlas->axes[j - atlas->n];
+        if (fmin(u[j] - axis.low, axis.high - u[j]) < BX_CLOSE_BY * scale_at(atlas, u, j))
+            return true;
+    }
+    return false;
 }
 
 bool bx_atlas_contains(const bx_atlas *atlas, const double *u) {

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     double *u;
     int folds, crossings, hopfs; /* the curves of each kind that have reached it */
+    bool encircled;              /* lines have been surveyed round it */
     bool tentative;              /* see bx_visit */
     bool rough;                  /* only interpolated so far */
 } bx_site;
@@ -100,11 +101,12 @@ bool bx_atlas_running(bx_atlas *atlas); /* also asks about cancelling */
 /* Adds a doubt that ends with the parameters of u. */
 void bx_atlas_doubt(bx_atlas *atlas, const double *u, const char *words);
 
-/* Takes the floors of the scales from the natural sizes at u. */
+/* Takes the floors of the scales from the natural sizes at u; y gets 1. */
 void bx_atlas_set_floors(bx_atlas *atlas, const double *u);
 void bx_atlas_scale(const bx_atlas *atlas, double *scale, const double *u);
 /* The scaled distance over the first `count` unknowns. */
 double bx_atlas_distance(const bx_atlas *atlas, const double *u, const double *v, int count);
+bool bx_atlas_at_edge(const bx_atlas *atlas, const double *u);  /* of the box, or nearly */
 bool bx_atlas_contains(const bx_atlas *atlas, const double *u); /* in the box and the domain */
 
 /* Copies the seed's arrays. */
@@ -132,3 +134,5 @@ bx_hermite bx_arc_component(bx_arc arc, int index);
 
 /* How far, scaled, a point may be outside the box or the domain by rounding. */
 extern const double BX_EDGE_SLACK;
+/* A curve that stalls this close, scaled, to an edge or a kink has reached it. */
+extern const double BX_CLOSE_BY;

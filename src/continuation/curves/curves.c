@@ -7,7 +7,7 @@
 #include "continuation/curves/survey.h"
 
 /* Curves of branch points go first: they locate the points at which the others are singular. */
-static bx_seed *next_seed(bx_atlas *atlas) {
+static bx_seed *waiting_seed(bx_atlas *atlas) {
     bx_seed *next = NULL;
     for (int k = 0; k < atlas->seed_count; k++) {
         bx_seed *seed = &atlas->seeds[k];
@@ -17,6 +17,24 @@ static bx_seed *next_seed(bx_atlas *atlas) {
             next = seed;
     }
     return next;
+}
+
+static bx_seed *next_seed(bx_atlas *atlas) {
+    bx_seed *next;
+    for (int site; !(next = waiting_seed(atlas)) && (site = bx_sites_next_unexplored(atlas)) >= 0;)
+        bx_curves_survey_round(atlas, atlas->sites[site].u);
+    return next;
+}
+
+/* A curve that ends at a kink may go on beyond it in another direction. */
+static void follow(bx_scan *scan, bx_branch_kind kind) {
+    bx_atlas *atlas = scan->atlas;
+    bx_curves_follow(scan, kind);
+    for (int end = 0; end < 2 && atlas->status == BX_OK; end++) {
+        const bx_curve *curve = bx_atlas_curve(atlas);
+        if (strcmp(curve->ends[end], "kink") == 0)
+            bx_curves_survey_round(atlas, curve->knots[end * (curve->count - 1)].u);
+    }
 }
 
 static void follow_seeds(bx_atlas *atlas) {
@@ -32,7 +50,7 @@ static void follow_seeds(bx_atlas *atlas) {
         bx_branch_kind kind;
         bx_landing landing = bx_curves_land(&kind, atlas, &seed);
         if (landing == BX_LANDED)
-            bx_curves_follow(&scan, kind);
+            follow(&scan, kind);
         else if (landing == BX_LANDING_FAILED && seed.site < 0)
             bx_atlas_doubt(atlas, seed.u, "no curve could be started from a bifurcation");
     }

@@ -8,8 +8,6 @@
 enum { MAX_STEPS = 20000 };
 /* Scaled distances before an end at which the scan stops, since the end may be singular. */
 static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4;
-/* A curve that stalls this close to an edge, scaled, has reached it. */
-static const double AT_EDGE = 1e-5;
 /* A scaled frequency that is 0 to within the error of an estimated end. */
 static const double SLOW = 1e-2;
 /* A variable this many times its floor, and its size at the start, is on its way to infinity. */
@@ -148,7 +146,7 @@ static bool meets_kink(bx_atlas *atlas) {
     double *values = BX_NEW(&atlas->arena, double, 2 * count);
     for (int side = 0; side < 2 && bx_atlas_check_memory(atlas, true); side++) {
         for (int j = 0; j < atlas->m; j++)
-            atlas->guess[j] = from->u[j] + (side ? AT_EDGE : -AT_EDGE) * from->tangent[j];
+            atlas->guess[j] = from->u[j] + (side ? BX_CLOSE_BY : -BX_CLOSE_BY) * from->tangent[j];
         bx_steady_move(steady, atlas->guess);
         bx_system_switches(values + side * count, steady->system, 0, steady->x);
     }
@@ -160,14 +158,11 @@ static bool meets_kink(bx_atlas *atlas) {
 
 static const char *explain_stall(bx_atlas *atlas) {
     const double *u = atlas->tracer.from.u, *scale = atlas->tracer.scale;
-    for (int j = atlas->n; j < atlas->n + 2; j++) {
-        bx_axis axis = atlas->axes[j - atlas->n];
-        if (fmin(u[j] - axis.low, axis.high - u[j]) < AT_EDGE * scale[j])
-            return RANGE;
-    }
+    if (bx_atlas_at_edge(atlas, u))
+        return RANGE;
     for (int i = 0; i < atlas->n; i++)
         if (atlas->diagram->model->variables[i].nonnegative && !atlas->system.held[i] &&
-            u[i] < AT_EDGE * scale[i])
+            u[i] < BX_CLOSE_BY * scale[i])
             return DOMAIN;
     if (meets_kink(atlas))
         return "kink";

@@ -12,6 +12,8 @@ static const double NEGLIGIBLE = 1e-11;
 static const double MAX_MOVE = 0.5, ROUGH = 1e-3;
 /* The part of an offset that is enough to leave a face. */
 static const double FIRST_PART = 1e-8;
+/* The floor of the frequency's scale, as parts of its value and of its gain. */
+static const double OWN_FREQUENCY = 0.05, GAINED_FREQUENCY = 0.01;
 /* A frequency that is 0 in any unit of time. */
 static const double NO_FREQUENCY = 1e-30;
 
@@ -51,19 +53,22 @@ static bool begin(bx_atlas *atlas, bx_condition condition) {
     return bx_defining_start(&atlas->system, condition, atlas->guess, atlas->scale);
 }
 
-/* The frequency that a Hopf curve gains over a scaled length 1 from a Bogdanov-Takens point. */
-static bool find_frequency_scale(bx_atlas *atlas) {
+/* Near a Bogdanov-Takens point the frequency is no measure of its own size. The frequency that the
+ * curve gains over a scaled length 1 is. */
+static bool find_frequency_floor(bx_atlas *atlas) {
     bx_defining *system = &atlas->system;
     int y = atlas->m - 1;
-    atlas->guess[y] = atlas->floor[y] = NO_FREQUENCY;
+    double omega = atlas->guess[y], pull = 0;
+    atlas->guess[y] = atlas->floor[y] = fmax(omega, NO_FREQUENCY);
     if (!begin(atlas, BX_IMAGINARY_PAIR) ||
         !bx_defining_evaluate(system, atlas->residual, atlas->guess, atlas->scale))
         return false;
-    double pull = 0;
     for (int j = 0; j < y; j++)
         pull += fabs(system->gradients[0][j]) * atlas->scale[j];
-    atlas->guess[y] = 0;
-    atlas->floor[y] = sqrt(pull * 2 * NO_FREQUENCY / fabs(system->gradients[0][y]));
+    double complex slope = bx_border_slope(&system->border);
+    double gain = sqrt(2 * pull * atlas->guess[y] / (omega > 0 ? cabs(slope) : fabs(cimag(slope))));
+    atlas->guess[y] = omega;
+    atlas->floor[y] = omega > 0 ? fmax(OWN_FREQUENCY * omega, GAINED_FREQUENCY * gain) : gain;
     return isnormal(atlas->floor[y]);
 }
 
@@ -104,7 +109,7 @@ static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condit
         atlas->guess[j] = negligible ? 0 : seed->u[j];
     }
     bool from_rest = condition == BX_IMAGINARY_PAIR && seed->u[y] == 0;
-    if (from_rest && !find_frequency_scale(atlas))
+    if (condition == BX_IMAGINARY_PAIR && !find_frequency_floor(atlas))
         return false;
     if (seed->direction)
         BX_COPY(atlas->direction, seed->direction, atlas->m);

@@ -22,6 +22,7 @@ typedef struct {
     bx_spectrum spectrum;
     double *guesses; /* the equilibria of the last search, then witnesses */
     int guess_count, guess_capacity;
+    bx_search_effort effort;
     bool doubted;
 } shading;
 
@@ -154,7 +155,7 @@ static int judge(shading *map, int gap, int row, int column, int expected) {
     int kinds = expected == UNKNOWN ? UNKNOWN : search(map, varied, BX_SEARCH_GUESSES);
     if (expected == UNKNOWN || kinds != expected) {
         add_sides(map, row, gap);
-        kinds = search(map, varied, BX_SEARCH_QUICK);
+        kinds = search(map, varied, map->effort);
     }
     *node = kinds;
     return kinds;
@@ -193,6 +194,8 @@ static void shade(shading *map, patch at, int expected) {
     if (width == 0 || !bx_atlas_running(map->atlas))
         return;
     int end = columns(&first, map, at, middle);
+    /* The parts of a split cell are many, and know what states to look for. */
+    map->effort = expected == UNKNOWN ? BX_SEARCH_FULL : BX_SEARCH_QUICK;
     int kinds = judge(map, at.gap, middle, (first + end) / 2, expected);
     if (corners_agree(map, at, kinds)) {
         for (int row = at.bottom; row <= at.top; row++)

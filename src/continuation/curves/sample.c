@@ -10,14 +10,18 @@ static const double TEST_NOISE = 1e-12;
 static const double SLOPE_STEP = 1e-6;
 /* A root this close to the axis, as a part of its modulus, is a twin of the critical one. */
 static const double ON_AXIS = 1e-10;
+/* A double zero root is defective if p Delta' q, scaled, is below this. */
+static const double DEFECTIVE = 1e-4;
 /* A test function that dips below this part of its smaller end gets a closer look. */
 static const double DIP = 0.5;
 
 static void read_l1(bx_reading *reading, bx_atlas *atlas) {
     bx_form *form = bx_atlas_form(atlas, BX_FORM_HOPF);
-    bx_mode_from_border(atlas->modes, &atlas->system.border);
+    const bx_border *border = &atlas->system.border;
+    bx_mode_from_border(atlas->modes, border);
     if (form && bx_form_compute(form, atlas->modes, NULL))
-        reading->value = bx_form_l1(&reading->noise, form);
+        reading->value = bx_form_l1(&reading->noise, form,
+                                    bx_size(border->g) / bx_size(bx_border_slope(border)));
 }
 
 /* With p and q of scaled length 1, in place of p Delta' q = 1, the coefficient has no pole. */
@@ -141,6 +145,8 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, b
     sample->orientation = bx_sample_orientation(atlas);
     bx_sample_read(sample->readings, atlas);
     bx_sample_roots(sample, atlas, carry);
+    /* The two roots of a Jordan block share their null vectors, which so remain good. */
+    sample->multiple &= !(fabs(sample->readings[BX_TEST_DEFECT].value) < DEFECTIVE);
     if (sample->multiple) {
         sample->orientation = (bx_orientation){0};
         forget(sample->readings);

@@ -89,7 +89,8 @@ static void describe(bx_atlas *atlas, int index, bx_visit visit, bx_branch_kind 
 void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
     bx_branch_kind kind = bx_atlas_curve(atlas)->kind;
     bool on_crossing = kind == BX_BRANCH_POINT_CURVE;
-    if (!bx_atlas_contains(atlas, visit.u) && !visit.rough)
+    /* A singular place on an edge is the model's own degeneracy, such as a rate of 0. */
+    if (visit.rough ? bx_atlas_at_edge(atlas, visit.u) : !bx_atlas_contains(atlas, visit.u))
         return;
     int index = find(atlas, visit, on_crossing);
     /* On a curve of branch points every point is regular, so that curve knows it best. */
@@ -128,6 +129,19 @@ static const char *missing_curve(const bx_site *site, bx_point_type type) {
     if (type == BX_BT && site->crossings > 0)
         return NULL;
     return (zero_root || type == BX_HH) && lacks_hopf(site, type) ? "Hopf" : NULL;
+}
+
+int bx_sites_next_unexplored(bx_atlas *atlas) {
+    for (int k = 0; k < atlas->site_count; k++) {
+        bx_site *site = &atlas->sites[k];
+        bx_point_type type = atlas->diagram->points[k].type;
+        if (!site->encircled && (site->tentative || (type == BX_BT && site->crossings > 0) ||
+                                 missing_curve(site, type))) {
+            site->encircled = true;
+            return k;
+        }
+    }
+    return -1;
 }
 
 void bx_sites_audit(bx_atlas *atlas) {

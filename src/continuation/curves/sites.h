@@ -23,6 +23,9 @@ void bx_sites_visit(bx_atlas *atlas, bx_visit visit);
 /* Whether a seed from a site can still lead to a new curve. */
 bool bx_sites_want(const bx_atlas *atlas, const bx_seed *seed);
 
+/* A point that may have a curve which no seed has found, or -1. Each is given once. */
+int bx_sites_next_unexplored(bx_atlas *atlas);
+
 /* Doubts every point that is still rough, or lacks a curve that must pass through it. */
 void bx_sites_audit(bx_atlas *atlas);
 

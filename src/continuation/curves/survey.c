@@ -1,5 +1,7 @@
 #include "continuation/curves/survey.h"
 
+#include <math.h>
+
 #include "continuation/branches.h"
 #include "results/table.h"
 
@@ -7,6 +9,8 @@
  * line is at a round value, where a point of codimension two is likely to be. */
 static const double INSET = 0.00011;
 static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
+/* The scaled half-sides of the box round a point: unequal, so that no diagonal hits a corner. */
+static const double REACH[] = {0.0031, 0.0027};
 enum { SEARCHES_PER_LINE = 6, DOUBTS_PER_LINE = 2 };
 
 typedef struct {
@@ -80,7 +84,9 @@ static void pass_on_doubts(line *at, bool last) {
                          warnings->items[k]);
 }
 
-static void survey_lines(line *at, int along, const bx_branches_request *request) {
+/* Lines at `count` values of the other parameter, each over the same span. */
+static void survey_lines(line *at, int along, bx_axis span, const double *values, int count,
+                         const bx_branches_request *request) {
     bx_atlas *atlas = at->atlas;
     const bx_diagram *whole = atlas->diagram;
     at->along = along;
@@ -88,8 +94,8 @@ static void survey_lines(line *at, int along, const bx_branches_request *request
     at->diagram = (bx_diagram){.model = whole->model,
                                .varied_count = 1,
                                .varied = {whole->varied[along]},
-                               .low = {bx_axis_value(atlas->axes[along], INSET)},
-                               .high = {bx_axis_value(atlas->axes[along], 1 - INSET)}};
+                               .low = {span.low},
+                               .high = {span.high}};
     /* The diagrams' own reports would drown the survey's. */
     bx_progress quiet = atlas->progress ? *atlas->progress : (bx_progress){0};
     quiet.report = NULL;
@@ -98,22 +104,26 @@ static void survey_lines(line *at, int along, const bx_branches_request *request
     if (bx_atlas_check(atlas,
                        bx_steady_init(&steady, whole->model, at->diagram.varied, 1, atlas->error)))
         bx_atlas_check(atlas, bx_branches_new(&branches, &steady, &quiet, atlas->error));
-    for (int k = 0; k < BX_COUNT(LINES) && bx_atlas_running(atlas); k++) {
+    for (int k = 0; k < count && bx_atlas_running(atlas); k++) {
         bx_progress_report(atlas->progress, "searching for curves",
-                           (along + (double)k / BX_COUNT(LINES)) / 2);
-        at->value = bx_axis_value(atlas->axes[at->fixed], LINES[k]);
+                           (along + (double)k / count) / 2);
+        at->value = values[k];
         bx_system_set(steady.system, whole->varied[at->fixed], at->value);
         if (bx_atlas_check(atlas,
                            bx_branches_trace(&at->diagram, branches, request, atlas->error))) {
             collect_seeds(at);
             collect_witnesses(at);
-            pass_on_doubts(at, along == 1 && k == BX_COUNT(LINES) - 1);
+            pass_on_doubts(at, along == 1 && k == count - 1);
         }
         bx_diagram_clear(&at->diagram);
     }
     if (branches)
         bx_branches_free(branches);
     bx_steady_clear(&steady);
+}
+
+static bx_axis inner_part(bx_axis axis) {
+    return (bx_axis){bx_axis_value(axis, INSET), bx_axis_value(axis, 1 - INSET)};
 }
 
 void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count) {
@@ -123,6 +133,27 @@ void bx_curves_survey(bx_atlas *atlas, const double *guesses, int guess_count) {
                                    .sketch = true,
                                    .searches = SEARCHES_PER_LINE};
     line at = {.atlas = atlas};
+    for (int along = 0; along < 2 && bx_atlas_running(atlas); along++) {
+        double values[BX_COUNT(LINES)];
+        for (int k = 0; k < BX_COUNT(LINES); k++)
+            values[k] = bx_axis_value(atlas->axes[1 - along], LINES[k]);
+        survey_lines(&at, along, inner_part(atlas->axes[along]), values, BX_COUNT(LINES), &request);
+    }
+}
+
+void bx_curves_survey_round(bx_atlas *atlas, const double *u) {
+    bx_branches_request request = {
+        .guesses = u, .guess_count = 1, .effort = BX_SEARCH_QUICK, .sketch = true, .searches = 2};
+    bx_axis sides[2];
+    for (int k = 0; k < 2; k++) {
+        bx_axis inner = inner_part(atlas->axes[k]);
+        double centre = u[atlas->n + k], reach = REACH[k] * bx_axis_scale(atlas->axes[k], centre);
+        sides[k] = (bx_axis){fmax(inner.low, centre - reach), fmin(inner.high, centre + reach)};
+        if (!(sides[k].low < sides[k].high))
+            return;
+    }
+    line at = {.atlas = atlas, .any_branch = true};
     for (int along = 0; along < 2 && bx_atlas_running(atlas); along++)
-        survey_lines(&at, along, &request);
+        survey_lines(&at, along, sides[along],
+                     (const double[]){sides[1 - along].low, sides[1 - along].high}, 2, &request);
 }
