@@ -7,7 +7,7 @@
 
 enum { MAX_STEPS = 20000 };
 /* Scaled distances before an end at which the scan stops, since the end may be singular. */
-static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4;
+static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4, BRANCH_POINT_GAP = 2e-3;
 /* A scaled frequency that is 0 to within the error of an estimated end. */
 static const double SLOW = 1e-2;
 /* A variable this many times its floor, and its size at the start, is on its way to infinity. */
@@ -114,7 +114,10 @@ static void drop_unsigned_knots(bx_curve *curve, const bx_tracer *tracer) {
 static void finish(bx_scan *scan, ending end, bool at_branch_point) {
     bx_atlas *atlas = scan->atlas;
     bx_tracer *tracer = &atlas->tracer;
-    double gap = end.reason == CLOSED ? 0 : end.reason == RANGE ? RANGE_GAP : SINGULAR_GAP;
+    double gap = end.reason == CLOSED  ? 0
+                 : end.reason == RANGE ? RANGE_GAP
+                 : at_branch_point     ? BRANCH_POINT_GAP
+                                       : SINGULAR_GAP;
     while (gap < end.s && !bx_tracer_probe(tracer, end.s - gap))
         gap = fmax(10 * gap, RANGE_GAP);
     if (gap < end.s)

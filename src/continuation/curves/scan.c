@@ -11,11 +11,11 @@ static const double LOCATION_TOLERANCE = 1e-12;
 /* A located sign change is a zero, not a pole or a jump, if this little of the ends is left. */
 static const double VANISHES = 1e-3;
 
-enum { SAMPLE_COUNT = 3 + BX_SCAN_DEPTH };
+enum { NAMED = 3, SAMPLE_COUNT = NAMED + BX_SCAN_DEPTH };
 
 static bx_sample *sample_at(bx_scan *scan, int k) {
-    bx_sample *named[] = {&scan->start, &scan->end, &scan->trial};
-    return k < BX_COUNT(named) ? named[k] : &scan->middles[k - BX_COUNT(named)];
+    bx_sample *named[NAMED] = {&scan->start, &scan->end, &scan->trial};
+    return k < NAMED ? named[k] : &scan->middles[k - NAMED];
 }
 
 void bx_scan_init(bx_scan *scan, bx_atlas *atlas) {

@@ -62,10 +62,11 @@ static void seed_from(bx_atlas *atlas, int site, bx_visit visit, bx_branch_kind 
 
 static int add(bx_atlas *atlas, bx_visit visit) {
     double *u = BX_DUP(&atlas->arena, double, visit.u, atlas->m);
-    if (!bx_atlas_check_memory(
-            atlas, u && BX_RESERVE(atlas->sites, atlas->site_capacity, atlas->site_count + 1) &&
-                       bx_diagram_add_point(atlas->diagram, visit.type, 0, u + atlas->n, u)))
+    if (!u || !BX_RESERVE(atlas->sites, atlas->site_capacity, atlas->site_count + 1) ||
+        !bx_diagram_add_point(atlas->diagram, visit.type, 0, u + atlas->n, u)) {
+        bx_atlas_check_memory(atlas, false);
         return -1;
+    }
     atlas->sites[atlas->site_count] = (bx_site){.u = u};
     return atlas->site_count++;
 }
@@ -91,6 +92,9 @@ void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
     bool on_crossing = kind == BX_BRANCH_POINT_CURVE;
     /* A singular place on an edge is the model's own degeneracy, such as a rate of 0. */
     if (visit.rough ? bx_atlas_at_edge(atlas, visit.u) : !bx_atlas_contains(atlas, visit.u))
+        return;
+    /* Beside a branch point a fold's coefficient is small, and its system nearly singular. */
+    if (visit.type == BX_CP && find(atlas, (bx_visit){BX_TF, visit.u, .rough = true}, false) >= 0)
         return;
     int index = find(atlas, visit, on_crossing);
     /* On a curve of branch points every point is regular, so that curve knows it best. */
