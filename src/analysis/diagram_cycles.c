@@ -8,7 +8,9 @@ enum { DOUBLINGS = 3, MOST_DOUBLINGS = 8 };
 
 /* The multiplications that all cycles may take; and the part of that for those born unstable, which
  * can be without number. A count, not a time, so that every machine gives the same diagram. */
-static const double WORK = 3e10, UNSTABLE_PART = 0.2;
+static const double WORK = 1.5e10, UNSTABLE_PART = 0.3;
+/* A system of more variables than this gets more in proportion. */
+static const double LARGE_SYSTEM = 100;
 /* A branch born stable may take this part of what is left; any other, this many equal shares. */
 static const double STABLE_SHARE = 0.6, SHARES = 3;
 /* No branch is begun with less than this part of the whole. */
@@ -23,7 +25,7 @@ typedef struct {
     bx_follower follower;
     const bx_model *model;
     bx_simulator *simulator;
-    double unstable_work;
+    double work, unstable_work; /* allowed in all; spent on branches born unstable */
     bool tried[PLACES];
     int simulations;
     double *start;
@@ -96,15 +98,15 @@ static bx_status follow_seeds(job *j, bool stable_only) {
     const double *spent = &follower->walker.solver.work;
     for (int seed = 0, waiting = 0; (seed = next_seed(&waiting, follower)) >= 0;) {
         bool stable = obscurity(&follower->seeds[seed]) == 0;
-        double left = WORK - *spent, before = *spent;
+        double left = j->work - *spent, before = *spent;
         if (!stable)
-            left = fmin(left, UNSTABLE_PART * WORK - j->unstable_work);
-        if (left < LEAST_SHARE * WORK || (stable_only && !stable))
+            left = fmin(left, UNSTABLE_PART * j->work - j->unstable_work);
+        if (left < LEAST_SHARE * j->work || (stable_only && !stable))
             break;
         double share = left * (stable ? STABLE_SHARE : fmin(1, SHARES / waiting));
         bx_progress_report(follower->walker.progress, "cycles",
-                           fmax(*spent / WORK, 1 - (double)waiting / follower->seed_count));
-        BX_TRY(bx_follower_run(follower, seed, fmax(share, LEAST_SHARE * WORK)));
+                           fmax(*spent / j->work, 1 - (double)waiting / follower->seed_count));
+        BX_TRY(bx_follower_run(follower, seed, fmax(share, LEAST_SHARE * j->work)));
         j->unstable_work += stable ? 0 : *spent - before;
     }
     return BX_OK;
@@ -211,10 +213,13 @@ static bx_status find_cycles(job *j, const bx_cycles_request *request, bx_error 
     for (int k = 0; k < request->start_count; k++)
         BX_TRY(simulate_at(j, own, request->starts + (size_t)k * diagram->model->n, error));
     for (int place = 0; j->simulations++ < MAX_SIMULATIONS && (place = next_gap(j)) >= 0;)
-        if (follower->walker.solver.work < (1 - LEAST_SHARE) * WORK)
+        if (follower->walker.solver.work < (1 - LEAST_SHARE) * j->work)
             BX_TRY(simulate_at(j, place_value(diagram, place), NULL, error));
     BX_TRY(follow_seeds(j, false));
     name_seeds(follower, is_too_deep, "a larger --doublings would reach them");
+    for (int k = 0; k < follower->seed_count; k++)
+        follower->seeds[k].done |=
+            follower->seeds[k].kind == BX_SEED_ORBIT && is_too_long(follower, &follower->seeds[k]);
     name_seeds(follower, is_too_long, "their period is beyond --max-period");
     diagram->incomplete |= name_seeds(follower, is_waiting,
                                       "it would take too long; a narrower range would reach them");
@@ -229,7 +234,7 @@ bx_status bx_diagram_add_cycles(bx_diagram *diagram, const bx_model *model,
         moving += !diagram->model->variables[i].algebraic;
     if (moving < (model->lag_count > 0 ? 1 : 2))
         return BX_OK;
-    job j = {.model = model};
+    job j = {.model = model, .work = WORK * fmax(1, model->n / LARGE_SYSTEM)};
     bx_cycle_settings settings = {request->at, request->at_count, request->max_period,
                                   request->doublings};
     bx_status status =

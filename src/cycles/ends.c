@@ -14,7 +14,9 @@ static const double LINGERING = 0.02;
 /* Without a limit from the user, the period may grow so many times if the cycle lingers, and so
  * many times in any case. */
 static const double LONG_PERIOD = 1e3, ENDLESS_PERIOD = 1e6;
-static const double UNBOUNDED_GROWTH = 1e14;
+/* Cycles are unbounded once they have grown so many times while the parameter converged; or so
+ * many. */
+static const double GREAT_GROWTH = 1e6, UNBOUNDED_GROWTH = 1e14;
 /* The extrema of a cycle that only gains time at an equilibrium move by less than this. */
 static const double SETTLED_EXTREMA = 1e-3;
 /* Near an end, precision may run out before its test is met. That test is then so much looser. */
@@ -63,9 +65,9 @@ static bool arrive_at_hopf(bx_follower *follower, double limit) {
     return false;
 }
 
-static bool is_in_domain(const bx_model *model, const double *state) {
+static bool is_in_domain(const bx_model *model, const bx_cycle_row *row, const double *state) {
     for (int i = 0; i < model->n; i++)
-        if (model->variables[i].nonnegative && state[i] < 0)
+        if (model->variables[i].nonnegative && bx_row_is_negative(row, i, state[i]))
             return false;
     return true;
 }
@@ -94,7 +96,7 @@ static void check_shrinking(bx_follower *follower) {
         return;
     }
     follower->end = "Hopf point";
-    if (is_in_domain(follower->diagram->model, row->mean))
+    if (is_in_domain(follower->diagram->model, row, row->mean))
         bx_diagram_doubt(follower->diagram,
                          "the cycles of branch %d shrink to an equilibrium at %s = %.8g, where no "
                          "Hopf point is listed",
@@ -282,7 +284,11 @@ static void check_extinction(bx_follower *follower) {
 static void check_size(bx_follower *follower) {
     const bx_walker *walker = &follower->walker;
     const bx_cycle_row *row = bx_follower_last(follower, 0), *first = &follower->record.rows[1];
-    if (amplitude_ratio(row, first, variable_count(follower)) > UNBOUNDED_GROWTH) {
+    double growth = amplitude_ratio(row, first, variable_count(follower));
+    bool converged =
+        bx_walker_is_flat(walker, walker->here.slope, row->parameter) &&
+        amplitude_ratio(bx_follower_last(follower, 1), row, variable_count(follower)) < 0.9;
+    if (growth > (converged ? GREAT_GROWTH : UNBOUNDED_GROWTH)) {
         follower->end = "unbounded";
     } else if (!follower->was_clear && follower->record.count > DEGENERATE_ROWS &&
                row->unstable >= 0 &&
@@ -317,9 +323,13 @@ void bx_follower_explain_failure(bx_follower *follower) {
         return;
     follower->end = "failed";
     bool steep = bx_walker_is_flat(walker, walker->here.slope / SLACK, row->parameter);
-    bx_diagram_doubt(
-        follower->diagram,
+    bool outside = !is_in_domain(follower->diagram->model, row, row->min);
+    bx_messages_add(
+        &follower->diagram->warnings,
         "the cycles of branch %d could not be followed beyond %s = %.8g (period %.6g)%s",
         follower->branch, bx_follower_name(follower), row->parameter, row->period,
-        steep ? ", where they change abruptly, as in a canard explosion" : "");
+        outside ? ", where they are outside the domain already"
+        : steep ? ", where they change abruptly, as in a canard explosion"
+                : "");
+    follower->diagram->incomplete |= !outside;
 }

@@ -141,11 +141,21 @@ static bool pass_point(bx_follower *follower, const bx_sample *a, const bx_sampl
     if (!bx_record_add(&follower->record, &follower->walker, &orbit, &point->multipliers))
         return false;
     bx_follower_last(follower, 0)->unstable = v.unstable;
+    follower->audit.explained = true;
     bx_points_pass(follower, v.type, v.type == BX_NS ? (v.crossing + 1) / 2 : v.crossing, c.turn);
     /* A doubling may lie closer to a fold than any halving can part them. */
     if (v.type == BX_LPC && c.minus && !follower->end)
         bx_points_list(follower, BX_PD, 1);
     return bx_levels_pass(follower, point, b);
+}
+
+/* A multiplier that sweeps past +1 or -1 within a sliver of the step places the point well enough.
+ */
+static bool pass_sliver(bx_follower *follower, const bx_sample *a, const bx_sample *b, change c) {
+    bx_watch w = {follower, c.least, *a};
+    return bx_locate_at(&w, (a->s + b->s) / 2) &&
+           pass_point(follower, a, b, &w.sample,
+                      (verdict){c.plus ? BX_LPC : BX_PD, 1, c.least - (c.count == 0)}, c);
 }
 
 static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *b, int depth) {
@@ -160,45 +170,61 @@ static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *
     int deepest = touches ? TOUCH_DEPTH : MAX_DEPTH;
     if (!ready && depth < deepest)
         return bisect(follower, a, b, depth);
+    if (depth >= MAX_DEPTH && (c.plus || c.minus))
+        return pass_sliver(follower, a, b, c);
     bx_watch w = {follower, c.turn ? -1 : c.least, *a};
     bool located = bx_locate(&w, a, b, touches || (c.plus && !c.turn && !c.flat));
     verdict v;
-    if (located && (identify(&v, &w, c, a) || (depth >= MAX_DEPTH && c.turn && c.plus)))
+    if (located && identify(&v, &w, c, a))
         return pass_point(follower, a, b, &w.sample, v, c);
     if (located && depth < deepest && bx_multipliers_reliable(&w.sample.multipliers))
         return bisect(follower, a, b, depth);
     if (follower->walker.status != BX_OK)
         return false;
     if (!bx_walker_is_flat(&follower->walker, fmax(fabs(a->slope), fabs(b->slope)) / 100,
-                           a->parameter))
+                           a->parameter)) {
         bx_diagram_doubt(
             follower->diagram,
             "branch %d has a bifurcation of cycles near %s = %.6g that could not be located",
             follower->branch, bx_follower_name(follower), b->parameter);
+        follower->audit.explained = true;
+    }
     return bx_levels_pass(follower, a, b);
 }
 
-void bx_follower_check_fold(bx_follower *follower) {
-    const bx_sample *here = &follower->walker.here;
+static bool has_fold_at(const bx_follower *follower, double parameter) {
     const bx_diagram *diagram = follower->diagram;
+    for (int k = 0; k < diagram->point_count; k++) {
+        const bx_point *point = &diagram->points[k];
+        if (point->branch == follower->branch && point->type == BX_LPC &&
+            bx_walker_is_flat(&follower->walker, (point->parameters[0] - parameter) / 10,
+                              parameter))
+            return true;
+    }
+    return false;
+}
+
+void bx_follower_audit(bx_follower *follower) {
+    const bx_sample *here = &follower->walker.here;
     if (!bx_multipliers_reliable(&here->multipliers) || bx_multipliers_neutral(&here->multipliers))
         return;
-    bool odd = parity(&here->multipliers, 0, 1);
-    bool missed =
-        follower->was_clear && odd != follower->last_sure.odd &&
-        bx_walker_is_flat(&follower->walker, here->parameter - follower->last_sure.parameter,
-                          here->parameter);
-    for (int k = 0; missed && k < diagram->point_count; k++) {
-        const bx_point *point = &diagram->points[k];
-        missed = point->branch != follower->branch ||
-                 (point->type != BX_LPC && point->type != BX_BPC) ||
-                 !bx_walker_is_flat(&follower->walker,
-                                    (point->parameters[0] - here->parameter) / 10, here->parameter);
-    }
-    follower->last_sure.odd = odd;
-    follower->last_sure.parameter = here->parameter;
-    if (missed && !bx_follower_is_homoclinic(follower)) {
-        bx_follower_last(follower, 0)->unstable -= odd;
+    bx_audit last = follower->audit;
+    bx_audit now = {here->parameter, bx_multipliers_above(&here->multipliers, 0),
+                    parity(&here->multipliers, 0, 1), false};
+    follower->audit = now;
+    if (!follower->was_clear || last.explained ||
+        (now.unstable == last.unstable && now.odd == last.odd) ||
+        bx_follower_is_homoclinic(follower))
+        return;
+    if (!bx_walker_is_flat(&follower->walker, (now.parameter - last.parameter) / 10,
+                           now.parameter)) {
+        bx_diagram_doubt(follower->diagram,
+                         "the stability of branch %d changes between %s = %.8g and %.8g, at a "
+                         "point that could not be located",
+                         follower->branch, bx_follower_name(follower), last.parameter,
+                         now.parameter);
+    } else if (now.odd != last.odd && !has_fold_at(follower, now.parameter)) {
+        bx_follower_last(follower, 0)->unstable = (int)fmin(now.unstable, last.unstable);
         bx_points_list(follower, BX_LPC, 1);
     }
 }
@@ -206,7 +232,9 @@ void bx_follower_check_fold(bx_follower *follower) {
 bool bx_follower_examine(bx_follower *follower) {
     bx_walker *walker = &follower->walker;
     bx_sample start = walker->here;
-    if (!bx_follower_sees_change(follower, &start, &walker->there) &&
+    bool loses_sight = bx_multipliers_reliable(&start.multipliers) &&
+                       !bx_multipliers_reliable(&walker->there.multipliers);
+    if (!loses_sight && !bx_follower_sees_change(follower, &start, &walker->there) &&
         !bx_levels_due(follower, &start, &walker->there))
         return true;
     if (!bx_walker_refine(walker))

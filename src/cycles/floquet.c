@@ -8,6 +8,9 @@
 #include "cycles/vectors.h"
 
 static const double RELIABLE_ERROR = 1e-4, LEAST_MARGIN = 1e-7, MARGIN_PER_ERROR = 10;
+/* When all are this far from the circle, in log modulus, a larger error still gives the stability.
+ */
+static const double FAR = 2, ROUGH_ERROR = 3e-3;
 static const double NEAR_ONE = 0.25;
 /* A multiplier is written as at most exp of this. */
 static const double LARGEST_LOG = 700;
@@ -19,8 +22,13 @@ static const double NEGLIGIBLE_MODULUS = 1e-3;
 /* Two starting vectors, since symmetry makes multipliers double. */
 enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240 };
 
+bool bx_multipliers_far(const bx_multipliers *multipliers) {
+    return bx_multipliers_above(multipliers, -FAR) == bx_multipliers_above(multipliers, FAR);
+}
+
 bool bx_multipliers_reliable(const bx_multipliers *multipliers) {
-    return multipliers->error <= RELIABLE_ERROR;
+    return multipliers->error <= RELIABLE_ERROR ||
+           (multipliers->error <= ROUGH_ERROR && bx_multipliers_far(multipliers));
 }
 
 double bx_multipliers_margin(const bx_multipliers *multipliers) {
@@ -291,5 +299,8 @@ bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
     /* An error in the shift grows with the most unstable mode, and stays in that mode. */
     multipliers->error = status == BX_OK ? defect / largest + DBL_EPSILON * largest : INFINITY;
     keep_leading(multipliers, floquet->values, count);
+    if (status == BX_OK)
+        multipliers->count = bx_multipliers_above(
+            multipliers, log(fmin(MARGIN_PER_ERROR * multipliers->error, ROUGH_ERROR)));
     return status != BX_NO_MEMORY;
 }

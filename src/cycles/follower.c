@@ -13,8 +13,6 @@ enum { FAINT_LEVELS = 2 };
 static const double SAME_NUMBER = 1e-5, SAME_MEAN = 1e-3;
 /* A part of the range that is small, and no round number. */
 static const double BESIDE = 1.2345e-4;
-/* A nonnegative variable has gone negative when below this part of its spread. */
-static const double CLEARLY_NEGATIVE = -1e-5;
 
 bx_status bx_follower_init(bx_follower *follower, bx_diagram *diagram, const bx_model *fixed,
                            bx_cycle_settings settings, const bx_progress *progress,
@@ -134,7 +132,7 @@ static const char *follow(bx_follower *follower, int first_row) {
     bx_walker *walker = &follower->walker;
     double worst = 0;
     follower->end = NULL;
-    bx_follower_check_fold(follower);
+    bx_follower_audit(follower);
     note_stability(follower, first_row);
     while (!follower->end && walker->status == BX_OK) {
         if (walker->solver.work > follower->work_limit || follower->record.count > MAX_ROWS) {
@@ -144,7 +142,7 @@ static const char *follow(bx_follower *follower, int first_row) {
                 bx_follower_explain_failure(follower);
         } else if (!follower->end) {
             worst = fmax(worst, walker->error);
-            bx_follower_check_fold(follower);
+            bx_follower_audit(follower);
             note_stability(follower, first_row);
             bx_follower_check_end(follower);
         }
@@ -162,7 +160,7 @@ static void warn_of_negatives(bx_follower *follower) {
     const bx_cycle_row *rows = follower->record.rows;
     for (int i = 0; i < model->n; i++) {
         int r = 0, count = model->variables[i].nonnegative ? follower->record.count : 0;
-        while (r < count && rows[r].min[i] >= CLEARLY_NEGATIVE * rows[r].spread[i])
+        while (r < count && !bx_row_is_negative(&rows[r], i, rows[r].min[i]))
             r++;
         if (r == count)
             continue;

@@ -32,6 +32,14 @@ typedef struct {
     bx_orbit orbit;    /* of all but a Hopf point */
 } bx_seed;
 
+/* The last cycle whose stability was sure. */
+typedef struct {
+    double parameter;
+    int unstable;
+    bool odd;       /* the number of multipliers beyond +1 */
+    bool explained; /* a point has been met since */
+} bx_audit;
+
 typedef struct {
     bx_diagram *diagram;
     bx_cycle_settings settings;
@@ -49,10 +57,7 @@ typedef struct {
     const char *end; /* NULL while it goes on */
     bool was_clear;  /* some cycle of it had no multiplier on the unit circle */
     bool may_close;  /* it began at an ordinary cycle, to which it may come back */
-    struct {
-        double parameter;
-        bool odd; /* the number of multipliers beyond +1 */
-    } last_sure;
+    bx_audit audit;
     double work_limit;
 } bx_follower;
 
@@ -103,9 +108,9 @@ bx_start bx_follower_start(bx_follower *follower, int way);
  * fails. */
 bool bx_follower_sees_change(const bx_follower *follower, const bx_sample *a, const bx_sample *b);
 bool bx_follower_examine(bx_follower *follower);
-/* Lists a fold that the multipliers have jumped while the parameter stood still, as in a canard
- * explosion. Its parameter is right; its cycle is only the first one beyond. */
-void bx_follower_check_fold(bx_follower *follower);
+/* After each row: no change of stability may go without a point or a warning. Where the parameter
+ * stood still, as in a canard explosion, that row is listed as the fold. */
+void bx_follower_audit(bx_follower *follower);
 
 /* ends.c: ends the branch if its last rows show a reason; and finds one for a step that failed. */
 void bx_follower_check_end(bx_follower *follower);

@@ -116,3 +116,13 @@ bool bx_locate(bx_watch *watch, const bx_sample *a, const bx_sample *b, bool sin
     bx_drift_end(&watch->follower->walker.solver.collocation, &watch->follower->found);
     return true;
 }
+
+bool bx_locate_at(bx_watch *watch, double s) {
+    bx_walker *walker = &watch->follower->walker;
+    if (!bx_tracer_probe(&walker->tracer, s) ||
+        !bx_walker_keep_probe(&watch->follower->found, walker))
+        return false;
+    bx_walker_sample(&watch->sample, walker, &walker->tracer.probe);
+    bx_drift_end(&walker->solver.collocation, &watch->follower->found);
+    return true;
+}

@@ -12,3 +12,6 @@ typedef struct {
 
 /* `singular` says that another branch is likely to cross there. */
 bool bx_locate(bx_watch *watch, const bx_sample *a, const bx_sample *b, bool singular);
+
+/* Takes the cycle at that distance as the answer. */
+bool bx_locate_at(bx_watch *watch, double s);

@@ -5,9 +5,9 @@
 
 #include "base/arithmetic.h"
 
-/* A profile has as many times as the branch's finest mesh has nodes, within these bounds; a large
- * system gets fewer, so that a row's profiles have about PROFILE_VALUES numbers at most. */
-enum { FEWEST_TIMES = 65, USUAL_TIMES = 129, MOST_TIMES = 1025, PROFILE_VALUES = 4096 };
+/* A profile has as many times as the branch's finest mesh has nodes, within these bounds, but the
+ * fewest when a branch's profiles would hold more than PROFILE_VALUES numbers. */
+enum { FEWEST_TIMES = 65, USUAL_TIMES = 129, MOST_TIMES = 1025, PROFILE_VALUES = 300000 };
 /* A peak among the nodes may hide the true extremum if within this part of the amplitude. */
 static const double RIVAL_PEAK = 0.05;
 enum { PEAK_ROUNDS = 4 };
@@ -157,6 +157,10 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
     return &record->rows[record->count++];
 }
 
+bool bx_row_is_negative(const bx_cycle_row *row, int variable, double value) {
+    return value < -100 * BX_CYCLE_TOLERANCE * row->spread[variable];
+}
+
 bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double tolerance) {
     for (int i = 0; i < n; i++)
         if (!(fabs(row->mean[i] - state[i]) <= tolerance * row->spread[i]))
@@ -174,8 +178,8 @@ int bx_branch_row_across(const bx_diagram *diagram, const bx_branch *branch, dou
     return 0;
 }
 
-static int profile_size(int nodes, int n) {
-    int most = PROFILE_VALUES / n < MOST_TIMES ? PROFILE_VALUES / n : MOST_TIMES;
+static int profile_size(int nodes, int curves) {
+    int most = PROFILE_VALUES / curves < MOST_TIMES ? PROFILE_VALUES / curves : MOST_TIMES;
     int wanted = nodes < USUAL_TIMES ? USUAL_TIMES : nodes + 1;
     return wanted < most ? wanted : most < FEWEST_TIMES ? FEWEST_TIMES : most;
 }
@@ -254,7 +258,7 @@ bool bx_record_store(bx_diagram *diagram, bx_branch *branch, const bx_record *re
             finest = bx_orbit_nodes(&row->orbit);
     }
     store_multipliers(details, record);
-    shape[1] = profile_size(finest, model->n);
+    shape[1] = profile_size(finest, (model->n + 1) * (record->count + 1));
     store_profiles(bx_tree_detail(bx_tree_group(details, "profiles", BX_RECORD)), record->rows, 2,
                    shape, coordinates, state);
     return !bx_tree_failed(details);
@@ -277,7 +281,7 @@ bx_point *bx_record_point(bx_diagram *diagram, bx_point_type type, int branch,
     if (diagram->arena.failed || !point->details)
         return NULL;
     point->multiplier_count = row->multiplier_count;
-    size_t size = 2 * profile_size(bx_orbit_nodes(&row->orbit), n) - 1;
+    size_t size = profile_size(2 * bx_orbit_nodes(&row->orbit), n);
     store_profiles(bx_tree_group(point->details, "orbit", BX_RECORD), row, 1, &size, coordinates,
                    state);
     return bx_tree_failed(point->details) ? NULL : point;

@@ -30,6 +30,9 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
 void bx_record_drop_last(bx_record *record);
 void bx_record_reverse(bx_record *record);
 
+/* Whether a value of one variable is below 0 by more than the row's error. */
+bool bx_row_is_negative(const bx_cycle_row *row, int variable, double value);
+
 /* Whether the row's mean is within `tolerance` of a state, in units of its spread. */
 bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double tolerance);
 

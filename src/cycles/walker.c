@@ -14,6 +14,8 @@ static const double DESIGN_PART = 0.1, FINE_PART = 0.003;
 /* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
  * the first of these, and relaxed again below the second. */
 static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
+/* That error counts for this much while no multiplier is near the unit circle. */
+static const double FAR_WEIGHT = 0.1;
 /* A step may end with this error, which the next mesh then removes. */
 static const double STEP_ERROR = 3e-5;
 /* The longest step changes the amplitude of a small cycle by half, the period by 40 %, or the
@@ -307,13 +309,18 @@ static bool remesh(bx_walker *walker, double s, double part, double least_pieces
     return resume(walker, true, part);
 }
 
+static double trivial_error(const bx_walker *walker) {
+    const bx_multipliers *multipliers = &walker->here.multipliers;
+    return multipliers->error * (bx_multipliers_far(multipliers) ? FAR_WEIGHT : 1);
+}
+
 /* Whether `here` needs another mesh. Poor multipliers tighten the tolerance. */
 static bool falls_short(bx_walker *walker) {
     if (walker->orbit.intervals == BX_MAX_INTERVALS)
         return false;
     if (walker->error > walker->tolerance)
         return true;
-    double trivial = walker->here.multipliers.error;
+    double trivial = trivial_error(walker);
     if (!(trivial > TRIVIAL_POOR && isfinite(trivial) && walker->tolerance > TIGHTEST))
         return false;
     walker->tolerance = fmax(TIGHTEST, walker->tolerance / 10);
@@ -415,7 +422,7 @@ bool bx_walker_advance(bx_walker *walker) {
     take_from_tracer(walker, &tracer->from);
     BX_COPY(walker->orbit.bend, tracer->bend, tracer->m);
     bool correct = falls_short(walker) || tracer->step < SHORT_STEP;
-    if (!correct && walker->here.multipliers.error < TRIVIAL_GOOD)
+    if (!correct && trivial_error(walker) < TRIVIAL_GOOD)
         walker->tolerance = fmin(BX_CYCLE_TOLERANCE, 3 * walker->tolerance);
     if (!remesh(walker, walker->there.s, DESIGN_PART, 0.5))
         return false;
