@@ -28,6 +28,7 @@ _bifex() {
     elif [[ $operand == *MODEL* ]]; then
         _bifex_add -W "$(_bifex_models)"
         _bifex_files '*.ode'
+        [[ $operand != *.h5* ]] || _bifex_add -f -X '!*.h5'
     elif [[ $operand == *.h5* ]]; then
         _bifex_files '*.h5'
     else

@@ -41,7 +41,8 @@ check_javascript() {
     [[ -n $(each '*.js' '*.mjs' '*.ts' -- echo) ]] || return 0
     npm ci --no-audit --no-fund --silent &&
         npx --no-install eslint --max-warnings 0 . &&
-        npx --no-install tsc
+        npx --no-install tsc &&
+        each '*.js' '*.ts' '*.css' -- npx --no-install prettier --check --log-level warn
 }
 
 scripts/install-packages.sh build test lint

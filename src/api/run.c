@@ -1,6 +1,5 @@
-#include <time.h>
-
 #include "api/handles.h"
+#include "base/clock.h"
 #include "results/notes.h"
 
 /* Jobs ask far more often than a callback written in a slow language can answer. */
@@ -15,9 +14,7 @@ typedef struct {
 } observer;
 
 static bool is_due(double *next) {
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+    double now = bx_seconds();
     if (now < *next)
         return false;
     *next = now + SECONDS_BETWEEN_CALLBACKS;

@@ -2,8 +2,8 @@
 
 #include "cli/plot.h"
 
-static const bx_command *const tools[] = {&bx_command_show, &bx_command_export, &bx_command_plot,
-                                          &bx_command_models, NULL};
+static const bx_command *const tools[] = {&bx_command_show,    &bx_command_export, &bx_command_plot,
+                                          &bx_command_explore, &bx_command_models, NULL};
 
 static const bx_option_spec saved_anyway[] = {
     {"output", "FILE.h5", "where to save; by default an unused name in this folder", false}, {0}};

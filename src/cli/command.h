@@ -50,4 +50,5 @@ const char *bx_argument(const bx_arguments *arguments, const char *name);
 const char *bx_operand(const bx_arguments *arguments); /* the first, or NULL */
 
 int bx_run_analysis(const bx_command *command, const bx_arguments *arguments);
-extern const bx_command bx_command_show, bx_command_export, bx_command_plot, bx_command_models;
+extern const bx_command bx_command_show, bx_command_export, bx_command_plot, bx_command_explore,
+    bx_command_models;

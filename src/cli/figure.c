@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "cli/console.h"
+#include "cli/page.h"
 #include "cli/plot.h"
 #include "results/draft.h"
 
@@ -58,7 +59,9 @@ int bx_figure_check(const char *path, const bx_arguments *arguments, const char 
     int status = bx_exit_for(
         arena.failed ? bx_no_memory(&error) : check_place(path, arguments, &error), &error);
     if (status == BX_EXIT_DONE)
-        status = bx_plot_check(&figure, analysis, quantities);
+        status = bx_is_page(path)
+                     ? bx_page_check(&arguments->given[BX_FOR_FIGURE], analysis, described)
+                     : bx_plot_check(&figure, analysis, quantities);
     bx_arena_clear(&arena);
     return status;
 }
@@ -86,7 +89,21 @@ static int draw_through_scratch_file(const bx_figure *figure, const bifex_result
     return status;
 }
 
-int bx_figure_draw(const char *path, const bx_arguments *arguments, const bifex_result *result) {
+/* Long time series went to the result's file alone. */
+static int save_page(const char *path, const bx_options *given, bifex_result *result) {
+    const char *file = bifex_result_file(result);
+    bifex_result *whole = NULL;
+    int status =
+        file && is_regular(file) ? bx_exit_for_call(bifex_result_open(&whole, file)) : BX_EXIT_DONE;
+    if (status == BX_EXIT_DONE)
+        status = bx_page_save(path, given, whole ? whole : result);
+    bifex_result_free(whole);
+    return status;
+}
+
+int bx_figure_draw(const char *path, const bx_arguments *arguments, bifex_result *result) {
+    if (bx_is_page(path))
+        return save_page(path, &arguments->given[BX_FOR_FIGURE], result);
     bx_error error;
     bx_arena arena = {0};
     bx_figure figure = figure_of(&arena, path, arguments);

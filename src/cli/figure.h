@@ -9,4 +9,4 @@
 int bx_figure_check(const char *path, const bx_arguments *arguments, const char *analysis,
                     const bifex_result *described);
 
-int bx_figure_draw(const char *path, const bx_arguments *arguments, const bifex_result *result);
+int bx_figure_draw(const char *path, const bx_arguments *arguments, bifex_result *result);

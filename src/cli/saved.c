@@ -108,7 +108,7 @@ static int run_export(const bx_command *command, const bx_arguments *arguments) 
 static int run_plot(const bx_command *command, const bx_arguments *arguments) {
     if (bx_argument(arguments, "output"))
         return with_result(arguments, plot);
-    bx_say("%s needs the name of the figure: -o FIGURE.pdf, .svg or .png", command->name);
+    bx_say("%s needs the name of the figure: -o FIGURE.pdf, .svg, .png or .html", command->name);
     return BX_EXIT_BAD_INPUT;
 }
 

@@ -9,6 +9,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 
 static const double SECONDS_BEFORE_BAR = 0.4, SECONDS_BETWEEN_FRAMES = 0.1;
@@ -28,17 +29,11 @@ static void on_signal(int number) {
     raise(number);
 }
 
-static double seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 void bx_watch_begin(bx_watch *watch, bool quiet) {
     const char *terminal = getenv("TERM");
     *watch = (bx_watch){.shows = !quiet && isatty(STDERR_FILENO) &&
                                  !(terminal && strcmp(terminal, "dumb") == 0),
-                        .started = seconds(),
+                        .started = bx_seconds(),
                         .last_fraction = NAN};
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     sigemptyset(&action.sa_mask);
@@ -96,7 +91,7 @@ void bx_watch_progress(void *user, const char *stage, double fraction) {
     bx_watch *watch = user;
     if (!watch->shows)
         return;
-    double now = seconds();
+    double now = bx_seconds();
     if (!isnan(fraction))
         fraction = fmin(fmax(fraction, 0), 1);
     /* The rate is measured from where the stage was first seen, which a resumed run sees late. */

@@ -42,6 +42,11 @@ def test_the_main_job_runs_and_draws(prefix, tmp_path):
     assert "<svg" in (tmp_path / "kaddar.svg").read_text()
 
 
+def test_the_explorer_s_module_is_found(prefix, tmp_path):
+    run(prefix / "bin/bifex", "roots", "kaddar", "--plot", "roots.html", cwd=tmp_path)
+    assert "Characteristic roots" in (tmp_path / "roots.html").read_text()
+
+
 def test_the_example_builds_with_pkg_config(prefix, tmp_path):
     flags = run("pkg-config", "--cflags", "--libs", "bifex",
                 PKG_CONFIG_PATH=find(prefix, "pkgconfig")).split()

@@ -24,7 +24,7 @@ BUILT_IN_NAMES = ("t", "time", "period", "r0")
 
 def _destination(name: str) -> Path:
     if Path(name).suffix.lower() not in METADATA:
-        raise InputError(f"{name}: a figure's name must end in " + ", ".join(METADATA))
+        raise InputError(f"{name}: a figure's name must end in {', '.join(METADATA)} or .html")
     path = Path(os.path.realpath(name))
     if name.endswith("/") or (os.path.exists(path) and not os.path.isfile(path)):
         raise InputError(f"{name}: is a folder or a device; name a file")

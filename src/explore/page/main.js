@@ -1,0 +1,95 @@
+// Joins the explorer to its views.
+import { DiagramView } from "./diagram-view.js";
+import { byId, input, say } from "./dom.js";
+import { Editor } from "./editor.js";
+import { Explorer } from "./explorer.js";
+import { Exports } from "./exports.js";
+import { Inspector } from "./inspector.js";
+import { MapView } from "./map-view.js";
+import { showNotices } from "./notices.js";
+import { Parameters } from "./parameters.js";
+import { showPoints } from "./points-table.js";
+import { SavedView } from "./saved-view.js";
+import { spotOf } from "./spots.js";
+import { start } from "./start.js";
+import { Toolbar } from "./toolbar.js";
+
+const explorer = new Explorer(scheduleRender, rebuild);
+const diagramView = new DiagramView(explorer);
+const mapView = new MapView(explorer);
+const savedView = new SavedView(start.result);
+const toolbar = new Toolbar(explorer, resetZoom);
+const parameters = new Parameters(explorer);
+const inspector = new Inspector(explorer);
+const editor = new Editor(explorer);
+const exported = new Exports(explorer, view, () => editor.save());
+let isScheduled = false;
+
+const zoomable = () => (explorer.tab === "map" ? mapView : diagramView);
+
+function view() {
+  return explorer.tab === "saved" ? savedView : zoomable();
+}
+
+function resetZoom() {
+  diagramView.navigator.zoom = mapView.navigator.zoom = undefined;
+  scheduleRender();
+}
+
+function rebuild() {
+  const { stem, model } = explorer.session;
+  const comment = /^\s*#(?!:)(.*)/.exec(model.text)?.[1].trim();
+  document.title = `${start.title ?? stem} · bifex`;
+  say("model-name", start.title ?? stem);
+  say("model-comment", comment ?? "");
+  toolbar.rebuild();
+  parameters.rebuild();
+}
+
+/** Changes that come together are drawn once. */
+function scheduleRender() {
+  if (!isScheduled) queueMicrotask(render);
+  isScheduled = true;
+}
+
+function render() {
+  const { tab, diagram, map, spot, mapPoint, session } = explorer;
+  const { variables } = session.model;
+  const shown = variables.includes(diagramView.shown) ? diagramView.shown : variables[0];
+  isScheduled = false;
+  toolbar.update();
+  parameters.update();
+  view().draw();
+  if (tab === "map") showPoints(map, shown, mapPoint, (point) => explorer.chooseOnMap(point));
+  else
+    showPoints(
+      diagram,
+      shown,
+      spot?.point,
+      (point) => diagram && explorer.choose(spotOf(diagram, point)),
+    );
+  showNotices(explorer, { diagram, map, saved: start.result }[tab]);
+  if (tab !== "saved") inspector.update();
+  exported.update();
+  input("zoom-reset").disabled = !zoomable().navigator.zoom;
+}
+
+document.body.classList.toggle("offline", !start.live);
+byId("zoom-in").onclick = () => zoomable().navigator.zoomBy(1);
+byId("zoom-out").onclick = () => zoomable().navigator.zoomBy(-1);
+byId("zoom-reset").onclick = resetZoom;
+for (const [id, event] of [
+  ["preset", "change"],
+  ["reset", "click"],
+]) {
+  byId(id).addEventListener(event, () => {
+    explorer.applyPreset(input(id).value);
+    resetZoom();
+  });
+}
+// Nothing is written to the model's file, so an edited text lives in this page alone.
+addEventListener("beforeunload", (event) => {
+  if (editor.isUnsaved) event.preventDefault();
+});
+rebuild();
+explorer.open();
