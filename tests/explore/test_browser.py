@@ -103,7 +103,8 @@ def page(browser):
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("browser")
     (folder / FILE_NAME).write_text(BRUSSELATOR)
-    with explorer(BUILD / "bifex", FILE_NAME, "--vary", "b=1:4", "--no-open", cwd=folder) as process:
+    with explorer(BUILD / "bifex", FILE_NAME, "--vary", "b=1:4", "--no-open",
+                  cwd=folder) as process:
         yield process
 
 
@@ -187,7 +188,8 @@ def test_an_error_is_shown_at_its_line_until_it_is_mended(live, tmp_path):
     live.until(lambda: not live("#source-fault").text)
     live.settle()
     assert live.hopf() == pytest.approx(1 + 1.25 ** 2 - 0.5 / 1.25)
-    assert live.download("ode", tmp_path).read_text() == BRUSSELATOR.replace("2*y\ni", "2*y+0.25\ni")
+    edited = BRUSSELATOR.replace("\ninit", "+0.25\ninit")
+    assert live.download("ode", tmp_path).read_text() == edited
 
 
 def test_the_first_view_of_dubey_shows_its_backward_bifurcation(page):

@@ -123,7 +123,7 @@ export class Axis {
   ticks(gap) {
     const { low, high, log, knee = Infinity } = this.span;
     /** @type {(a: number, b: number) => number} */
-    const count = (a, b) => Math.max(2, Math.abs(this.at(a) - this.at(b)) / gap);
+    const count = (a, b) => Math.max(3, Math.abs(this.at(a) - this.at(b)) / gap);
     if (log || knee <= low) return logTicks(low, high, count(low, high));
     if (knee >= high) return d3.ticks(low, high, count(low, high));
     const below = d3.ticks(low, knee, count(low, knee));
