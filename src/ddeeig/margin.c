@@ -38,7 +38,7 @@ static const double NARROW = 0.1, INSEPARABLE = 1e-11;
 /* In units of 1 / lag: how close the line goes to where the region grows too high. */
 static const double COARSE_GAP = 0.1, FINE_GAP = 1e-3;
 
-enum { MOST_TRIALS = 200 };
+enum { MOST_TRIALS = 200, MOST_FAILED_COUNTS = 6, MOST_RETREATS = 3 };
 
 static int by_real_part(const void *a, const void *b) {
     double x = creal(((const bx_found *)a)->value), y = creal(((const bx_found *)b)->value);
@@ -90,7 +90,7 @@ typedef struct {
     bx_block *block;
     bool rightmost, wants_more;
     bx_region region, axis; /* the first is of the line last tried */
-    int missing, missing_at_axis;
+    int missing, missing_at_axis, failed_counts;
     bool axis_bounded, axis_counted;
     double spare_extent;
 } trial;
@@ -114,6 +114,7 @@ static int missing_at_axis(trial *t) {
 
 static verdict judge(trial *t, double line) {
     bx_block *block = t->block;
+    block->line = line;
     t->region = bx_region_right_of(block, line);
     double extent = bx_region_extent(block, &t->region);
     if (!(extent <= SPARE_EXTENT)) {
@@ -123,8 +124,11 @@ static verdict judge(trial *t, double line) {
             return TOO_HIGH;
     }
     t->missing = bx_region_missing(&t->region, block, false);
+    /* Deep in the spectrum of a far from normal matrix, the determinant is all rounding. */
+    if (t->missing == BX_NOT_COUNTED && t->failed_counts++ < MOST_FAILED_COUNTS)
+        return TOO_MANY;
     if (t->missing < 0)
-        return SUITS; /* another line would not mend it */
+        return SUITS; /* for bx_hunt_all to mend */
     int crowd = CROWD + spare_roots(block);
     if (t->missing > crowd && missing_at_axis(t) > BX_MOST_ROOTS)
         return BEYOND_LIMIT;
@@ -190,6 +194,8 @@ static bool settle(trial *t, double line, int stable) {
             if (is_one_root(t, left, right))
                 return true;
         }
+        if (t->failed_counts >= MOST_FAILED_COUNTS)
+            break;
         if (at_left == TOO_MANY && gap < INSEPARABLE * -left) {
             judge(t, left);
             return true;
@@ -224,6 +230,12 @@ bool bx_margin_find(double *extent, bx_block *block, bool rightmost) {
         return false;
     }
     block->confirmed = bx_hunt_all(block, &t.region, t.missing);
+    /* A narrow margin that is sure is worth more than a wide one that is not. */
+    for (int retreat = 0; !block->confirmed && retreat < MOST_RETREATS; retreat++) {
+        t.region = bx_region_right_of(block, t.region.line / 4);
+        block->confirmed = bx_region_missing(&t.region, block, true) == 0;
+        block->crowded = true;
+    }
     block->line = t.region.line;
     return true;
 }

@@ -23,6 +23,9 @@ static const double DEFECT_FACTOR = 3;
  * only if the determinant agrees. One root listed twice would hide another from the count. */
 static const double RESOLUTION = 2, SUSPICION = 200;
 
+/* Left of the line, a root with a larger relative error is not listed: it would absorb others. */
+static const double BLURRED = 1e-7;
+
 /* Multiplicity is measured on a circle of this many errors, where rounding no longer shows. */
 static const double CLEAR_RADIUS = 8;
 enum { MOST_DOUBLINGS = 14 };
@@ -232,6 +235,8 @@ int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
     bx_found root;
     if (block->work->status != BX_OK || !polish(&root, block, guess, kind))
         return -1;
+    if (creal(root.value) < block->line && root.error > BLURRED * bx_size(root.value))
+        return -1;
     double doubt = 0, radius;
     for (int r = 0; r < block->found.count; r++) {
         const bx_found *listed = &block->found.roots[r];
@@ -262,6 +267,18 @@ void bx_polish_carried(bx_block *block) {
         int index = bx_polish_and_list(block, root->value, BX_GUESS_CARRIED);
         if (index >= 0 && root->multiplicity > 1)
             bx_measure_multiplicity(block, index);
+    }
+}
+
+void bx_settle_sides(bx_block *block) {
+    for (int r = 0; r < block->found.count; r++) {
+        bx_found *root = &block->found.roots[r];
+        double distance = fabs(creal(root->value));
+        double complex halfway = root->value - creal(root->value) / 2;
+        if (distance > 0 && distance <= root->error && vectors_at(block, halfway) &&
+            SUSPICION * first_order_error(bx_block_forms(block, halfway, block->p, block->q)) <
+                distance)
+            root->error = distance * (1 - DBL_EPSILON);
     }
 }
 

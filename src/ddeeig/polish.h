@@ -22,6 +22,10 @@ void bx_polish_carried(bx_block *block);
 /* True if it has changed. */
 bool bx_measure_multiplicity(bx_block *block, int index);
 
+/* The blur of a cluster is no disc. Where it is plain that it stays clear of the axis, this brings
+ * the errors of its roots below their distance from it. */
+void bx_settle_sides(bx_block *block);
+
 /* log(det Delta(z) / product of (z - root)), with the weights last set, and up to a multiple of
  * 2 pi i. The roots are the `count` listed ones in `chosen`, or all if that is NULL. */
 double complex bx_deflated_logarithm(bx_block *block, double complex z, const int *chosen,

@@ -130,6 +130,7 @@ static bx_status refuse(bx_error *error, double extent, const request *r) {
 static bool find_right_of(double *extent, bx_block *block, double line) {
     if (block->longest == 0)
         line = bx_larger(line, bx_region_leftmost(block));
+    block->line = line;
     bx_region region = bx_region_right_of(block, line);
     *extent = bx_region_extent(block, &region);
     if (!(*extent <= BX_MOST_ROOTS))
@@ -159,6 +160,7 @@ static bx_status solve_block(bx_block *block, const bx_linear *linear, const req
         return BX_OK;
     }
     block->crowded &= carry;
+    block->line = carry ? block->line : -INFINITY;
     if (carry)
         bx_polish_carried(block);
     double extent;
@@ -191,6 +193,7 @@ static bool add_scalar(bx_spectrum *spectrum, const bx_block *block, const bx_li
 }
 
 static bool add_block(bx_spectrum *spectrum, bx_block *block, const request *r) {
+    bx_settle_sides(block);
     spectrum->confirmed &= block->confirmed;
     if (r->purpose != RIGHT_OF)
         spectrum->line = bx_larger(spectrum->line, block->line);

@@ -181,12 +181,37 @@ static void a_star_has_a_root_of_high_multiplicity(void **state) {
     }
 }
 
+/* Damped oscillators whose frequency grows along a chain: a complex Airy operator. It is a negative
+ * symmetric matrix plus a skew one, so all roots are left of -DAMPING; most are lost in rounding.
+ */
+static void a_spectrum_blurred_by_rounding(void **state) {
+    (void)state;
+    enum { PATCHES = 150 };
+    static const double DAMPING = 0.01;
+    test_linear *s = linear_new(2 * PATCHES);
+    for (int i = 0; i < 2 * PATCHES; i++) {
+        int patch = i / 2;
+        linear_add(s, i, i, 0, -DAMPING - 0.2);
+        linear_add(s, i, i ^ 1, 0, (i % 2 ? 1 : -1) * (1 + 0.3 * patch / PATCHES));
+        for (int j = i - 2; j <= i + 2; j += 4)
+            if (j >= 0 && j < 2 * PATCHES)
+                linear_add(s, i, j, 0, 0.1);
+    }
+    for (int k = 0; k < 3; k++) {
+        const bx_spectrum *spectrum = k == 0 ? linear_leading(s) : linear_watch(s, k == 2);
+        assert_int_equal(spectrum->unstable + spectrum->neutral, 0);
+        assert_true(spectrum->count > 0 && creal(spectrum->roots[0].value) < -DAMPING);
+    }
+    linear_free(s);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(small_systems_with_three_lags),
         cmocka_unit_test(sparse_networks),
         cmocka_unit_test(sparse_networks_with_a_lag),
         cmocka_unit_test(an_erlang_chain),
+        cmocka_unit_test(a_spectrum_blurred_by_rounding),
         cmocka_unit_test(a_star_has_a_root_of_high_multiplicity),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
