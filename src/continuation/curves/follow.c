@@ -163,10 +163,13 @@ static const char *explain_stall(bx_atlas *atlas) {
     const double *u = atlas->tracer.from.u, *scale = atlas->tracer.scale;
     if (bx_atlas_at_edge(atlas, u))
         return RANGE;
+    bool arrived = bx_sites_arrive(atlas, u);
     for (int i = 0; i < atlas->n; i++)
         if (atlas->diagram->model->variables[i].nonnegative && !atlas->system.held[i] &&
             u[i] < BX_CLOSE_BY * scale[i])
             return DOMAIN;
+    if (arrived)
+        return "branch point";
     if (meets_kink(atlas))
         return "kink";
     bx_atlas_doubt(atlas, u, "a curve could not be followed further");

@@ -144,6 +144,10 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, b
     sample->place.s = place->s;
     sample->orientation = bx_sample_orientation(atlas);
     bx_sample_read(sample->readings, atlas);
+    /* The system stands one small correction short of the place, which may be what hides l1. */
+    if (fabs(sample->readings[BX_TEST_L1].value) <= sample->readings[BX_TEST_L1].noise &&
+        bx_defining_evaluate(&atlas->system, atlas->residual, place->u, atlas->tracer.scale))
+        bx_sample_read(sample->readings, atlas);
     bx_sample_roots(sample, atlas, carry);
     /* The two roots of a Jordan block share their null vectors, which so remain good. */
     sample->multiple &= !(fabs(sample->readings[BX_TEST_DEFECT].value) < DEFECTIVE);

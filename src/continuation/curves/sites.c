@@ -109,6 +109,18 @@ void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
     ++*(on_crossing ? &site->crossings : kind == BX_HOPF_CURVE ? &site->hopfs : &site->folds);
 }
 
+bool bx_sites_arrive(bx_atlas *atlas, const double *u) {
+    bx_branch_kind kind = bx_atlas_curve(atlas)->kind;
+    for (int k = 0; kind != BX_BRANCH_POINT_CURVE && k < atlas->site_count; k++) {
+        bx_site *site = &atlas->sites[k];
+        if (site->crossings > 0 && bx_atlas_distance(atlas, u, site->u, atlas->n + 2) < OFFSET) {
+            ++*(kind == BX_HOPF_CURVE ? &site->hopfs : &site->folds);
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool lacks_hopf(const bx_site *site, bx_point_type type) {
     return site->hopfs < (type == BX_HH ? 2 : 1);
 }

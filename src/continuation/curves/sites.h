@@ -20,6 +20,9 @@ typedef struct {
 /* Leaves the system evaluated anywhere. */
 void bx_sites_visit(bx_atlas *atlas, bx_visit visit);
 
+/* Whether the curve, stalled at u, has all but reached a point on a curve of branch points. */
+bool bx_sites_arrive(bx_atlas *atlas, const double *u);
+
 /* Whether a seed from a site can still lead to a new curve. */
 bool bx_sites_want(const bx_atlas *atlas, const bx_seed *seed);
 
