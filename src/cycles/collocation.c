@@ -43,7 +43,7 @@ static bool find_what_is_read(bx_collocation *c) {
     for (bx_expr id = model->graph.count - 1; id >= 0; id--) {
         bx_term term = model->graph.terms[id];
         bx_expr operands[] = {term.a, term.b, term.c};
-        for (int k = 0; used[id] && k < bx_op_arity(term.op); k++)
+        for (int k = 0; used[id] && k < BX_COUNT(operands) && k < bx_op_arity(term.op); k++)
             used[operands[k]] = true;
         if (used[id] && term.op == BX_OP_STATE)
             c->is_read[term.b * c->n + term.a] = true;
@@ -69,6 +69,7 @@ static bool reserve(bx_collocation *c, int needed) {
     c->lookbacks = BX_NEW(arena, bx_lookback, c->lag_count * nodes);
     for (int k = 0; k < BX_COUNT(c->columns); k++)
         c->columns[k] = BX_NEW(arena, double, n *nodes);
+    c->tie = BX_NEW(arena, double, n *nodes + 3);
     c->stretch = BX_NEW(arena, double, nodes / BX_DEGREE);
     c->speeds = BX_NEW(arena, double, nodes / BX_DEGREE + 1);
     c->moved.times = BX_NEW(arena, double, nodes / BX_DEGREE + 1);
@@ -148,7 +149,7 @@ bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double 
     collocation->moved.n = orbit->n;
     collocation->moved.intervals = orbit->intervals;
     collocation->moved.logged = orbit->logged;
-    collocation->distance = 0;
+
     BX_COPY(collocation->moved.times, orbit->times, orbit->intervals + 1);
     BX_ZERO(collocation->stretch, orbit->intervals);
     BX_ZERO(collocation->speeds, orbit->intervals + 1);
@@ -159,13 +160,13 @@ bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double 
     return true;
 }
 
-void bx_collocation_move(bx_collocation *collocation, double distance) {
+void bx_collocation_move(bx_collocation *collocation, double drift) {
     bx_collocation *c = collocation;
     int count = c->moved.intervals;
     double *times = c->moved.times;
-    c->distance = distance;
+
     for (int j = 0; j < count; j++) {
-        double width = bx_orbit_width(c->anchor, j) * exp(distance * c->stretch[j]);
+        double width = bx_orbit_width(c->anchor, j) * exp(drift * c->stretch[j]);
         times[j + 1] = times[j] + width;
         c->speeds[j + 1] = c->speeds[j] + width * c->stretch[j];
     }
@@ -214,6 +215,7 @@ static bool gather(bx_collocation *c, const double *u, bool with_slopes) {
     int n = c->n, nodes = c->nodes;
     c->period = exp(u[nodes * n]);
     bx_system_set(c->system, c->parameter, u[nodes * n + 1]);
+    bx_collocation_move(c, u[nodes * n + 2]);
     for (int i = 0; i < n; i++)
         for (int node = 0; node < nodes; node++)
             c->x[i * nodes + node] = u[node * n + i];
@@ -229,7 +231,8 @@ static bool gather(bx_collocation *c, const double *u, bool with_slopes) {
 
 static bool fill_residual(double *residual, const bx_collocation *c, const double *u) {
     int n = c->n, nodes = c->nodes;
-    double phase = 0, total = 0;
+    const double *anchor = c->anchor->u;
+    double phase = 0, tie = 0, total = 0;
     for (int i = 0; i < n; i++) {
         double unit = 1 / c->size[i];
         for (int j = 0; j < c->mesh->intervals; j++) {
@@ -239,12 +242,18 @@ static bool fill_residual(double *residual, const bx_collocation *c, const doubl
                 int k = node * n + i;
                 double slope = difference(c, u, j, c->derivative[at], i);
                 residual[k] = (slope - duration * c->f[i * nodes + node]) * unit;
-                phase += c->phase[k] * (u[k] - c->anchor->u[k]) * unit;
+                double change = (u[k] - anchor[k]) * unit;
+                phase += c->phase[k] * change;
+                tie += c->tie[k] * change;
                 total += residual[k];
             }
         }
     }
-    residual[nodes * n] = phase;
+    int k = nodes * n;
+    residual[k] = phase;
+    residual[k + 1] = tie + c->tie[k] * (u[k] - anchor[k]) +
+                      c->tie[k + 1] * (u[k + 1] - anchor[k + 1]) / c->parameter_size +
+                      c->tie[k + 2] * u[k + 2];
     return isfinite(total);
 }
 

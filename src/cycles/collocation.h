@@ -1,5 +1,6 @@
 /* The equations of a cycle on a mesh, and their derivatives: x' = T f at each collocation point,
- * times the interval's width, and one phase condition. Use one object on each thread.
+ * times the interval's width; one phase condition; and the tie of the mesh's drift. Use one object
+ * on each thread.
  *
  * Residuals and derivatives are in scaled units, in which each variable is divided by its size, so
  * that nothing downstream depends on the user's units. The fields are for reading. */
@@ -30,10 +31,10 @@ typedef struct {
     double *phase;      /* the phase condition's row, on the nodes */
     double parameter_size;
 
-    /* The mesh's motion. It starts at rest; see drift.h. */
+    /* The mesh's motion; see drift.h. It starts at rest. */
+    double *tie;     /* the row, on a whole scaled vector, that ties the drift to the cycle */
     double *stretch; /* the rate at which each interval grows, in its logarithm */
     double *speeds;  /* of the mesh points */
-    double distance;
     bx_orbit moved;
 
     /* Of the last evaluation, as [item * nodes + node]: */
@@ -43,7 +44,7 @@ typedef struct {
     double *entries;     /* T times the Jacobian's, scaled */
     bx_lookback *lookbacks;
     int earliest; /* the first interval that any node looks back to, or 0 */
-    /* The derivatives in log T, in the scaled parameter and in the distance, as vectors. */
+    /* The derivatives in log T, in the scaled parameter and in the drift, as vectors. */
     double *columns[3];
 
     int capacity;
@@ -56,11 +57,12 @@ void bx_collocation_init(bx_collocation *collocation, bx_system *system, int par
 void bx_collocation_clear(bx_collocation *collocation);
 
 /* Takes the mesh, the sizes and the phase from an orbit, which must stay as it is until the next
- * anchoring, and removes the shift in time from its tangent. False when out of memory. */
+ * anchoring, and removes the shift in time from its tangent. bx_drift_begin must follow. False when
+ * out of memory. */
 bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double parameter_size);
 
-/* Moves the mesh to where it is at a distance along the step. */
-void bx_collocation_move(bx_collocation *collocation, double distance);
+/* Moves the mesh to where it is at the given drift. Evaluating does so too. */
+void bx_collocation_move(bx_collocation *collocation, double drift);
 
 /* False where the rates are not finite. The residual has one value fewer than u. */
 bool bx_collocation_residual(double *residual, bx_collocation *collocation, const double *u);

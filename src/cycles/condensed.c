@@ -64,8 +64,7 @@ static void find_responses(bx_condensed *condensed, const bx_collocation *c,
 }
 
 /* Interval j's own rows, and its share of the borders. x_0 has its own columns. */
-static void start_panel(bx_condensed *condensed, const bx_collocation *c, const double *border,
-                        int j) {
+static void start_panel(bx_condensed *condensed, const bx_collocation *c, int j) {
     int n = c->n, rows = panel_rows(n), order = n * BX_DEGREE;
     double *panel = panel_of(condensed, n, j);
     BX_ZERO(panel, rows * (3 * n + 2));
@@ -75,7 +74,7 @@ static void start_panel(bx_condensed *condensed, const bx_collocation *c, const 
         for (int i = 0; i < n; i++)
             column[i] = response[order - n + i];
         column[n] = bx_inner(c->phase + j * order, response, order);
-        column[n + 1] = bx_inner(border + j * order, response, order);
+        column[n + 1] = bx_inner(c->tie + j * order, response, order);
     }
     for (int i = 0; i < n; i++)
         panel[(n + i) * rows + n + i] = -1;
@@ -115,11 +114,11 @@ static bool eliminate(double *panel, double *taus, int n) {
 }
 
 bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,
-                         const bx_blocks *blocks, const double *border) {
+                         const bx_blocks *blocks) {
     int n = collocation->n, rows = panel_rows(n), intervals = collocation->mesh->intervals;
     for (int j = 0; j < intervals; j++) {
         find_responses(condensed, collocation, blocks, j);
-        start_panel(condensed, collocation, border, j);
+        start_panel(condensed, collocation, j);
         if (j == 0)
             continue;
         carry_over(panel_of(condensed, n, j), panel_of(condensed, n, j - 1), n);
@@ -133,7 +132,7 @@ bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocat
         for (int i = 0; i < n + 2; i++)
             column[i] = left[(2 * n + k) * rows + i] + (k < n ? left[(n + k) * rows + i] : 0);
         if (k >= n)
-            column[n + 1] += border[collocation->nodes * n + k - n];
+            column[n + 1] += collocation->tie[collocation->nodes * n + k - n];
     }
     return bx_lu_factor(condensed->last, condensed->pivots, n + 2);
 }
@@ -141,14 +140,14 @@ bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocat
 /* Takes the right-hand side through the panels. Run j - 1 of `sides` ends up as the top of panel j,
  * and the last run, with the two values after it, as the side of the closing system. */
 static void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
-                   const bx_blocks *blocks, const double *border) {
+                   const bx_blocks *blocks) {
     int n = c->n, order = blocks->order, rows = panel_rows(n), intervals = c->mesh->intervals;
-    double phase = b[intervals * order], arc = b[intervals * order + 1];
+    double phase = b[intervals * order], tie = b[intervals * order + 1];
     for (int j = 0; j < intervals; j++) {
         double *own = b + j * order, *side = condensed->sides + j * n;
         bx_blocks_solve(own, own, blocks, j);
         phase -= bx_inner(c->phase + j * order, own, order);
-        arc -= bx_inner(border + j * order, own, order);
+        tie -= bx_inner(c->tie + j * order, own, order);
         for (int i = 0; i < n; i++)
             side[i] = -own[order - n + i];
         for (int k = 0; j > 0 && k < n; k++) {
@@ -156,18 +155,18 @@ static void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
             double *top = side - n + k;
             bx_reflect(top, 1, pivot + k, condensed->taus[j * n + k], 2 * n - k);
             phase -= pivot[2 * n] * *top;
-            arc -= pivot[2 * n + 1] * *top;
+            tie -= pivot[2 * n + 1] * *top;
         }
     }
     condensed->sides[intervals * n] = phase;
-    condensed->sides[intervals * n + 1] = arc;
+    condensed->sides[intervals * n + 1] = tie;
 }
 
 void bx_condensed_solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
-                        const bx_blocks *blocks, const double *border) {
+                        const bx_blocks *blocks) {
     int n = collocation->n, order = blocks->order, rows = panel_rows(n);
     int intervals = collocation->mesh->intervals;
-    reduce(condensed, b, collocation, blocks, border);
+    reduce(condensed, b, collocation, blocks);
     double *closing = condensed->sides + (intervals - 1) * n; /* x_0 and q */
     bx_lu_solve(closing, condensed->last, condensed->pivots, n + 2, false);
     for (int j = intervals - 1; j >= 0; j--) {

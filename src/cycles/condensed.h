@@ -19,11 +19,11 @@ typedef struct {
 bool bx_condensed_reserve(bx_condensed *condensed, const bx_collocation *collocation);
 void bx_condensed_clear(bx_condensed *condensed);
 
-/* The last two rows are the phase condition and `border`, which is a scaled vector. */
+/* The last two rows are the phase condition and the tie. */
 bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,
-                         const bx_blocks *blocks, const double *border);
+                         const bx_blocks *blocks);
 void bx_condensed_solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
-                        const bx_blocks *blocks, const double *border);
+                        const bx_blocks *blocks);
 
 /* The n by n map from the start of an interval to its end. */
 void bx_condensed_map(double *map, const bx_condensed *condensed, int n, int interval);

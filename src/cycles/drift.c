@@ -2,11 +2,11 @@
 
 #include "cycles/vectors.h"
 
-/* Adds sign * (the nodes' speed) * x' to the tangent. */
+/* Adds factor * (the nodes' speed) * x' to the tangent. */
 static void carry_nodes(bx_orbit *orbit, const bx_collocation *c, const double *speeds,
-                        double sign) {
+                        double factor) {
     for (int j = 0, k = 0; j < orbit->intervals; j++) {
-        double unit = sign / bx_orbit_width(orbit, j);
+        double unit = factor / bx_orbit_width(orbit, j);
         for (int at = 1; at < BX_BASIS; at++) {
             double speed = speeds[j] + bx_radau_nodes[at] * (speeds[j + 1] - speeds[j]);
             for (int i = 0; i < c->n; i++, k++)
@@ -16,7 +16,9 @@ static void carry_nodes(bx_orbit *orbit, const bx_collocation *c, const double *
 }
 
 void bx_drift_end(const bx_collocation *collocation, bx_orbit *orbit) {
-    carry_nodes(orbit, collocation, collocation->speeds, -1);
+    int index = bx_orbit_drift_index(orbit);
+    carry_nodes(orbit, collocation, collocation->speeds, -orbit->tangent[index]);
+    orbit->u[index] = orbit->tangent[index] = 0;
 }
 
 /* The normal equations for the speeds of the mesh points: symmetric and tridiagonal. The first
@@ -73,8 +75,8 @@ static void solve_ring(ring r, int count) {
     r.side[0] = r.side[count] = end;
 }
 
-bool bx_drift_begin(bx_collocation *collocation, bx_orbit *orbit, double weight,
-                    bx_scratch *memory) {
+static bool set_rates(bx_collocation *collocation, bx_orbit *orbit, double weight,
+                      bx_scratch *memory) {
     int count = orbit->intervals, size = count + 1;
     if (!BX_RESERVE(memory->data, memory->capacity, 4 * size))
         return false;
@@ -88,5 +90,31 @@ bool bx_drift_begin(bx_collocation *collocation, bx_orbit *orbit, double weight,
     carry_nodes(orbit, collocation, r.side, 1);
     for (int j = 0; j < count; j++)
         collocation->stretch[j] = (r.side[j + 1] - r.side[j]) / bx_orbit_width(orbit, j);
+    return true;
+}
+
+bool bx_drift_begin(bx_collocation *collocation, bx_orbit *orbit, bool moving, double weight,
+                    bx_scratch *memory) {
+    bx_collocation *c = collocation;
+    int n = c->n, count = c->nodes * n;
+    const double *tangent = orbit->tangent;
+    for (int k = 0; k < count; k += n)
+        for (int i = 0; i < n; i++)
+            c->tie[k + i] = weight * tangent[k + i] / c->size[i];
+    c->tie[count] = tangent[count];
+    c->tie[count + 1] = tangent[count + 1] / c->parameter_size;
+    if (moving && !set_rates(c, orbit, weight, memory))
+        return false;
+    double along =
+        c->tie[count] * tangent[count] + c->tie[count + 1] * tangent[count + 1] / c->parameter_size;
+    for (int k = 0; k < count; k += n)
+        for (int i = 0; i < n; i++)
+            along += c->tie[k + i] * tangent[k + i] / c->size[i];
+    c->tie[count + 2] = -along;
+    double length =
+        sqrt(bx_inner(c->tie, c->tie, count) * count + bx_inner(c->tie + count, c->tie + count, 2));
+    bx_multiply(c->tie, 1 / length, count + 3);
+    orbit->u[count + 2] = orbit->bend[count + 2] = 0;
+    orbit->tangent[count + 2] = 1;
     return true;
 }

@@ -14,13 +14,13 @@ static const double FAR = 2, ROUGH_ERROR = 3e-3;
 static const double NEAR_ONE = 0.25;
 /* A multiplier is written as at most exp of this. */
 static const double LARGEST_LOG = 700;
-/* Arnoldi's method must find every multiplier of more than this modulus, to this residual. Smaller
- * ones are listed while they meet the looser one. */
+/* Arnoldi's method must find every mode that keeps this part of its size over a period or the
+ * longest lag, to this residual. Smaller ones are listed while they meet the looser one. */
 static const double WATCHED_MODULUS = 0.6, WATCHED_RESIDUAL = 1e-9, LISTED_RESIDUAL = 1e-6;
 /* The leading one must be found too, unless it is below this. */
 static const double NEGLIGIBLE_MODULUS = 1e-3;
 /* Two starting vectors, since symmetry makes multipliers double. */
-enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240 };
+enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240, SHRINK_EVERY = 4 };
 
 bool bx_multipliers_far(const bx_multipliers *multipliers) {
     return bx_multipliers_above(multipliers, -FAR) == bx_multipliers_above(multipliers, FAR);
@@ -170,6 +170,7 @@ typedef struct {
     bx_floquet *floquet;
     bx_monodromy *monodromy;
     int length, vectors, columns;
+    double watched; /* modulus */
     bx_random random;
 } arnoldi;
 
@@ -238,7 +239,7 @@ static bx_status list_ritz_values(int *count, arnoldi *a) {
         largest = fmax(largest, bx_modulus(floquet->ritz[k]));
     for (int k = 0; k < m && !whole; k++) {
         double modulus = bx_modulus(floquet->ritz[k]);
-        double allowed = modulus > WATCHED_MODULUS ? WATCHED_RESIDUAL : LISTED_RESIDUAL;
+        double allowed = modulus > a->watched ? WATCHED_RESIDUAL : LISTED_RESIDUAL;
         if (ritz_residual(a, floquet->ritz + (k + 1) * m) > allowed * fmax(1, modulus))
             doubtful = fmax(doubtful, modulus);
     }
@@ -249,7 +250,7 @@ static bx_status list_ritz_values(int *count, arnoldi *a) {
             floquet->values[(*count)++] = (bx_polar){log(modulus), floquet->ritz[k] / modulus};
     }
     bool has_leader = doubtful < largest || largest < NEGLIGIBLE_MODULUS;
-    return doubtful < WATCHED_MODULUS && has_leader ? BX_OK : BX_FAILED;
+    return doubtful < a->watched && has_leader ? BX_OK : BX_FAILED;
 }
 
 static bool reserve_krylov(bx_floquet *floquet, int length, int dimension) {
@@ -280,6 +281,10 @@ bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
     arnoldi a = {.floquet = floquet, .monodromy = monodromy, .length = monodromy->length};
     int most = a.length - 1 < MAX_DIMENSION ? a.length - 1 : MAX_DIMENSION, count = 0;
     int dimension = floquet->dimension > FIRST_DIMENSION ? floquet->dimension : FIRST_DIMENSION;
+    const bx_collocation *c = monodromy->collocation;
+    a.watched = pow(WATCHED_MODULUS, 1 / fmax(1, -c->earliest / (double)c->mesh->intervals));
+    if (++floquet->calls % SHRINK_EVERY == 0 && dimension > 2 * FIRST_DIMENSION)
+        dimension -= dimension / 5;
     double defect = 0;
     bx_status status = BX_FAILED;
     for (; status == BX_FAILED && (a.vectors == 0 || a.columns < most);

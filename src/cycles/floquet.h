@@ -44,7 +44,8 @@ typedef struct {
     /* Of the last small ODE: the logarithm of the leading mode's gain over each interval. */
     const double *gains;
     int dimension; /* of the Krylov space that the next call tries first */
-    double work;   /* multiplications so far, marches apart */
+    int calls;
+    double work; /* multiplications so far, marches apart */
 } bx_floquet;
 void bx_floquet_clear(bx_floquet *floquet);
 

@@ -72,7 +72,7 @@ static bool interpolate_stations(bx_watch *w, double x, double s) {
         }
     }
     probe->s = s;
-    bx_collocation_move(&walker->solver.collocation, s);
+
     /* The multipliers need the blocks alone, so a singular border does no harm. */
     bx_cycle_solver_linearise(&walker->solver, follower->stations[0].bend, probe->u,
                               walker->tracer.border);

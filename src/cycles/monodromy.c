@@ -18,11 +18,10 @@ static bool is_delayed(const bx_collocation *c, int variable) {
 }
 
 bool bx_monodromy_prepare(bx_monodromy *monodromy, const bx_collocation *collocation,
-                          const bx_blocks *blocks, const double *border) {
+                          const bx_blocks *blocks) {
     int n = collocation->n, first = collocation->earliest * BX_DEGREE - 1;
     monodromy->collocation = collocation;
     monodromy->blocks = blocks;
-    monodromy->border = border;
     monodromy->first = first;
     monodromy->length = monodromy->pair_count = 0;
     if (!BX_RESERVE(monodromy->places, monodromy->place_capacity, -first * n) ||
@@ -124,8 +123,8 @@ static void mismatch(double *out, bx_monodromy *monodromy, const double *y, cons
     read_history(out, monodromy);
     bx_add_multiple(out, -1, y, length);
     out[length] = bx_inner(c->phase, z, count) - (b ? b[count] : 0);
-    out[length + 1] = bx_inner(monodromy->border, z, count) +
-                      bx_inner(monodromy->border + count, y + length, 2) - (b ? b[count + 1] : 0);
+    out[length + 1] = bx_inner(c->tie, z, count) + bx_inner(c->tie + count, y + length, 2) -
+                      (b ? b[count + 1] : 0);
 }
 
 /* Adds a pair for the direction given by the residual, or by the last image. */

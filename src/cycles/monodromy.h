@@ -12,7 +12,6 @@
 typedef struct {
     const bx_collocation *collocation;
     const bx_blocks *blocks;
-    const double *border;
     int first;     /* the earliest node of the history; -1 is time 0 */
     int length;    /* of a history */
     int *places;   /* of its values, in the trail */
@@ -25,10 +24,10 @@ typedef struct {
     int marches; /* counted up, for the caller to reset */
 } bx_monodromy;
 
-/* Call after each factorisation of the blocks. The last two rows are the phase condition and
- * `border`, a scaled vector. False when out of memory. */
+/* Call after each factorisation of the blocks. The last two rows are the phase condition and the
+ * tie. False when out of memory. */
 bool bx_monodromy_prepare(bx_monodromy *monodromy, const bx_collocation *collocation,
-                          const bx_blocks *blocks, const double *border);
+                          const bx_blocks *blocks);
 void bx_monodromy_clear(bx_monodromy *monodromy);
 
 /* To the given relative residual, or as near as rounding allows. */

@@ -15,7 +15,7 @@ double bx_orbit_parameter(const bx_orbit *orbit) {
 }
 
 static bool reserve(bx_orbit *orbit, int n, int intervals, bool derivatives) {
-    int length = intervals * BX_DEGREE * n + 2;
+    int length = intervals * BX_DEGREE * n + 3;
     if (!BX_RESERVE(orbit->times, orbit->time_capacity, intervals + 1) ||
         !BX_RESERVE(orbit->logged, orbit->flag_capacity, n) ||
         !BX_RESERVE(orbit->u, orbit->capacities[0], length))

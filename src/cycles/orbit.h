@@ -1,7 +1,8 @@
 /* A periodic piecewise polynomial over time 0 to 1, with its period and parameter.
  *
  * A vector on the mesh holds u[node * n + variable] for the collocation points in order, then the
- * logarithm of the period, then the parameter. An interval begins at the last node before it. */
+ * logarithm of the period, the parameter, and the drift of the mesh within a step (see drift.h). An
+ * interval begins at the last node before it. */
 #pragma once
 
 #include <stdbool.h>
@@ -29,8 +30,12 @@ static inline int bx_orbit_parameter_index(const bx_orbit *orbit) {
     return bx_orbit_period_index(orbit) + 1;
 }
 
-static inline int bx_orbit_length(const bx_orbit *orbit) {
+static inline int bx_orbit_drift_index(const bx_orbit *orbit) {
     return bx_orbit_period_index(orbit) + 2;
+}
+
+static inline int bx_orbit_length(const bx_orbit *orbit) {
+    return bx_orbit_period_index(orbit) + 3;
 }
 
 static inline double bx_orbit_width(const bx_orbit *orbit, int interval) {

@@ -17,7 +17,7 @@ void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_condensed_clear(&solver->condensed);
     bx_monodromy_clear(&solver->monodromy);
     bx_floquet_clear(&solver->floquet);
-    bx_scratch_clear(&solver->border);
+    bx_scratch_clear(&solver->memory);
     *solver = (bx_cycle_solver){.work = solver->work};
 }
 
@@ -39,15 +39,19 @@ static void apply_units(double *out, const double *v, const bx_collocation *c) {
             out[k + i] = v[k + i] * c->size[i];
     out[count] = v[count];
     out[count + 1] = v[count + 1] * c->parameter_size;
+    out[count + 2] = v[count + 2];
 }
 
 static bool reserve(bx_cycle_solver *solver) {
     const bx_collocation *c = &solver->collocation;
-    return BX_RESERVE(solver->border.data, solver->border.capacity, bx_orbit_length(c->mesh)) &&
-           bx_blocks_reserve(&solver->blocks, c) &&
+    int length = bx_orbit_length(c->mesh);
+    if (!BX_RESERVE(solver->memory.data, solver->memory.capacity, 2 * length))
+        return false;
+    solver->border = solver->memory.data;
+    solver->response = solver->border + length;
+    return bx_blocks_reserve(&solver->blocks, c) &&
            (is_condensed(c) ? bx_condensed_reserve(&solver->condensed, c)
-                            : bx_monodromy_prepare(&solver->monodromy, c, &solver->blocks,
-                                                   solver->border.data));
+                            : bx_monodromy_prepare(&solver->monodromy, c, &solver->blocks));
 }
 
 bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
@@ -60,14 +64,15 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
         solver->out_of_memory = true;
         return false;
     }
-    apply_units(solver->border.data, border, c);
+    apply_units(solver->border, border, c);
+    solver->has_response = false;
     solver->work += c->mesh->intervals * solver->blocks.factor_cost;
     if (!bx_blocks_factor(&solver->blocks, c))
         return false;
     if (!is_condensed(c))
         return true;
     count_solves(solver, c->n + 2);
-    return bx_condensed_factor(&solver->condensed, c, &solver->blocks, solver->border.data);
+    return bx_condensed_factor(&solver->condensed, c, &solver->blocks);
 }
 
 bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *u) {
@@ -75,23 +80,44 @@ bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *
     return bx_collocation_residual(f, &solver->collocation, u);
 }
 
-void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
+static void solve_at_fixed_drift(bx_cycle_solver *solver, double *b, double tolerance) {
     const bx_collocation *c = &solver->collocation;
     bx_monodromy *monodromy = &solver->monodromy;
-    /* The border measures the distance along the step, with which the mesh moves. */
-    double distance = b[bx_orbit_parameter_index(c->mesh)];
-    if (distance != 0)
-        bx_add_multiple(b, -distance, c->columns[2], c->nodes * c->n);
     if (is_condensed(c)) {
-        bx_condensed_solve(b, &solver->condensed, c, &solver->blocks, solver->border.data);
+        bx_condensed_solve(b, &solver->condensed, c, &solver->blocks);
         count_solves(solver, 1);
-    } else {
-
-        monodromy->marches = 0;
-        bx_monodromy_solve(b, monodromy, distance == 0 ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL);
-        count_solves(solver, monodromy->marches);
-        solver->work += 3.0 * monodromy->marches * monodromy->pair_count * monodromy->length;
+        return;
     }
+    monodromy->marches = 0;
+    bx_monodromy_solve(b, monodromy, tolerance);
+    count_solves(solver, monodromy->marches);
+    solver->work += 3.0 * monodromy->marches * monodromy->pair_count * monodromy->length;
+}
+
+static void find_response(bx_cycle_solver *solver, double tolerance) {
+    const bx_collocation *c = &solver->collocation;
+    int count = c->nodes * c->n;
+    for (int k = 0; k < count; k++)
+        solver->response[k] = -c->columns[2][k];
+    solver->response[count] = 0;
+    solver->response[count + 1] = -c->tie[count + 2];
+    solve_at_fixed_drift(solver, solver->response, tolerance);
+    solver->response[count + 2] = 1;
+    solver->has_response = true;
+}
+
+void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
+    const bx_collocation *c = &solver->collocation;
+    int m = bx_orbit_length(c->mesh);
+    double last = b[m - 1], tolerance = last == 0 ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL;
+    if (!solver->has_response || (last != 0 && !is_condensed(c)))
+        find_response(solver, tolerance);
+    b[m - 1] = 0;
+    if (bx_inner(b, b, m) != 0)
+        solve_at_fixed_drift(solver, b, tolerance);
+    double drift =
+        (last - bx_inner(solver->border, b, m)) / bx_inner(solver->border, solver->response, m);
+    bx_add_multiple(b, drift, solver->response, m);
     apply_units(b, b, c);
 }
 

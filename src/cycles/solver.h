@@ -11,7 +11,11 @@ typedef struct {
     bx_condensed condensed;
     bx_monodromy monodromy;
     bx_floquet floquet;
-    bx_scratch border;
+    /* The factors end with the tie's row. The tracer's border is met by adding a multiple of the
+     * response to the drift. Both are scaled vectors in `memory`. */
+    double *border, *response;
+    bool has_response;
+    bx_scratch memory;
     bool out_of_memory;
     double work; /* an estimate of the multiplications so far, the same on every machine */
 } bx_cycle_solver;

@@ -61,12 +61,8 @@ static bool succeeded(bx_walker *walker, bx_status status) {
     return allocated(walker, status != BX_NO_MEMORY) && status == BX_OK;
 }
 
-/* Moves the mesh for u. False if u has run wild. */
-static bool move_to(bx_walker *walker, const double *u) {
+static bool is_tame(const bx_walker *walker, const double *u) {
     int index = bx_orbit_period_index(&walker->orbit);
-    if (!walker->frozen)
-        bx_collocation_move(&walker->solver.collocation,
-                            bx_tracer_distance_along(&walker->tracer, u));
     return fabs(u[index] - walker->orbit.u[index]) < WILD_PERIOD;
 }
 
@@ -74,13 +70,13 @@ static bool linearise(void *self, double *f, const double *u, const double *bord
                       const double *scale) {
     (void)scale;
     bx_walker *walker = self;
-    return is_running(walker) && move_to(walker, u) &&
+    return is_running(walker) && is_tame(walker, u) &&
            bx_cycle_solver_linearise(&walker->solver, f, u, border);
 }
 
 static bool residual(void *self, double *f, const double *u) {
     bx_walker *walker = self;
-    return move_to(walker, u) && bx_cycle_solver_residual(&walker->solver, f, u);
+    return is_tame(walker, u) && bx_cycle_solver_residual(&walker->solver, f, u);
 }
 
 static void solve(void *self, double *b) {
@@ -105,6 +101,8 @@ static void scale(void *self, double *scales, const double *u) {
             scales[k + i] = c->size[i] * spread;
     scales[count] = 1;
     scales[count + 1] = c->parameter_size;
+    int intervals = c->mesh->intervals;
+    scales[count + 2] = sqrt(intervals / bx_inner(c->stretch, c->stretch, intervals));
 }
 
 static void read_place(bx_sample *sample, const bx_walker *walker, const bx_place *place) {
@@ -232,10 +230,17 @@ static bool anchor(bx_walker *walker) {
     return allocated(walker, bx_collocation_anchor(collocation, orbit, fmax(span, least)));
 }
 
-static void take_from_tracer(bx_walker *walker, const bx_place *place) {
-    int m = walker->tracer.m;
-    BX_COPY(walker->orbit.u, place->u, m);
-    BX_COPY(walker->orbit.tangent, place->tangent, m);
+/* Makes the start of the tracer's step the walker's orbit, with its drift taken into the mesh. */
+static void take_from_tracer(bx_walker *walker) {
+    bx_collocation *c = &walker->solver.collocation;
+    bx_orbit *orbit = &walker->orbit;
+    const bx_place *from = &walker->tracer.from;
+    double *drift = from->u + bx_orbit_drift_index(orbit);
+    bx_collocation_move(c, *drift);
+    *drift = 0;
+    BX_COPY(orbit->times, c->mesh->times, orbit->intervals + 1);
+    BX_COPY(orbit->u, from->u, walker->tracer.m);
+    BX_COPY(orbit->tangent, from->tangent, walker->tracer.m);
 }
 
 static bool hand_to_tracer(bx_walker *walker, bool correct) {
@@ -244,30 +249,14 @@ static bool hand_to_tracer(bx_walker *walker, bool correct) {
                                              orbit->tangent, correct));
 }
 
-/* The stretch is for each unit of distance, so it follows when the tracer rescales the tangent. */
-static void rescale_stretch(bx_walker *walker) {
-    const bx_tracer *tracer = &walker->tracer;
-    double along = 0, square = 0;
-    for (int k = 0; k < tracer->m; k++) {
-        double given = walker->orbit.tangent[k] / tracer->scale[k];
-        along += given * tracer->from.tangent[k] / tracer->scale[k];
-        square += given * given;
-    }
-    bx_collocation *c = &walker->solver.collocation;
-    bx_multiply(c->stretch, along / square, walker->orbit.intervals);
-    bx_collocation_move(c, 0);
-}
-
 /* Corrects the start of the step, and surveys and samples it anew. */
 static bool correct_here(bx_walker *walker) {
     bx_tracer *tracer = &walker->tracer;
-    walker->frozen = true;
-    bx_collocation_move(&walker->solver.collocation, 0);
+
     if (!hand_to_tracer(walker, true) || !survey(walker, tracer->from.u))
         return false;
     sample_and_heed(&walker->here, walker, &tracer->from);
-    rescale_stretch(walker);
-    take_from_tracer(walker, &tracer->from);
+    take_from_tracer(walker);
     walker->error = walker->survey.worst;
     walker->corrected = true;
     return true;
@@ -280,24 +269,20 @@ static bool resume(bx_walker *walker, bool moving, double part) {
     bx_collocation *c = &walker->solver.collocation;
     tracer->settings.tolerance = part * walker->tolerance;
     if (!anchor(walker) ||
-        (moving && !allocated(walker, bx_drift_begin(c, &walker->orbit, pow(node_scale(c), -2),
-                                                     &walker->drift))) ||
+        !allocated(walker, bx_drift_begin(c, &walker->orbit, moving, pow(node_scale(c), -2),
+                                          &walker->drift)) ||
         !hand_to_tracer(walker, false))
         return false;
-    rescale_stretch(walker);
-    take_from_tracer(walker, &tracer->from);
+    take_from_tracer(walker);
     read_place(&walker->here, walker, &tracer->from);
-    walker->frozen = true;
     walker->corrected = false;
     return true;
 }
 
-/* Puts the walker's orbit, at the given distance along the step, on a new mesh and in the tracer.
- */
-static bool remesh(bx_walker *walker, double s, double part, double least_pieces) {
+/* Puts the walker's orbit on a new mesh, and in the tracer. */
+static bool remesh(bx_walker *walker, double part, double least_pieces) {
     bx_collocation *c = &walker->solver.collocation;
-    bx_collocation_move(c, s);
-    BX_COPY(walker->orbit.times, c->mesh->times, c->mesh->intervals + 1);
+    bx_collocation_move(c, 0);
     bx_drift_end(c, &walker->orbit);
     int spare = part == FINE_PART ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
     bx_mesh_goal goal = {part * walker->tolerance, least_pieces, spare * 3 / (c->n > 3 ? c->n : 3)};
@@ -329,7 +314,7 @@ static bool falls_short(bx_walker *walker) {
 
 static bool settle(bx_walker *walker) {
     for (int round = 0; round < MAX_ADAPTATIONS && falls_short(walker); round++)
-        if (!remesh(walker, 0, DESIGN_PART, round == 0 ? 0.5 : 1) || !correct_here(walker))
+        if (!remesh(walker, DESIGN_PART, round == 0 ? 0.5 : 1) || !correct_here(walker))
             return false;
     return true;
 }
@@ -347,7 +332,7 @@ bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step) {
     walker->tracer.step = step;
     /* The second mesh suits the multipliers, which the first one knew nothing of. */
     return load(walker, guess) && resume(walker, false, DESIGN_PART) && correct_here(walker) &&
-           remesh(walker, 0, DESIGN_PART, 0.5) && correct_here(walker) && settle(walker);
+           remesh(walker, DESIGN_PART, 0.5) && correct_here(walker) && settle(walker);
 }
 
 /* An uncorrected start is a little off the curve, which no shorter step mends; so then the step may
@@ -357,10 +342,10 @@ static bool try_step(bx_walker *walker, double length) {
     double fastest = 0;
     for (int j = 0; j < walker->orbit.intervals; j++)
         fastest = fmax(fastest, fabs(walker->solver.collocation.stretch[j]));
+    fastest *= fabs(tracer->from.tangent[tracer->m - 1]);
     tracer->step = fmin(fmin(length, MAX_STEP), MAX_STRETCH / fastest);
     tracer->settings.min_step = fmax(MIN_STEP, walker->corrected ? 0 : tracer->step / 4);
     BX_COPY(tracer->bend, walker->orbit.bend, tracer->m);
-    walker->frozen = false;
     return bx_tracer_step(tracer) && (walker->corrected || !tracer->forced) && is_running(walker);
 }
 
@@ -391,7 +376,7 @@ bool bx_walker_refine(bx_walker *walker) {
             walker->orbit.bend[k] =
                 2 * (tracer->to.u[k] - tracer->from.u[k] - length * tracer->from.tangent[k]) /
                 (length * length);
-        if (!remesh(walker, 0, FINE_PART, round == 0 ? least : 1) || !correct_here(walker) ||
+        if (!remesh(walker, FINE_PART, round == 0 ? least : 1) || !correct_here(walker) ||
             !try_step(walker, length))
             return false;
         if (walker->survey.worst <= DESIGN_PART * walker->tolerance)
@@ -419,16 +404,17 @@ bool bx_walker_advance(bx_walker *walker) {
     walker->here = walker->there;
     walker->error = walker->survey.worst;
     bx_tracer_accept(tracer);
-    take_from_tracer(walker, &tracer->from);
+    take_from_tracer(walker);
     BX_COPY(walker->orbit.bend, tracer->bend, tracer->m);
     bool correct = falls_short(walker) || tracer->step < SHORT_STEP;
     if (!correct && trivial_error(walker) < TRIVIAL_GOOD)
         walker->tolerance = fmin(BX_CYCLE_TOLERANCE, 3 * walker->tolerance);
-    if (!remesh(walker, walker->there.s, DESIGN_PART, 0.5))
+    if (!remesh(walker, DESIGN_PART, 0.5))
         return false;
     for (int j = 0; j < walker->orbit.intervals; j++) {
         const bx_collocation *c = &walker->solver.collocation;
-        correct |= fabs(c->speeds[j]) > STRONG_DRIFT * bx_orbit_width(c->mesh, j);
+        correct |= fabs(c->speeds[j] * tracer->from.tangent[tracer->m - 1]) >
+                   STRONG_DRIFT * bx_orbit_width(c->mesh, j);
     }
     return !correct || (correct_here(walker) && settle(walker));
 }
@@ -446,8 +432,7 @@ bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
         return false;
     bx_random random = {1};
     for (int k = 0; k < m; k++)
-        null[k] = k < m - 2 ? bx_random_uniform(&random, -1, 1) : 0;
-    null[m - 1] = 1e-300; /* not a correction, so solved in full */
+        null[k] = k < m - 3 ? bx_random_uniform(&random, -1, 1) : 0;
     solve(walker, null);
     double length = bx_tracer_distance(tracer, null, zero);
     for (int k = 0; k < m; k++)
@@ -466,10 +451,8 @@ bool bx_walker_probe_level(bx_walker *walker, int index, double value, const bx_
             : (bx_hermite){a->parameter, b->parameter, h * a->slope, h * b->slope};
     double s = a->s + h * bx_hermite_solve(cubic, value);
     bx_tracer_interpolate(tracer->probe.u, tracer, s);
-    bx_collocation_move(&walker->solver.collocation, s);
-    walker->frozen = true;
+
     bool pinned = bx_tracer_pin(tracer, index, value);
-    walker->frozen = false;
     /* Beside a fold the pinned system is nearly singular, and has a second solution. */
     return (pinned && fabs(tracer->probe.s - s) <= fmin(s - a->s, b->s - s) / 2) ||
            bx_tracer_probe_between(tracer, index, value, a->s, cubic.start, b->s, cubic.end);

@@ -34,7 +34,6 @@ typedef struct {
         turn_gap;   /* the distance from the last fold, and from that to the one before */
     double error;   /* of `here` */
     bool corrected; /* `here` has been, on its present mesh */
-    bool frozen;    /* the mesh does not move with the distance */
     bx_scratch drift;
     const bx_progress *progress;
     bx_status status;

@@ -2,11 +2,12 @@
 #include "support/check.h"
 
 #include "base/random.h"
+#include "cycles/drift.h"
 #include "cycles/solver.h"
 #include "cycles/vectors.h"
 #include "support/models.h"
 
-enum { INTERVALS = 9, MOST = 30 * INTERVALS * BX_DEGREE + 2 };
+enum { INTERVALS = 9, MOST = 30 * INTERVALS * BX_DEGREE + 3 };
 
 static void make_orbit(bx_orbit *orbit, int n, double parameter, bx_random *random) {
     assert_true(bx_orbit_reset(orbit, n, INTERVALS));
@@ -34,6 +35,12 @@ static void check_solver(const char *text) {
     assert_true(bx_collocation_anchor(&solver.collocation, &orbit, 0.3));
 
     int m = bx_orbit_length(&orbit);
+    for (int k = 0; k < m; k++)
+        orbit.tangent[k] = bx_random_uniform(&random, -1, 1);
+    bx_scratch scratch = {0};
+    assert_true(bx_drift_begin(&solver.collocation, &orbit, true, 1.0 / m, &scratch));
+    bx_scratch_clear(&scratch);
+    orbit.u[m - 1] = 0.5;
     for (int k = 0; k < m; k++) {
         change[k] = bx_random_uniform(&random, -1, 1);
         border[k] = bx_random_uniform(&random, -1, 1) / m;
