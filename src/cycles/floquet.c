@@ -8,9 +8,8 @@
 #include "cycles/vectors.h"
 
 static const double RELIABLE_ERROR = 1e-4, LEAST_MARGIN = 1e-7, MARGIN_PER_ERROR = 10;
-/* When all are this far from the circle, in log modulus, a larger error still gives the stability.
- */
-static const double FAR = 2, ROUGH_ERROR = 3e-3;
+/* A larger error still gives the stability, if none is within so many errors of the circle. */
+static const double ROUGH_ERROR = 3e-3, ROUGH_MARGIN = 100;
 static const double NEAR_ONE = 0.25;
 /* A multiplier is written as at most exp of this. */
 static const double LARGEST_LOG = 700;
@@ -22,13 +21,15 @@ static const double NEGLIGIBLE_MODULUS = 1e-3;
 /* Two starting vectors, since symmetry makes multipliers double. */
 enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240, SHRINK_EVERY = 4 };
 
-bool bx_multipliers_far(const bx_multipliers *multipliers) {
-    return bx_multipliers_above(multipliers, -FAR) == bx_multipliers_above(multipliers, FAR);
+bool bx_multipliers_clear_by(const bx_multipliers *multipliers, double log_modulus) {
+    return bx_multipliers_above(multipliers, -log_modulus) ==
+           bx_multipliers_above(multipliers, log_modulus);
 }
 
 bool bx_multipliers_reliable(const bx_multipliers *multipliers) {
-    return multipliers->error <= RELIABLE_ERROR ||
-           (multipliers->error <= ROUGH_ERROR && bx_multipliers_far(multipliers));
+    double error = multipliers->error;
+    return error <= RELIABLE_ERROR ||
+           (error <= ROUGH_ERROR && bx_multipliers_clear_by(multipliers, ROUGH_MARGIN * error));
 }
 
 double bx_multipliers_margin(const bx_multipliers *multipliers) {
@@ -43,8 +44,7 @@ int bx_multipliers_above(const bx_multipliers *multipliers, double level) {
 }
 
 bool bx_multipliers_neutral(const bx_multipliers *multipliers) {
-    double margin = bx_multipliers_margin(multipliers);
-    return bx_multipliers_above(multipliers, -margin) > bx_multipliers_above(multipliers, margin);
+    return !bx_multipliers_clear_by(multipliers, bx_multipliers_margin(multipliers));
 }
 
 double bx_multipliers_log_modulus(const bx_multipliers *multipliers, int rank) {

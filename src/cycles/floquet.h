@@ -17,8 +17,8 @@ typedef struct {
     double error; /* of those near the unit circle; INFINITY when they could not be found */
 } bx_multipliers;
 
-/* Whether all are several times larger or smaller than 1. */
-bool bx_multipliers_far(const bx_multipliers *multipliers);
+/* Whether all are at least so far from the unit circle. */
+bool bx_multipliers_clear_by(const bx_multipliers *multipliers, double log_modulus);
 /* Whether they are accurate enough to give the stability, or to label a point. */
 bool bx_multipliers_reliable(const bx_multipliers *multipliers);
 /* The log modulus within which one cannot be told from the unit circle. */

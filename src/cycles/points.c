@@ -2,17 +2,32 @@
 
 #include <math.h>
 
-bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity) {
-    bx_diagram *diagram = follower->diagram;
+/* The index of the point that the last row is, or -1. */
+static int find_listed(const bx_follower *follower, bx_point_type type) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
-    for (int k = 0; k < diagram->point_count; k++) {
-        const bx_point *point = &diagram->points[k];
+    for (int k = follower->diagram->point_count - 1; k >= 0; k--) {
+        const bx_point *point = &follower->diagram->points[k];
         if (point->type == type && point->kind == BX_CYCLE &&
             (type != BX_AT || point->parameters[0] == row->parameter) &&
             bx_follower_same_cycle(follower, row, point->parameters[0], point->period, point->state,
                                    point->max))
-            return false;
+            return k;
     }
+    return -1;
+}
+
+/* A point that is met twice running is one that the change of mesh has moved. */
+static bool was_just_listed(const bx_follower *follower, bx_point_type type) {
+    int k = find_listed(follower, type);
+    return k >= 0 && k >= follower->diagram->point_count - 2 &&
+           follower->diagram->points[k].branch == follower->branch;
+}
+
+bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity) {
+    bx_diagram *diagram = follower->diagram;
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    if (find_listed(follower, type) >= 0)
+        return false;
     bx_point *point =
         bx_record_point(diagram, type, follower->branch, row, &follower->walker.coordinates);
     if (point)
@@ -90,7 +105,7 @@ void bx_points_pass(bx_follower *follower, bx_point_type type, int multiplicity,
                 type == BX_PD, multiplicity);
     } else if (type == BX_BPC) {
         pass_known_crossing(follower);
-    } else if (follower->walker.status == BX_OK) {
+    } else if (follower->walker.status == BX_OK && !was_just_listed(follower, type)) {
         follower->end = "known branch";
     }
 }

@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "continuation/hermite.h"
 #include "cycles/drift.h"
+#include "cycles/pace.h"
 #include "cycles/vectors.h"
 
 /* A mesh is laid out for this part of the tolerance, since the next cycle will differ; a mesh for
@@ -14,8 +15,10 @@ static const double DESIGN_PART = 0.1, FINE_PART = 0.003;
 /* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
  * the first of these, and relaxed again below the second. */
 static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
-/* That error counts for this much while no multiplier is near the unit circle. */
-static const double FAR_WEIGHT = 0.1;
+/* That error counts for less while every multiplier is far from the circle, in log modulus; and
+ * less still where the rates have corners, since it then falls only with the first power of the
+ * mesh. */
+static const double FAR = 2, FAR_WEIGHT = 0.1, CORNER_CLEARANCE = 0.1, CORNER_WEIGHT = 0.003;
 /* A step may end with this error, which the next mesh then removes. */
 static const double STEP_ERROR = 3e-5;
 /* The longest step changes the amplitude of a small cycle by half, the period by 40 %, or the
@@ -35,11 +38,9 @@ static const double OVERSHOOT = 1.05;
 static const double PARAMETER_NOISE = 1e-7;
 /* A Newton iterate whose period is off by this in its logarithm has diverged. */
 static const double WILD_PERIOD = 3;
-/* A bulge of the multipliers' path below this is not looked into. */
-static const double HARMLESS_BULGE = 2e-3;
 /* A cycle that comes back this closely part way round is a shorter one, gone round again. */
 static const double REPEATS = 1e-4;
-enum { MAX_ADAPTATIONS = 8, MAX_RETAKES = 3, STEPS_BETWEEN_TURNS = 2 };
+enum { MAX_ADAPTATIONS = 8, MAX_RETAKES = 3 };
 /* Intervals spent on the multipliers alone, for a model of up to three variables. */
 enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
 
@@ -123,41 +124,6 @@ bool bx_walker_is_flat(const bx_walker *walker, double slope, double parameter) 
     return fabs(slope) <= PARAMETER_NOISE * fmax(fabs(parameter), walker->high - walker->low);
 }
 
-/* Two folds within one step leave the slopes at its ends alike, but show in the cubic between. */
-static bool hides_folds(const bx_walker *walker) {
-    const bx_sample *a = &walker->here, *b = &walker->there;
-    double mean = (b->parameter - a->parameter) / b->s;
-    if (a->slope * b->slope <= 0 || bx_walker_is_flat(walker, mean * b->s, a->parameter))
-        return false;
-    /* Fritsch and Carlson (1980), with a margin. */
-    return mean / a->slope < 0 || hypot(a->slope, b->slope) > 2.8 * fabs(mean);
-}
-
-/* Distance from the unit circle, between -1 and 1. */
-static double height(const bx_sample *sample, int rank) {
-    return tanh(bx_multipliers_log_modulus(&sample->multipliers, rank) / 2);
-}
-
-/* A multiplier must not cross the circle and return unseen. The parabola through three cycles says
- * how far it can bulge from the chord of this step. */
-static double multiplier_verdict(const bx_walker *walker) {
-    const bx_sample *before = &walker->before, *a = &walker->here, *b = &walker->there;
-    if (!(before->s < 0) || !bx_multipliers_reliable(&before->multipliers) ||
-        !bx_multipliers_reliable(&a->multipliers) || !bx_multipliers_reliable(&b->multipliers))
-        return 0;
-    int outside = bx_multipliers_above(&a->multipliers, 0);
-    double verdict = 0;
-    for (int rank = outside > 0 ? outside - 1 : 0; rank <= outside; rank++) {
-        double start = height(a, rank), end = height(b, rank);
-        double bend = (end - start) / b->s - (height(before, rank) - start) / before->s;
-        double bulge = bend * b->s * b->s / (b->s - before->s) / 4 * (start > 0 ? 1 : -1);
-        double room = pow(sqrt(fabs(start)) + sqrt(fabs(end)), 2) / 4;
-        if (start * end > 0 && bulge > 0)
-            verdict = fmax(verdict, sqrt(bulge / (room / 3 + HARMLESS_BULGE)));
-    }
-    return verdict;
-}
-
 static void sample_and_heed(bx_sample *sample, bx_walker *walker, const bx_place *place) {
     bx_walker_sample(sample, walker, place);
     if (walker->solver.floquet.gains && !walker->solver.out_of_memory)
@@ -173,14 +139,15 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
     bx_walker *walker = self;
     if (!survey(walker, to->u))
         return 0;
-    double allowed = fmax(STEP_ERROR * walker->tolerance / BX_CYCLE_TOLERANCE, 30 * walker->error);
+    double allowed =
+        fmax(STEP_ERROR * sqrt(walker->tolerance / BX_CYCLE_TOLERANCE), 30 * walker->error);
     double verdict = pow(walker->survey.worst / allowed, 1.0 / BX_BASIS);
     if (verdict > 1 && to->s > MIN_STEP)
         return verdict;
     sample_and_heed(&walker->there, walker, to);
     if (to->s < SHORT_STEP)
         return verdict;
-    return fmax(fmax(verdict, multiplier_verdict(walker)), hides_folds(walker) ? 1.6 : 0);
+    return fmax(verdict, bx_pace_verdict(walker));
 }
 
 static const bx_problem PROBLEM = {linearise, residual, solve, scale, judge};
@@ -296,7 +263,10 @@ static bool remesh(bx_walker *walker, double part, double least_pieces) {
 
 static double trivial_error(const bx_walker *walker) {
     const bx_multipliers *multipliers = &walker->here.multipliers;
-    return multipliers->error * (bx_multipliers_far(multipliers) ? FAR_WEIGHT : 1);
+    bool has_corners = bx_system_switch_count(walker->coordinates.plain_system) > 0;
+    if (has_corners && bx_multipliers_clear_by(multipliers, CORNER_CLEARANCE))
+        return multipliers->error * CORNER_WEIGHT;
+    return multipliers->error * (bx_multipliers_clear_by(multipliers, FAR) ? FAR_WEIGHT : 1);
 }
 
 /* Whether `here` needs another mesh. Poor multipliers tighten the tolerance. */
@@ -353,10 +323,7 @@ bool bx_walker_step(bx_walker *walker) {
     bx_sample start = walker->here;
     double room = start.slope > 0 ? walker->high - start.parameter : start.parameter - walker->low;
     double length = fmin(walker->tracer.step, OVERSHOOT * room / fabs(start.slope));
-    /* Folds that wind into a homoclinic orbit are too slight to shorten the steps, but evenly
-     * spaced. */
-    length = fmin(length, fmax(walker->turn_gap, walker->since_turn - walker->turn_gap) /
-                              STEPS_BETWEEN_TURNS);
+    length = fmin(length, bx_pace_limit(walker));
     if (try_step(walker, length))
         return true;
     if (walker->corrected || !correct_here(walker))
@@ -386,18 +353,8 @@ bool bx_walker_refine(bx_walker *walker) {
     return true;
 }
 
-static void note_turn(bx_walker *walker) {
-    const bx_sample *a = &walker->here, *b = &walker->there;
-    walker->since_turn += b->s;
-    if (a->slope * b->slope >= 0 || bx_walker_is_flat(walker, b->slope - a->slope, a->parameter))
-        return;
-    double past = b->s * b->slope / (b->slope - a->slope);
-    walker->turn_gap = walker->since_turn - past;
-    walker->since_turn = past;
-}
-
 bool bx_walker_advance(bx_walker *walker) {
-    note_turn(walker);
+    bx_pace_note_step(walker);
     bx_tracer *tracer = &walker->tracer;
     walker->before = walker->here;
     walker->before.s = -walker->there.s;
