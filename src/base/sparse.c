@@ -137,14 +137,17 @@ static double scale_for(double size) {
     return size;
 }
 
-/* Adds the entries up, each row scaled by its largest. */
+/* Adds the entries up, each row scaled by its largest; for KLU by their sum, so that a full row (a
+ * total, a border) is seldom an early pivot, which would fill the factors. */
 static inline bool assemble(bx_sparse *matrix, const double *entries, int width) {
     double *scale = matrix->row_scale, *values = matrix->values, total = 0;
+    bool by_sum = matrix->symbolic != NULL;
     BX_ZERO(scale, matrix->n);
     BX_ZERO(values, matrix->size * width);
     for (int e = 0; e < matrix->count; e++) {
         double size = fabs(entries[e * width]) + (width == 2 ? fabs(entries[2 * e + 1]) : 0);
-        scale[matrix->row[e]] = bx_larger(scale[matrix->row[e]], size);
+        double *row_size = &scale[matrix->row[e]];
+        *row_size = by_sum ? *row_size + size : bx_larger(*row_size, size);
         total += size * 0;
     }
     for (int i = 0; i < matrix->n; i++)
