@@ -195,6 +195,7 @@ class Model:
     def sweep(self, grid: Optional[Mapping[str, Union[str, Iterable[Number]]]] = None,
               settings: Optional[Mapping[str, Setting]] = None, *,
               table: Optional[FileName] = None, time: Optional[Number] = None,
+              transient: Optional[Number] = None,
               threads: Optional[int] = None, shard: Optional[tuple[int, int]] = None,
               resume: bool = False, output: Optional[FileName] = None,
               options: Optional[Mapping[str, object]] = None, **more: Setting) -> Result:
@@ -203,7 +204,8 @@ class Model:
         a simulation."""
         words = [("grid", f"{name}={_listed(values)}") for name, values in (grid or {}).items()]
         words += _settings({**(settings or {}), **more})
-        words += _given(table=table, time=time, threads=threads, resume=bool(resume),
+        words += _given(table=table, time=time, transient=transient, threads=threads,
+                        resume=bool(resume),
                         shard=shard and "/".join(map(_number, shard)), output=output)
         return _run(self._handle, "sweep", words, options)
 

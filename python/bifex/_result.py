@@ -137,12 +137,14 @@ class Result(Record):
              z: Optional[str] = None, logx: bool = False, logy: bool = False,
              xlim: Limits = (None, None), ylim: Limits = (None, None),
              orbit: Union[float, str, Sequence[float]] = (), inset: bool = True, title: str = "",
-             size: Optional[tuple[float, float]] = None, ax: Any = None) -> Any:
+             size: Optional[tuple[float, float]] = None, ax: Any = None,
+             slice: Optional[Mapping[str, float]] = None) -> Any:
         """Draws what `bifex plot` does, with the same options, into `ax` or a new figure.
         Returns matplotlib's axes, or a list of them for several names in `y`."""
         options = Options(x=x, y=(y,) if isinstance(y, str) else tuple(y), z=z, logx=logx,
                           logy=logy, xlim=xlim, ylim=ylim, inset=inset, title=title, size=size,
-                          orbit=tuple(map(str, np.atleast_1d(orbit))))
+                          orbit=tuple(map(str, np.atleast_1d(orbit))),
+                          slice=tuple(f"{name}={value}" for name, value in (slice or {}).items()))
         panels = _figures.draw(self._node, options, ax)
         return panels[0] if len(panels) == 1 else panels
 

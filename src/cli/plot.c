@@ -26,6 +26,7 @@ const bx_plot_option bx_plot_options[] = {
     {"xlim", "LO:HI", "limits of the horizontal axis; either may be left out"},
     {"ylim", "LO:HI", "limits of the vertical axis"},
     {"orbit", "VALUE,...|all", "draw a diagram's cycles at these values of the parameter"},
+    {"slice", "NAME=VALUE,...", "fix axes of a sweep at the nearest of their values"},
     {"no-inset", NULL, "do not magnify the place where points crowd"},
     {"title", "TEXT", "a title above the figure"},
     {"size", "WxH", "width and height of the figure in centimetres"},

@@ -17,6 +17,8 @@ DRAWINGS: dict[str, tuple[str, set[str]]] = {
     "equilibria": ("spectrum", set()),
     "roots": ("spectrum", set()),
     "simulate": ("simulate", {"x", "y", "z"}),
+    "sweep": ("sweep", {"x", "y", "z", "slice"}),
+    "merge": ("sweep", {"x", "y", "z", "slice"}),
 }
 
 
@@ -25,7 +27,8 @@ def check(analysis: str, options: Options) -> None:
     if analysis not in DRAWINGS:
         raise InputError(f"a result of '{analysis}' has no figure; these have: "
                          + ", ".join(DRAWINGS))
-    for name, flag in (("x", "-x"), ("y", "-y"), ("z", "-z"), ("orbit", "--orbit")):
+    for name, flag in (("x", "-x"), ("y", "-y"), ("z", "-z"), ("orbit", "--orbit"),
+                       ("slice", "--slice")):
         if getattr(options, name) and name not in DRAWINGS[analysis][1]:
             raise InputError(f"{flag} does not apply to a figure of '{analysis}'; leave it out")
     if DRAWINGS[analysis][0] == "spectrum" and (options.logx or options.logy):

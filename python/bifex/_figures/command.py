@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._tree import match_name
 from . import check, draw
 from .options import Options, from_words
+from .sweep_cut import further_names
 from .text import printable
 
 # Without dates, the same result gives the same bytes.
@@ -84,6 +85,8 @@ def _act(action: str, figure: str, subject: str, words: list[tuple[str, str]]) -
         return
     check(subject, options)
     quantities = [value for name, value in words if name == "quantity"]
+    if subject == "sweep":
+        quantities += further_names(quantities)
     for name, value in [("x", options.x), ("z", options.z), *(("y", y) for y in options.y)]:
         if quantities and value is not None and value.lower() not in BUILT_IN_NAMES:
             match_name(value, quantities, "-" + name)

@@ -27,6 +27,11 @@ class _Group(Mapping[str, Any]):
         value = self._group.attrs[name]
         return value.decode(errors="replace") if isinstance(value, bytes) else value
 
+    def part(self, name: str, index: tuple[Any, ...]) -> Any:
+        """Reads no more of an array than the index selects."""
+        item = self._group[name]
+        return item.asstr(errors="replace")[index] if item.dtype.kind in "OS" else item[index]
+
     def __contains__(self, name: object) -> bool:
         return name in self._group or name in self._group.attrs
 

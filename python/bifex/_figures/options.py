@@ -24,6 +24,7 @@ class Options:
     xlim: Limits = (None, None)
     ylim: Limits = (None, None)
     orbit: tuple[str, ...] = ()
+    slice: tuple[str, ...] = ()
     inset: bool = True
     title: str = ""
     size: Optional[tuple[float, float]] = None
@@ -38,6 +39,13 @@ class Options:
         if self.size and not all(SIZES[0] <= side <= SIZES[1] for side in self.size):
             raise InputError(f"--size: each side must be from {SIZES[0]:g} to {SIZES[1]:g} cm")
         self.orbit_values()
+        self.slice_values()
+
+    def slice_values(self) -> list[tuple[str, float]]:
+        if not all("=" in text for text in self.slice):
+            raise InputError("--slice: name an axis and its value, as in --slice b=0.02")
+        pairs = [text.partition("=") for text in self.slice]
+        return [(name.strip(), _number("--slice", value)) for name, _, value in pairs]
 
     def orbit_values(self) -> list[float]:
         """Empty for "all". A value may be written as for --at, after the parameter's name."""
@@ -79,7 +87,7 @@ def from_words(words: Iterable[tuple[str, str]]) -> Options:
     fields: dict[str, Any] = {}
     for name, text in words:
         option = ("-" if len(name) == 1 else "--") + name
-        if name in ("y", "orbit"):
+        if name in ("y", "orbit", "slice"):
             fields[name] = fields.get(name, ()) + tuple(part.strip() for part in text.split(","))
         elif name in ("xlim", "ylim"):
             fields[name] = tuple(_number(option, part) if part else None

@@ -11,6 +11,10 @@ enum { R0 = BX_REASON_COLUMN + 1, COUNT, STABLE, STATE };
 enum { DISEASE_FREE_IS_STABLE = 1, ANOTHER_IS_STABLE = 2 };
 /* Carried states this close are one; and up to NEAR, a search must say whether they are. */
 static const double SAME = 1e-6, NEAR = 1e-3;
+enum { FAR_PROBES = 2, MOST_NEAR = 4 };
+/* In logarithms: the spread of probes about the natural sizes, and the least about an equilibrium.
+ */
+static const double FAR = 5, CLOSEST = 0.03;
 
 void bx_census_add_columns(bx_sweep_plan *plan) {
     bx_columns *columns = &plan->columns;
@@ -105,6 +109,37 @@ static bool list_states(bx_equilibria *list, const double *others, int count,
     return true;
 }
 
+static void draw_far(double *probe, const bx_counter *c, bx_random *random) {
+    for (int i = 0; i < c->plan->model->n; i++) {
+        bool negative =
+            !c->plan->model->variables[i].nonnegative && bx_random_uniform(random, -1, 2) < 0;
+        probe[i] = (negative ? -1 : 1) * c->natural[i] * exp(bx_random_uniform(random, -FAR, FAR));
+    }
+}
+
+/* Equilibria are born in pairs, so one that is known may have a partner close by, on its face. */
+static void draw_near(double *probe, const double *known, int n, bx_random *random) {
+    double spread = exp(bx_random_uniform(random, log(CLOSEST), 1));
+    for (int i = 0; i < n; i++)
+        probe[i] = known[i] * exp(bx_random_uniform(random, -spread, spread));
+}
+
+/* The search draws the same starts in every cell, and so has the same blind spots. These starts
+ * differ from cell to cell, and what one of them finds is carried to the others. */
+static bool add_probes(bx_counter *c, const bx_census *census, int cell) {
+    int n = c->plan->model->n, near = census->count < MOST_NEAR ? census->count : MOST_NEAR;
+    bx_equilibria *guesses = &c->guesses;
+    bx_random random = {c->tile->number * BX_MOST_CELLS_PER_TILE + cell};
+    if (!BX_RESERVE(guesses->states, guesses->capacity, (guesses->count + FAR_PROBES + near) * n))
+        return false;
+    for (int k = 0; k < FAR_PROBES; k++)
+        draw_far(guesses->states + (size_t)guesses->count++ * n, c, &random);
+    for (int k = 0; k < near; k++)
+        draw_near(guesses->states + (size_t)guesses->count++ * n,
+                  item(census, n, (cell + k) % census->count), n, &random);
+    return true;
+}
+
 static bx_status search_at(bx_census *census, bx_counter *c, bx_site *site) {
     int n = c->plan->model->n;
     BX_TRY(bx_search_run(&c->found, site->search, NULL, c->guesses.states, c->guesses.count,
@@ -189,15 +224,26 @@ bx_status bx_census_search(bx_census *census, bx_counter *c, int cell) {
         return BX_NO_MEMORY;
     if (!move(c, cell))
         return search_on_own_site(census, c, cell);
-    bx_status status = search_at(census, c, &c->shared);
+    BX_COPY(c->natural, bx_search_sizes(c->shared.search, NULL), n);
+    bx_status status =
+        add_probes(c, census, cell) ? search_at(census, c, &c->shared) : BX_NO_MEMORY;
     if (is_fatal(status))
         return status;
-    if (c->carries)
-        BX_COPY(c->natural, bx_search_sizes(c->shared.search, NULL), n);
     /* These are the signs of a total that only this cell's values conserve. */
     if (status != BX_OK || census->not_isolated || census->zero_root)
         return search_on_own_site(census, c, cell);
-    return c->carries ? BX_OK : bx_census_record(census, c, cell);
+    return BX_OK;
+}
+
+bx_status bx_census_glance(bx_census *census, bx_counter *c, int cell) {
+    move(c, cell);
+    if (!list_states(&c->guesses, c->state, 0, census, c->plan->model->n) ||
+        !add_probes(c, census, cell))
+        return BX_NO_MEMORY;
+    BX_TRY(bx_search_run(&c->found, c->shared.search, NULL, c->guesses.states, c->guesses.count,
+                         BX_SEARCH_GUESSES));
+    census->unsure |= c->found.count != census->count;
+    return BX_OK;
 }
 
 /* Leaves the answer in c->state. */

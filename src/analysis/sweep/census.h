@@ -24,7 +24,6 @@ typedef struct {
     const bx_progress *progress;
     bx_tile *tile; /* set these two before a tile's first cell, which must be searched */
     bx_box box;
-    bool carries; /* whether bx_census_carry will be called */
     bx_site shared;
     bx_settler settler;
     bx_spectrum spectrum;
@@ -47,6 +46,8 @@ void bx_census_add_columns(bx_sweep_plan *plan);
 
 /* The full search of `bifex equilibria`, with what the census holds as further guesses. */
 bx_status bx_census_search(bx_census *census, bx_counter *counter, int cell);
+/* Tries a few starts in a cell that was carried, and leaves the census unsure if they disagree. */
+bx_status bx_census_glance(bx_census *census, bx_counter *counter, int cell);
 /* Adds the equilibria to which Newton's method leads from a neighbour's. */
 bx_status bx_census_carry(bx_census *census, bx_counter *counter, int cell, const bx_census *from);
 bx_status bx_census_record(bx_census *census, bx_counter *counter, int cell);

@@ -1,7 +1,7 @@
-/* Sweeps of equilibria. On a coarse grid each cell gets the full search. On a fine one that would
- * be nearly all the work, so within a tile only a lattice of cells is searched, and equilibria are
- * carried from cell to cell in every direction. Wherever two neighbours then differ, or carrying
- * went wrong, those cells are searched too, until nothing new is found. */
+/* Sweeps of equilibria. Within a tile, equilibria are carried from cell to cell in every direction,
+ * so that what a search finds in one cell is not missed in the next. On a coarse grid every cell is
+ * searched too. On a fine one that would be nearly all the work, so only a lattice of cells is, and
+ * then every cell that differs from a neighbour or where carrying went wrong. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -11,9 +11,8 @@ enum {
     /* However fine the grid, it gets about this many searches in all and along each axis. */
     FEWEST_SEARCHES = 4096,
     FEWEST_ALONG_AN_AXIS = 24,
-    LONGEST_STRIDE = 8,
-    FEWEST_TILES = 256,        /* of a coarse grid, so that they share out evenly */
-    CARRIED_PER_SEARCHED = 16, /* how much larger a tile can be on a fine one */
+    LONGEST_STRIDE = 8, /* unless a longer one leaves plenty along the axis */
+    PLENTY = 1000,
     SMALL_MODEL = 8,
     MIDDLE_MODEL = 32,
 };
@@ -33,11 +32,17 @@ typedef struct {
     int capacity;
 } worker;
 
-/* As many as take a fraction of a second, if they are carried. */
-static size_t most_cells(const bx_model *model) {
+/* As many as take a second at most. */
+static size_t most_cells(const bx_model *model, bool all_searched) {
     if (model->n <= SMALL_MODEL && model->lag_count == 0)
-        return 4096;
-    return model->n <= (model->lag_count ? SMALL_MODEL : MIDDLE_MODEL) ? 256 : 16;
+        return all_searched ? 256 : 4096;
+    if (model->n <= (model->lag_count ? SMALL_MODEL : MIDDLE_MODEL))
+        return all_searched ? 36 : 256;
+    return all_searched ? 4 : 16;
+}
+
+static size_t side_of_cube(size_t cells, double rank) {
+    return (size_t)(pow((double)cells, 1 / rank) + 1e-6);
 }
 
 /* Sets `side` to the length of a tile along the fine axes. */
@@ -49,10 +54,11 @@ static lattice choose_lattice(size_t *side, const bx_sweep_plan *plan) {
         int axis = grid->inputs[i].axis;
         double stride = floor((double)grid->tiling.shape[axis] / FEWEST_ALONG_AN_AXIS);
         l.fine[axis] = grid->inputs[i].is_ordered && stride >= 2;
-        thinning *= l.fine[axis] ? fmin(stride, LONGEST_STRIDE) : 1;
+        stride = fmax(fmin(stride, LONGEST_STRIDE), (double)grid->tiling.shape[axis] / PLENTY);
+        thinning *= l.fine[axis] ? stride : 1;
         fine_count += l.fine[axis];
     }
-    *side = (size_t)(pow((double)most_cells(plan->model), 1 / fmax(fine_count, 2)) + 1e-6);
+    *side = side_of_cube(most_cells(plan->model, false), fmax(fine_count, 2));
     thinning = fmin(thinning, (double)bx_tiling_cells(&grid->tiling) / FEWEST_SEARCHES);
     while ((double)(l.period + l.step) <= fmin(thinning, (double)*side)) {
         l.period += l.step;
@@ -66,15 +72,12 @@ static void lay_out(bx_sweep_plan *plan) {
     bx_census_add_columns(plan);
     size_t side;
     lattice l = choose_lattice(&side, plan);
-    if (l.period == 1) {
-        size_t share = bx_tiling_cells(tiling) / FEWEST_TILES;
-        size_t most = most_cells(plan->model) / CARRIED_PER_SEARCHED;
-        bx_tiling_grow(tiling, share < most ? share : most);
-        return;
-    }
-    for (int k = 0; k < tiling->rank; k++) {
-        size_t along = (tiling->shape[k] + side - 1) / side;
-        tiling->tile[k] = l.fine[k] ? (tiling->shape[k] + along - 1) / along : 1;
+    size_t room = most_cells(plan->model, true);
+    for (int k = tiling->rank - 1; k >= 0; k--) {
+        size_t most = l.period == 1 ? side_of_cube(room, k + 1) : l.fine[k] ? side : 1;
+        size_t along = (tiling->shape[k] + most - 1) / most;
+        tiling->tile[k] = (tiling->shape[k] + along - 1) / along;
+        room /= l.period == 1 ? tiling->tile[k] : 1;
     }
 }
 
@@ -85,7 +88,6 @@ static bx_status open_worker(void **made, const bx_sweep_plan *plan, const bx_pr
         return bx_no_memory(error);
     BX_TRY(bx_counter_init(&w->counter, plan, progress, error));
     w->lattice = choose_lattice(&(size_t){0}, plan);
-    w->counter.carries = w->lattice.period > 1;
     size_t cells = bx_tiling_box(&plan->grid.tiling, 0).cells;
     w->cells = BX_NEW(&w->counter.arena, bx_census, cells);
     w->changed = BX_NEW(&w->counter.arena, bool, cells);
@@ -130,14 +132,31 @@ static bool is_on_lattice(const worker *w, int cell) {
     return sum == 0;
 }
 
+/* On how many of the tile's sides the cell lies, at most one an axis. */
+static int count_sides(const worker *w, int cell, int *axes) {
+    int sides = *axes = 0;
+    for (int k = w->counter.plan->grid.tiling.rank - 1; k >= 0; k--) {
+        int extent = (int)w->counter.box.extent[k], place = cell % extent;
+        *axes += extent > 1;
+        sides += extent > 1 && (place == 0 || place == extent - 1);
+        cell /= extent;
+    }
+    return sides;
+}
+
+/* The tip of a region may reach into the tile and miss the lattice, so its rim is watched. */
 static bx_status first_visit(worker *w, int cell) {
     bx_census *census = &w->cells[cell];
     int neighbours[2 * BX_MAX_AXES];
     *census = (bx_census){.items = census->items, .capacity = census->capacity};
     w->changed[cell] = true;
-    if (w->counter.carries && cell > 0 && find_neighbours(neighbours, w, cell) > 0)
+    if (cell > 0 && find_neighbours(neighbours, w, cell) > 0)
         BX_TRY(bx_census_carry(census, &w->counter, cell, &w->cells[neighbours[0]]));
-    if (census->unsure || is_on_lattice(w, cell))
+    int axes, sides = count_sides(w, cell, &axes);
+    bool is_due = sides == axes || is_on_lattice(w, cell);
+    if (!is_due && !census->unsure && sides > 0)
+        BX_TRY(bx_census_glance(census, &w->counter, cell));
+    if (is_due || census->unsure)
         return bx_census_search(census, &w->counter, cell);
     return BX_OK;
 }
@@ -208,8 +227,7 @@ static bx_status compute(bx_tile *tile, void *user) {
     w->counter.box = bx_tiling_box(&w->counter.plan->grid.tiling, tile->number);
     for (int cell = 0; cell < tile->cells; cell++)
         BX_TRY(first_visit(w, cell));
-    if (w->counter.carries)
-        BX_TRY(reconcile(w, tile->cells));
+    BX_TRY(reconcile(w, tile->cells));
     for (int cell = 0; cell < tile->cells; cell++)
         BX_TRY(bx_census_record(&w->cells[cell], &w->counter, cell));
     return BX_OK;

@@ -1,9 +1,11 @@
 #include "analysis/sweep/plan.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "analysis/simulate_options.h"
+#include "models/names.h"
 #include "models/totals.h"
 #include "results/notes.h"
 
@@ -50,8 +52,11 @@ static int make_parameter(bx_model *model, const bx_input *input) {
     int index = model->parameter_count++;
     bx_variable *variable = &model->variables[input->index];
     model->values[index] = input->values[0];
-    model->parameters[index] = (bx_parameter){
-        .name = variable->name, .exact = bx_graph_number(&model->graph, input->values[0])};
+    char name[BX_MAX_NAME + sizeof "(0)"];
+    snprintf(name, sizeof name, "%s(0)", variable->name);
+    model->parameters[index] =
+        (bx_parameter){.name = bx_arena_string(&model->arena, name),
+                       .exact = bx_graph_number(&model->graph, input->values[0])};
     variable->initial = variable->history = bx_graph_leaf(&model->graph, BX_OP_PARAMETER, index, 0);
     return index;
 }
@@ -75,7 +80,27 @@ static bool copy_model(bx_sweep_plan *plan, const bx_model *given) {
         const bx_input *input = &grid->inputs[i];
         plan->swept[i] = input->is_variable ? make_parameter(model, input) : input->index;
     }
-    return !model->graph.failed;
+    return !model->graph.failed && !model->arena.failed;
+}
+
+/* The model's own values may be unfit where the sweep's are not, as for a delay. So the first and
+ * the last cell are tried too, before the whole sweep is refused. */
+static bx_status check_setting(bx_sweep_plan *plan, const bx_options *options, int range_count,
+                               bx_error *error) {
+    enum { OWN, FIRST, LAST };
+    bx_model *model = bx_model_copy(plan->model);
+    bx_status status = model ? BX_BAD_INPUT : bx_no_memory(error);
+    for (int attempt = OWN; attempt <= LAST && status == BX_BAD_INPUT; attempt++) {
+        for (int i = 0; attempt != OWN && i < plan->grid.input_count; i++) {
+            const bx_input *input = &plan->grid.inputs[i];
+            size_t last = plan->grid.tiling.shape[input->axis] - 1;
+            model->values[plan->swept[i]] = input->values[attempt == FIRST ? 0 : last];
+        }
+        bx_setting_clear(&plan->setting);
+        status = bx_setting_init(&plan->setting, model, &plan->range, range_count, options, error);
+    }
+    bx_model_free(model);
+    return status;
 }
 
 static bx_status read_setting(bx_sweep_plan *plan, const bx_request *request, bx_error *error) {
@@ -89,8 +114,7 @@ static bx_status read_setting(bx_sweep_plan *plan, const bx_request *request, bx
             return bx_fail(error, BX_BAD_INPUT,
                            "%s is both swept and varied; take it out of the grid or the table",
                            plan->grid.inputs[i].name);
-    return bx_setting_init(&plan->setting, request->model, &plan->range, vary != NULL,
-                           request->options, error);
+    return check_setting(plan, request->options, vary != NULL, error);
 }
 
 bx_status bx_sweep_plan_read(bx_sweep_plan *plan, const bx_request *request, bx_error *error) {

@@ -30,7 +30,7 @@ struct bx_sweep_plan {
     /* A copy in which each swept initial value has become a parameter. */
     bx_model *model;
     int *swept;         /* that parameter, for each input; then the varied one */
-    bx_setting setting; /* at the model's own values, for its guesses; not with --time */
+    bx_setting setting; /* for its guesses; not with --time */
     bx_range range;     /* of --vary */
     bx_run run;         /* of --time */
     bool thorough;

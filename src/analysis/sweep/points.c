@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "analysis/sweep/site.h"
+#include "models/graph/walk.h"
 #include "models/r0.h"
 
 enum {
@@ -22,6 +23,7 @@ typedef struct {
     const bx_sweep_plan *plan;
     const bx_progress *progress;
     bx_site shared;
+    bx_branches_request request;
     bx_r0 *r0;
     bx_equilibria found;
     bx_diagram diagram;
@@ -50,6 +52,38 @@ static void lay_out(bx_sweep_plan *plan) {
                        cells < MOST_CELLS_PER_TILE ? cells : MOST_CELLS_PER_TILE);
 }
 
+/* Whether the equilibria can move with the varied parameter; not if it only enters delays. */
+static bool moves_equilibria(const bx_sweep_plan *plan) {
+    const bx_model *model = plan->model;
+    bx_arena arena = {0};
+    bx_walk walk;
+    bx_expr *formulas = BX_NEW(&arena, bx_expr, 2 * model->n);
+    for (int i = 0; formulas && i < model->n; i++) {
+        formulas[i] = model->variables[i].rate;
+        formulas[model->n + i] = model->variables[i].initial;
+    }
+    bool moves = !formulas || !bx_walk_init(&walk, &arena, &model->graph, formulas, 2 * model->n);
+    for (int k = 0; !moves && k < walk.count; k++) {
+        const bx_term *term = &model->graph.terms[walk.ids[k]];
+        moves = term->op == BX_OP_PARAMETER && term->a == plan->range.parameter;
+    }
+    bx_arena_clear(&arena);
+    return moves;
+}
+
+/* The search of `bifex diagram`, but one will do for equilibria that do not move. */
+static bx_branches_request choose_request(const bx_sweep_plan *plan) {
+    bx_branches_request request = {.guesses = plan->setting.guesses,
+                                   .guess_count = plan->setting.guess_count,
+                                   .effort = plan->thorough ? BX_SEARCH_FULL : BX_SEARCH_QUICK,
+                                   .sketch = true};
+    if (!plan->thorough && !moves_equilibria(plan)) {
+        request.effort = BX_SEARCH_GUESSES;
+        request.searches = 1;
+    }
+    return request;
+}
+
 static bx_status open_worker(void **made, const bx_sweep_plan *plan, const bx_progress *progress,
                              bx_error *error) {
     worker *w = *made = calloc(1, sizeof *w);
@@ -57,6 +91,7 @@ static bx_status open_worker(void **made, const bx_sweep_plan *plan, const bx_pr
         return bx_no_memory(error);
     w->plan = plan;
     w->progress = progress;
+    w->request = choose_request(plan);
     w->diagram = (bx_diagram){.varied_count = 1,
                               .varied = {plan->range.parameter},
                               .low = {plan->range.low},
@@ -87,13 +122,9 @@ static bx_status find_r0(bx_point *point, worker *w, bx_site *site) {
 }
 
 static bx_status trace(worker *w, bx_site *site) {
-    bx_branches_request request = {.guesses = w->plan->setting.guesses,
-                                   .guess_count = w->plan->setting.guess_count,
-                                   .effort = w->plan->thorough ? BX_SEARCH_FULL : BX_SEARCH_QUICK,
-                                   .sketch = true};
     bx_diagram_clear(&w->diagram);
     w->diagram.model = site->setting.fixed;
-    BX_TRY(bx_branches_trace(&w->diagram, site->branches, &request, &w->error));
+    BX_TRY(bx_branches_trace(&w->diagram, site->branches, &w->request, &w->error));
     bx_diagram_sort_points(&w->diagram);
     for (int k = 0; w->r0 && k < w->diagram.point_count; k++)
         BX_TRY(find_r0(&w->diagram.points[k], w, site));

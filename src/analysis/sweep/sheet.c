@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "analysis/sweep/record.h"
 #include "base/decode.h"
@@ -240,6 +241,43 @@ static bx_status check_marks(const sheet *s) {
     return BX_OK;
 }
 
+/* A model may have both A and a. Where the case of headings has been changed, either may be meant.
+ */
+static bx_status check_case(const sheet *s) {
+    const char *changed = NULL, *twinned = NULL, *twin = NULL;
+    for (const column *c = s->columns; c < s->columns + s->column_count; c++) {
+        const char *name = c->input >= 0 ? s->grid->inputs[c->input].name : "";
+        if (strcasecmp(name, c->heading) == 0 && strcmp(name, c->heading) != 0)
+            changed = c->heading;
+        for (int i = 0; i < s->model->parameter_count + s->model->n; i++) {
+            const char *other = i < s->model->n ? s->model->variables[i].name
+                                                : s->model->parameters[i - s->model->n].name;
+            if (strcasecmp(other, name) == 0 && strcmp(other, name) != 0) {
+                twinned = name;
+                twin = other;
+            }
+        }
+    }
+    if (!changed || !twin)
+        return BX_OK;
+    return bx_fail(s->error, BX_BAD_INPUT,
+                   "%s:%d: '%s' is not in the model's case, so '%s' could stand for %s; write "
+                   "every name as the model does",
+                   s->name.text, s->heading_line, changed, twinned, twin);
+}
+
+static bx_status check_last_row(const sheet *s, size_t row) {
+    static const char *const words[] = {"total", "totals", "total:", "grand total", "sum"};
+    for (int i = 0; i < s->grid->label_count && row > 0; i++)
+        for (int k = 0; k < BX_COUNT(words); k++)
+            if (strcasecmp(s->grid->labels[i].values[row], words[k]) == 0)
+                return bx_fail(s->error, BX_BAD_INPUT,
+                               "%s:%d: the last row seems to add up the others; remove it, or "
+                               "give it another label than '%s'",
+                               s->name.text, s->records.line, words[k]);
+    return BX_OK;
+}
+
 static bx_status read_sheet(size_t *rows, sheet *s, const char *text) {
     BX_TRY(read_headings(s, text));
     BX_TRY(survey(rows, s));
@@ -247,6 +285,8 @@ static bx_status read_sheet(size_t *rows, sheet *s, const char *text) {
     start(s, s->body, s->body_line, s->records.separator);
     for (size_t row = 0; row < *rows && next_row(s); row++)
         BX_TRY(read_row(s, row));
+    BX_TRY(check_case(s));
+    BX_TRY(check_last_row(s, *rows - 1));
     return check_marks(s);
 }
 
