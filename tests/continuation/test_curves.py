@@ -261,3 +261,11 @@ def test_a_thin_bump_in_l1(program):
     half = math.sqrt(math.log(2)) / 500
     assert sorted(found.place(point)[1] for point in found.points) == approx(
         [0.6 - half, 0.6 + half], rel=1e-10)
+
+
+def test_two_zero_roots_are_a_point_if_a_hopf_curve_ends_there(program):
+    """Off the face y = 0, the trace vanishes at x = 0 and the determinant is y = p."""
+    found = Map(program, "#: nonnegative y\npar p=0, q=0\nx'=p-x^2-y\ny'=y*(x+q-0.1)\n",
+                "p=-1:1", "q=-1:1")
+    found.has_only(("BT", 0, 0.1))
+    assert found.kinds() == ["fold", "hopf", "transcritical"]

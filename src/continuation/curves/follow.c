@@ -49,16 +49,6 @@ static bool returns_to(ending *first, bx_tracer *tracer, const double *start) {
     return true;
 }
 
-/* At a Bogdanov-Takens point the parameters are even in the frequency. Where the roots of two
- * strains reach 0 together, the frequency just passes through 0. */
-static bool turns_back(const bx_atlas *atlas) {
-    const bx_tracer *tracer = &atlas->tracer;
-    double product = 0;
-    for (int j = atlas->n; j < atlas->n + 2; j++)
-        product += tracer->from.tangent[j] * tracer->to.tangent[j] / pow(tracer->scale[j], 2);
-    return product <= 0;
-}
-
 static ending find_ending(bx_atlas *atlas) {
     const bx_tracer *tracer = &atlas->tracer;
     ending first = {0};
@@ -70,7 +60,7 @@ static ending find_ending(bx_atlas *atlas) {
         if (atlas->diagram->model->variables[i].nonnegative)
             consider(&first, tracer, i, 0, -1, DOMAIN);
     if (atlas->system.condition == BX_IMAGINARY_PAIR)
-        consider(&first, tracer, atlas->m - 1, 0, -1, turns_back(atlas) ? TAKENS : NO_FREQUENCY);
+        consider(&first, tracer, atlas->m - 1, 0, -1, NO_FREQUENCY);
     return first;
 }
 
@@ -111,7 +101,24 @@ static void drop_unsigned_knots(bx_curve *curve, const bx_tracer *tracer) {
         curve->count--;
 }
 
-static void finish(bx_scan *scan, ending end, bool at_branch_point) {
+static double parameter_speed(const bx_atlas *atlas, const bx_place *place) {
+    const double *scale = atlas->tracer.scale + atlas->n, *tangent = place->tangent + atlas->n;
+    return hypot(tangent[0] / scale[0], tangent[1] / scale[1]);
+}
+
+/* At a Bogdanov-Takens point the parameters are even in the frequency, so their speed falls with
+ * it. Where the roots of two strains reach 0 together, the frequency just passes through 0. */
+static bool comes_to_rest(const bx_scan *scan) {
+    static const double LEEWAY = 10, NOISE = 0.03; /* the tangent is poor beside a branch point */
+    const bx_atlas *atlas = scan->atlas;
+    const bx_place *near = &scan->start.place, *from = &atlas->tracer.from, *to = &atlas->tracer.to;
+    int y = atlas->m - 1;
+    double part = near->u[y] / fmax(from->u[y], -to->u[y]);
+    double most = fmax(parameter_speed(atlas, from), parameter_speed(atlas, to));
+    return parameter_speed(atlas, near) <= fmax(LEEWAY * part, NOISE) * most;
+}
+
+static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
     bx_atlas *atlas = scan->atlas;
     bx_tracer *tracer = &atlas->tracer;
     double gap = end.reason == CLOSED  ? 0
@@ -123,7 +130,9 @@ static void finish(bx_scan *scan, ending end, bool at_branch_point) {
     if (gap < end.s)
         bx_scan_to(scan, &tracer->probe);
     if (end.reason == CLOSED || atlas->status != BX_OK)
-        return;
+        return end.reason;
+    if (end.reason == NO_FREQUENCY && comes_to_rest(scan))
+        end.reason = TAKENS;
     bx_curve *curve = bx_atlas_curve(atlas);
     bx_knot last = curve->knots[curve->count - 1];
     estimate_end(scan, end);
@@ -139,6 +148,7 @@ static void finish(bx_scan *scan, ending end, bool at_branch_point) {
         curve->count--; /* the end takes the place of the sample just before it */
     }
     bx_scan_add_knot(scan, &tracer->probe, last.unstable, special ? NAN : last.l1, special);
+    return end.reason;
 }
 
 /* Whether another piece of an abs, min, max or the like comes into force just ahead. */
@@ -213,10 +223,8 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
                                                                 bx_sample_orientation(atlas));
         if (returns_to(&end, tracer, start) && !end.reason)
             linearise_at(atlas, tracer->to.u);
-        if (end.reason) {
-            finish(scan, end, at_branch_point);
-            return end.reason;
-        }
+        if (end.reason)
+            return finish(scan, end, at_branch_point);
         if (bx_scan_to(scan, &tracer->to) && !linearise_at(atlas, tracer->to.u))
             return explain_stall(atlas);
         bx_curves_adapt(atlas, tracer->to.tangent);

@@ -11,7 +11,7 @@ static const double INSET = 0.00011;
 static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
 /* The scaled half-sides of the box round a point: unequal, so that no diagonal hits a corner. */
 static const double REACH[] = {0.0031, 0.0027};
-enum { SEARCHES_PER_LINE = 6, DOUBTS_PER_LINE = 2 };
+enum { SEARCHES_PER_LINE = 5, DOUBTS_PER_LINE = 2 };
 
 typedef struct {
     bx_atlas *atlas;
@@ -108,9 +108,11 @@ static void survey_lines(line *at, int along, bx_axis span, const double *values
         bx_progress_report(atlas->progress, "searching for curves",
                            (along + (double)k / count) / 2);
         at->value = values[k];
+        /* Every curve but a closed one crosses an outer line. */
+        bx_branches_request own = *request;
+        own.searches *= k == 0 || k == count - 1 ? 2 : 1;
         bx_system_set(steady.system, whole->varied[at->fixed], at->value);
-        if (bx_atlas_check(atlas,
-                           bx_branches_trace(&at->diagram, branches, request, atlas->error))) {
+        if (bx_atlas_check(atlas, bx_branches_trace(&at->diagram, branches, &own, atlas->error))) {
             collect_seeds(at);
             collect_witnesses(at);
             pass_on_doubts(at, along == 1 && k == count - 1);
