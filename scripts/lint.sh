@@ -21,7 +21,9 @@ check_format() {
 
 check_tidy() {
     # A build tree of its own gives the compiler's flags, tests included, and the generated headers.
-    cmake -S . -B build-lint -G Ninja -DBIFEX_TESTS=ON --log-level=WARNING >/dev/null &&
+    # As a debug build it has no optimiser flags that only GCC knows.
+    cmake -S . -B build-lint -G Ninja -DBIFEX_TESTS=ON -DCMAKE_BUILD_TYPE=Debug \
+        --log-level=WARNING >/dev/null &&
         each '*.c' -- -n 4 -P "$(nproc)" clang-tidy --quiet -p build-lint \
             --extra-arg=-fno-caret-diagnostics --extra-arg="-I$PWD/include"
 }
