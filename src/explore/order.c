@@ -9,8 +9,8 @@
 #include "base/clock.h"
 
 static const char *const analyses[] = {"describe", "diagram", "curves", "roots", "simulate"};
-static const char *const options[] = {"set",       "preset",     "vary",      "at",       "init",
-                                      "no-cycles", "max-period", "doublings", "right-of", "time"};
+static const char *const options[] = {"set",       "preset",     "vary",      "init",
+                                      "no-cycles", "max-period", "doublings", "time"};
 enum { JSON, CSV, HDF5 };
 static const bx_view views[] = {[JSON] = {"json-full", "application/json"},
                                 [CSV] = {"csv", "text/csv; charset=utf-8"},

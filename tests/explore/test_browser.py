@@ -128,6 +128,17 @@ def test_the_hopf_point_follows_a_slider_and_a_preset(live):
     assert live("#model-comment").text == MARKUP and not live.all("img")
 
 
+def test_after_a_hurried_drag_only_the_last_value_shows(live):
+    drag = ActionChains(live.driver, 0).click_and_hold(live("[aria-label=a]"))
+    for pixels in (4, 4, -6, -6, -6, -6, 3):
+        drag.move_by_offset(pixels, 0)
+    drag.release().perform()
+    live.settle()
+    assert live.value("a") < 0.9
+    assert live.hopf() == pytest.approx(1 + live.value("a") ** 2, rel=1e-6)
+    assert live("#title").text == "Cycle, stable"
+
+
 def test_a_click_or_a_key_explains_a_state(live):
     live.click_at("#diagram", 2, 1)
     assert live("#title").text == "Hopf, supercritical"

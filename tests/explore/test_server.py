@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import signal
 import socket
 import time
 from pathlib import Path
@@ -47,7 +48,7 @@ class Client:
     def workers(self):
         pid = self.process.pid
         stats = (read_if_there(path) for path in Path("/proc").glob("[0-9]*/stat"))
-        return [stat for stat in stats if re.search(rf"\) \S {pid} ", stat)]
+        return [int(stat.split()[0]) for stat in stats if re.search(rf"\) \S {pid} ", stat)]
 
 
 def read_if_there(path):
@@ -189,14 +190,27 @@ def test_the_time_limit_keeps_what_was_found(program):
     assert result["status"] == "incomplete" and 0 < result["runs"][0]["end"] < 1e9
 
 
+@pytest.mark.parametrize("fate, reason", [(signal.SIGKILL, b"crashed"),
+                                          (signal.SIGSTOP, b"time limit")])
+def test_a_worker_that_dies_or_hangs_is_reported(program, fate, reason):
+    with explorer(program.path, "kaddar", "--no-open", "--time-limit", 3) as process:
+        client = Client(process)
+        connection = client.send("POST", "simulate", ENDLESS.encode())
+        wait_until(client.workers)
+        os.kill(client.workers()[0], fate)
+        response = connection.getresponse()
+        assert response.status == 500 and reason in response.read()
+        assert not client.workers() and client.run("describe", {}).status == 200
+
+
 def test_work_is_limited_and_ends_with_the_server(program):
     with explorer(program.path, "kaddar", "--no-open", preexec_fn=lambda: os.nice(15)) as process:
         client = Client(process)
         connections = [client.send("POST", "simulate", ENDLESS.encode()) for _ in range(12)]
         wait_until(lambda: len(client.workers()) == 12)
-        workers = [stat.split()[0] for stat in client.workers()]
+        workers = client.workers()
         assert client.run("describe", {}).status == 503
-    assert not any(Path("/proc", pid).exists() for pid in workers)
+    assert not any(Path(f"/proc/{pid}").exists() for pid in workers)
     for connection in connections:
         connection.close()
 

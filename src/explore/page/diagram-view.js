@@ -24,6 +24,8 @@ export class DiagramView {
   /** The vertical axis as last drawn, and the choices it was made for.
    * @type {{span: Span, choices: string} | undefined} */
   #held;
+  /** What the picture was made from. @type {unknown[]} */
+  #sources = [];
 
   /** @param {import("./explorer.js").Explorer} explorer */
   constructor(explorer) {
@@ -46,8 +48,19 @@ export class DiagramView {
     return input("shown").value;
   }
 
+  /** A step of a slider changes nothing here until its diagram has come. */
+  #hasChanged() {
+    const { diagram, earlier, spot, session } = this.explorer;
+    const cursor = diagram && session.values[diagram.varied[0].name];
+    const choices = [this.shown, input("scale").value, input("log-x").checked, cursor, spot?.kind, spot?.state];
+    const before = this.#sources;
+    this.#sources = [diagram, earlier, this.navigator.zoom, JSON.stringify(choices)];
+    return this.#sources.some((source, i) => source !== before[i]);
+  }
+
   draw() {
     const { diagram, earlier } = this.explorer;
+    if (!this.#hasChanged()) return;
     byId("magnify").hidden = true;
     if (!diagram) return this.plot.draw(undefined);
     const range = diagram.varied[0];
@@ -76,7 +89,7 @@ export class DiagramView {
       magnify: (panel) => {
         const crowd = crowdOf(panel, scene.marks);
         byId("magnify").hidden = !crowd;
-        byId("magnify").textContent = `Magnify ${crowd?.types.join(" and ")}`;
+        byId("magnify").textContent = `Magnify ${crowd?.types.join(", ")}`;
         return crowd;
       },
     });

@@ -1,5 +1,7 @@
 // Strings become text nodes here and everywhere else in the page: nothing is ever parsed as HTML.
 
+const BOX_LETTERS = 9;
+
 /** @param {string} id */
 export function byId(id) {
   const element = document.getElementById(id);
@@ -72,6 +74,7 @@ export function readNumber(box, objection = () => "") {
  * @param {number} value
  */
 export function showNumber(box, value) {
-  box.value = String(Number(value.toPrecision(6)));
+  const forms = [6, 5, 4, 3].map((digits) => String(Number(value.toPrecision(digits))));
+  box.value = forms.find((form) => form.length <= BOX_LETTERS) ?? forms[3];
   box.setCustomValidity("");
 }

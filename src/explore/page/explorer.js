@@ -38,6 +38,7 @@ export class Explorer {
   /** What the user chose last; each new diagram is searched for its like. @type {Spot | undefined} */
   #wanted;
   #rangeIsOurs = false;
+  #opened = Promise.resolve();
   /** Each result's model and options, to tell whether it is still the right one. */
   #asked = { diagram: "", map: "" };
   #lanes = {
@@ -67,9 +68,7 @@ export class Explorer {
       ? this.#wanted.kind === "cycle"
       : !spots.some((s) => s.unstable === 0);
     return (
-      pending.has("range") ||
-      (pending.has("cycles") && needsCycle) ||
-      (pending.has("equilibria") && !this.diagram)
+      pending.has("range") || pending.has("equilibria") || (pending.has("cycles") && needsCycle)
     );
   }
 
@@ -80,11 +79,10 @@ export class Explorer {
     this.tab = this.ranges.length > 1 ? "map" : result.analysis && !saved ? "saved" : "diagram";
     if (saved) this[this.tab === "map" ? "map" : "diagram"] = saved;
     if (!live) return this.#settle(true);
-    this.#prepare(async (signal) => {
-      await this.session.takeValues(result, signal);
+    this.#opened = this.session.takeValues(result).then(() => {
       if (saved) this.#asked[saved === this.map ? "map" : "diagram"] = this.#order(saved.varied);
-      await this.#fillRanges(signal);
     });
+    this.#prepare();
   }
 
   /**
@@ -102,8 +100,7 @@ export class Explorer {
     this.tab = tab;
     this.mapPoint = undefined;
     this.#settle(true);
-    if (tab === "map" && this.ranges.length < 2)
-      this.#prepare((signal) => this.#fillRanges(signal));
+    if (tab === "map" && this.ranges.length < 2) this.#prepare();
   }
 
   /** A value beyond its range widens the range. @param {Values} values */
@@ -155,7 +152,7 @@ export class Explorer {
       this.#forget();
     }
     this.rebuild();
-    this.#prepare((signal) => this.#fillRanges(signal));
+    this.#prepare();
   }
 
   /**
@@ -242,10 +239,12 @@ export class Explorer {
     }
   }
 
-  /** Runs what must be known before a diagram can be asked for. @param {import("./server.js").Task} task */
+  /** Runs what must be known before a diagram can be asked for. @param {import("./server.js").Task} [task] */
   #prepare(task) {
     this.#begin("range", async (signal) => {
-      await task(signal);
+      await this.#opened;
+      await task?.(signal);
+      await this.#fillRanges(signal);
       this.pending.delete("range");
       this.#settle(true);
     });

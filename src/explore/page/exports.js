@@ -120,6 +120,7 @@ export class Exports {
     say("command", commandLine(["bifex", ...words, ...figure]));
     byId("command-bar").hidden = words.length === 0;
     byId("needs-model").hidden = !job || !session.edited;
+    input("save-svg").disabled = input("save-png").disabled = this.explorer.busy;
     input("save-h5").disabled = !job;
     input("save-csv").disabled = !job && !start.csv;
   }

@@ -5,6 +5,8 @@ const MOST_TRIED = 12;
 const MILLISECONDS_FOR_ALL = 3000;
 /** How far beyond its value a parameter is tried: first, and then if nothing happens there. */
 const REACHES = [4, 100];
+const BEYOND_POINTS = 1.7;
+const BEYOND_VALUE = 1.3;
 /** Names that are usually those of a transmission rate, an applied current or the like. */
 const USUAL = /^(beta|β|r0$|i_?(app|ext)?$|r$|lambda$)/i;
 
@@ -53,17 +55,23 @@ function interest(session, diagram) {
   return (types + bonus) / (diagram.status === "complete" ? 1 : 4);
 }
 
-/** Ends the range a little beyond the last special point and the model's own value.
+/** Ends the range a little beyond the special points and the model's own value.
  * @param {Session} session
  * @param {Diagram} diagram
+ * @returns {Varied}
  */
 function trimmed(session, diagram) {
-  const range = diagram.varied[0];
-  const places = majorPoints(diagram).map((point) => point.parameters[range.name]);
-  const last = Math.max(1.6 * Math.max(...places), 1.2 * session.values[range.name]);
-  if (range.low < 0 || !(last > range.low)) return range;
-  const high = Math.min(range.high, d3.scaleLinear().domain([0, last]).nice(5).domain()[1]);
-  return { ...range, high: Number(high.toPrecision(3)) };
+  const { name, low, high } = diagram.varied[0];
+  const places = majorPoints(diagram).map((point) => BEYOND_POINTS * point.parameters[name]);
+  const [first = 0, last = 0] = d3.extent([0, ...places, BEYOND_VALUE * session.values[name]]);
+  if (last - first < 1e-6 * (high - low)) return { name, low, high };
+  const room = (last - first) / 5;
+  const ends = d3.scaleLinear().domain([Math.min(first, -room), Math.max(last, room)]);
+  const [from, to] = (low < 0 ? ends : ends.domain([0, last]))
+    .nice(5)
+    .domain()
+    .map((end) => Number(end.toPrecision(3)));
+  return { name, low: Math.max(low, from), high: Math.min(high, to) };
 }
 
 /** The likeliest first. @param {Session} session */

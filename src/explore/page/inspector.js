@@ -2,6 +2,7 @@
 import { byId, fillChoices, input, make, readNumber, refill, say, showNumber } from "./dom.js";
 import { disturbed, durationFor, multipliersOf, orbitOf, repeated, tellingRoot } from "./nearby.js";
 import {
+  dot,
   multipliersPicture,
   phasePicture,
   rootsPicture,
@@ -12,15 +13,14 @@ import { Plot } from "./plot/plot.js";
 import { GREEN, INK, stabilityLook, stateColour } from "./plot/style.js";
 import { Lane, PATIENCE_MILLISECONDS } from "./server.js";
 import { assigning } from "./session.js";
-import { cheapest, distance } from "./spots.js";
+import { cheapest, distance, isSameState } from "./spots.js";
 import { start } from "./start.js";
 import { capital, equation, symbol } from "./text.js";
-import { facts, meaning, pointName, spotName, typeMeaning } from "./words.js";
+import { shownVariable } from "./toolbar.js";
+import { facts, meaning, pointName, shortNames, spotName, typeMeaning } from "./words.js";
 
 const MOST_VARIABLES = 6;
 const MOST_CHOICES = 12;
-/** A state found afresh is the one that was interpolated if it lies this near. */
-const SAME_STATE = 0.05;
 /** Of the range: roots from further away are not shown for a state. */
 const NEAR_SAMPLE = 0.025;
 const RUN_LOOK = { colour: INK, width: 1.1, opacity: 0.8 };
@@ -62,7 +62,7 @@ function nearestSample(spot, { varied: [{ name, low, high }], points }) {
     .flatMap(({ value, equilibria }) => equilibria.map((own) => ({ own, value })))
     .filter(({ own }) =>
       spot.point
-        ? distance(own.state, spot.state) < SAME_STATE
+        ? isSameState(own, spot)
         : own.unstable === spot.unstable && (own.label ?? "") === spot.label,
     );
   return cheapest(alike, ({ own, value }) => gap(value) + distance(own.state, spot.state));
@@ -99,21 +99,18 @@ export class Inspector {
   }
 
   get #shown() {
-    const { variables, infected } = this.explorer.session.model;
-    return variables.includes(input("shown").value)
-      ? input("shown").value
-      : (infected[0] ?? variables[0]);
+    return shownVariable(this.explorer.session.model);
   }
 
   update() {
     const { spot, spots, waiting, session, diagram, mapPoint } = this.explorer;
+    this.#listChoices(spots, spot);
     if (waiting) {
       this.#lane.cancel();
       this.#subject = "";
       byId("inspector").ariaBusy = "true";
       return;
     }
-    this.#listChoices(spots, spot);
     const subject = JSON.stringify([
       session.model.text,
       session.values,
@@ -136,15 +133,21 @@ export class Inspector {
    * @param {Spot | undefined} chosen
    */
   #listChoices(spots, chosen) {
-    const buttons = spots.slice(0, MOST_CHOICES).map((spot) => {
+    const captions = shortNames(spots, [this.#shown, ...this.explorer.session.model.variables]);
+    const buttons = spots.slice(0, MOST_CHOICES).map((spot, i) => {
       const swatch = make("i", { className: spot.unstable === 0 ? "" : "hollow" });
       swatch.style.color = spot.point ? INK : stateColour(spot);
-      const words = spot.point?.type ?? (spot.label || spot.kind);
+      const words = captions[i];
       const onclick = () => this.explorer.choose(spot, false);
       const name = spotName(spot);
       return make(
         "button",
-        { onclick, title: name, ariaLabel: name, ariaPressed: String(spot === chosen) },
+        {
+          onclick,
+          title: name,
+          ariaLabel: `${words}: ${name}`,
+          ariaPressed: String(spot === chosen),
+        },
         swatch,
         words,
       );
@@ -190,7 +193,7 @@ export class Inspector {
           [...settings, ...assigning("init", spot.state)],
           signal,
         );
-        const near = result.equilibria?.filter((e) => distance(e.state, spot.state) < SAME_STATE);
+        const near = result.equilibria?.filter((e) => isSameState(e, spot));
         found.own = cheapest(near ?? [], (e) => distance(e.state, spot.state));
         found.warnings = result.status === "complete" ? [] : result.warnings;
         duration = durationFor(found.own?.roots ?? []);
@@ -263,16 +266,19 @@ export class Inspector {
     const isCycle = spot?.kind === "cycle";
     const roots = isCycle ? multipliersOf(spot) : (own?.roots ?? []);
     const colour = spot ? stateColour(spot) : INK;
-    const place =
-      rootsAt === undefined ? "" : ` at ${equation(this.explorer.ranges[0].name, rootsAt)}`;
+    const title =
+      rootsAt === undefined
+        ? "Characteristic roots"
+        : `Roots at ${equation(this.explorer.ranges[0].name, rootsAt)}`;
     byId("spectrum-figure").hidden = !spot;
-    say("spectrum-title", isCycle ? "Floquet multipliers" : `Characteristic roots${place}`);
+    say("spectrum-title", isCycle ? "Floquet multipliers" : title);
     say("spectrum-note", roots.length ? "unstable where shaded" : "not known here");
     byId("spectrum").ariaLabel =
       `${roots.length} ${isCycle ? "multipliers" : "roots"} in the complex plane`;
     if (roots.length === 0) this.#spectrum.draw(undefined);
     else if (isCycle) this.#spectrum.draw(multipliersPicture(roots, colour));
-    else this.#spectrum.draw(rootsPicture([{ roots, colour, rightOf: own?.right_of }]));
+    else
+      this.#spectrum.draw(rootsPicture([{ roots, marker: dot(colour), rightOf: own?.right_of }]));
   }
 
   #drawPictures() {
@@ -292,7 +298,7 @@ export class Inspector {
     if (isEmpty) return;
 
     say("series-title", !run ? "The cycle in time" : spot ? "From nearby" : "Time series");
-    const steady = spot && !orbit && run;
+    const steady = spot && !orbit && run && (!log || spot.state[shown] > 0);
     const level = steady
       ? [
           {

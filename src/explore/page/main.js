@@ -12,7 +12,7 @@ import { showPoints } from "./points-table.js";
 import { SavedView } from "./saved-view.js";
 import { spotOf } from "./spots.js";
 import { start } from "./start.js";
-import { Toolbar } from "./toolbar.js";
+import { Toolbar, shownVariable } from "./toolbar.js";
 
 const explorer = new Explorer(scheduleRender, rebuild);
 const diagramView = new DiagramView(explorer);
@@ -36,6 +36,11 @@ function resetZoom() {
   scheduleRender();
 }
 
+function applyPreset() {
+  explorer.applyPreset(input("preset").value);
+  resetZoom();
+}
+
 function rebuild() {
   const { stem, model } = explorer.session;
   const comment = /^\s*#(?!:)(.*)/.exec(model.text)?.[1].trim();
@@ -54,8 +59,7 @@ function scheduleRender() {
 
 function render() {
   const { tab, diagram, map, spot, mapPoint, session } = explorer;
-  const { variables } = session.model;
-  const shown = variables.includes(diagramView.shown) ? diagramView.shown : variables[0];
+  const shown = shownVariable(session.model);
   isScheduled = false;
   toolbar.update();
   parameters.update();
@@ -78,15 +82,11 @@ document.body.classList.toggle("offline", !start.live);
 byId("zoom-in").onclick = () => zoomable().navigator.zoomBy(1);
 byId("zoom-out").onclick = () => zoomable().navigator.zoomBy(-1);
 byId("zoom-reset").onclick = resetZoom;
-for (const [id, event] of [
-  ["preset", "change"],
-  ["reset", "click"],
-]) {
-  byId(id).addEventListener(event, () => {
-    explorer.applyPreset(input(id).value);
-    resetZoom();
-  });
-}
+byId("preset").onchange = applyPreset;
+byId("reset").onclick = () => {
+  input("preset").value = "";
+  applyPreset();
+};
 // Nothing is written to the model's file, so an edited text lives in this page alone.
 addEventListener("beforeunload", (event) => {
   if (editor.isUnsaved) event.preventDefault();

@@ -9,7 +9,7 @@ import { Regions, regionName } from "./regions.js";
 import { cautionOf, looseEnds, markOf, pointNear, stretches } from "./scene.js";
 import { unstableAfter } from "./spots.js";
 import { capital, equation, symbol } from "./text.js";
-import { pointName } from "./words.js";
+import { isThreshold, pointName } from "./words.js";
 
 /** @typedef {import("./plot/panel.js").Panel} Panel */
 
@@ -49,9 +49,11 @@ function sceneOf(map) {
   };
   for (const branch of map.branches.filter(({ size }) => size > 1)) {
     const [kindName, colour] = KINDS[branch.kind] ?? [branch.kind, INK];
-    const isThreshold =
-      branch.kind === "transcritical" && branch.r0?.every((r0) => Math.abs(r0 - 1) < 1e-6);
-    const noun = isThreshold ? "threshold R₀ = 1" : kindName;
+
+    const noun =
+      branch.kind === "transcritical" && branch.r0?.every(isThreshold)
+        ? "threshold R₀ = 1"
+        : kindName;
     const { [p]: x, [q]: y } = branch.parameters;
     for (const { first, last, kind } of stretches(branch, (row) => qualityAfter(branch, row))) {
       scene.curves.push({

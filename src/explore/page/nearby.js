@@ -3,7 +3,7 @@ import * as d3 from "d3";
 import { ROUNDING, across, isCycle } from "./spots.js";
 
 /** Of a variable's value. */
-const DISTURBANCE = 0.1;
+const DISTURBANCE = 0.03;
 /** Of the state's smallest other component, for a variable that is zero. */
 const SEED = 0.01;
 const PERIODS_OF_A_CYCLE = 4;
@@ -55,22 +55,21 @@ export function repeated({ time, state }) {
  */
 export function disturbed(state, { totals, initial }, orbit) {
   const from = Object.entries(orbit ? across(orbit.state, (column) => column[0]) : state);
-  const size = orbit ? DISTURBANCE / 5 : DISTURBANCE;
   const floor = orbit ? 0 : ROUNDING * (d3.max(from, ([, x]) => Math.abs(x)) ?? 0);
   const present = from.filter(([, x]) => Math.abs(x) > floor);
   /** @param {(x: number, name: string, index: number) => number} move */
   const moved = (move) => Object.fromEntries(from.map(([name, x], i) => [name, move(x, name, i)]));
   if (totals?.length) {
     // The initial values have the same totals, and so has every state on the way to them.
-    const shares = present.map(([name, x]) => Math.abs((size * x) / (initial[name] - x)));
-    return moved((x, name) => x + Math.min(size, ...shares) * (initial[name] - x));
+    const shares = present.map(([name, x]) => Math.abs((DISTURBANCE * x) / (initial[name] - x)));
+    return moved((x, name) => x + Math.min(DISTURBANCE, ...shares) * (initial[name] - x));
   }
   if (present.length < from.length) {
     const seed = SEED * Math.min(1, ...present.map(([, x]) => Math.abs(x)));
     return moved((x) => (Math.abs(x) > floor ? x : seed));
   }
   // Unequal steps leave any plane of symmetry.
-  return moved((x, _, i) => x * (1 - size / (1 + i)));
+  return moved((x, _, i) => x * (1 - DISTURBANCE / (1 + i)));
 }
 
 /** The root that a trajectory shows best: one that grows, else one that swings, else the slowest.

@@ -11,6 +11,8 @@ const STAGES = {
 };
 
 let listed = "";
+/** @type {Result | undefined} */
+let lastResult;
 
 /**
  * @param {import("./explorer.js").Explorer} explorer
@@ -19,6 +21,11 @@ let listed = "";
 export function showNotices({ pending, faults, session, tab, ranges }, result) {
   const stage = /** @type {(keyof STAGES)[]} */ (Object.keys(STAGES)).find((s) => pending.has(s));
   say("status", stage ? STAGES[stage] : "");
+  // Results that keep coming, as under a moving slider, keep the plot from fading.
+  if (result !== lastResult)
+    for (const fade of byId("diagram").getAnimations({ subtree: true })) fade.currentTime = 0;
+  lastResult = result;
+  document.body.classList.toggle("no-result", !result && !stage);
   byId("diagram").ariaBusy = String(pending.has("range") || pending.has("equilibria"));
   byId("map").ariaBusy = String(pending.has("range") || pending.has("map"));
 

@@ -1,6 +1,6 @@
 // A slider and a number box for each parameter, and a box for each initial value.
 import * as d3 from "d3";
-import { byId, fillChoices, make, readNumber, showNumber } from "./dom.js";
+import { byId, fillChoices, input, make, readNumber, showNumber } from "./dom.js";
 import { rangeAbout } from "./first-view.js";
 import { start } from "./start.js";
 import { capital, number, symbol } from "./text.js";
@@ -103,6 +103,7 @@ export class Parameters {
   /** @param {import("./explorer.js").Explorer} explorer */
   constructor(explorer) {
     this.explorer = explorer;
+    byId("sliders").addEventListener("input", () => (input("preset").value = ""));
   }
 
   /** For a new text, or values that are all new. */
@@ -118,16 +119,20 @@ export class Parameters {
       },
     );
     byId("sliders").replaceChildren(...groups);
+    const longest = d3.max(this.#rows, (row) => symbol(row.name).length);
+    byId("sliders").style.setProperty("--longest-name", String(longest));
 
     this.#initial = new Map(session.model.variables.map((name) => [name, this.#initialBox(name)]));
     const labels = [...this.#initial].map(([name, box]) => make("label", {}, nameTag(name), box));
     byId("initial").replaceChildren(...labels);
 
     const presets = Object.keys(session.described.presets ?? {});
+    /** @type {Option[]} */
+    const choices = presets.map((name) => [name, name]);
     fillChoices(
       "preset",
-      [["", "Preset…"], ...presets.map((name) => /** @type {Option} */ ([name, name]))],
-      "",
+      [["", "Preset…"], ...choices],
+      presets.find((name) => name === input("preset").value) ?? "",
     );
     byId("preset").hidden = presets.length === 0;
   }

@@ -8,21 +8,19 @@ import { symbol } from "./text.js";
 /** @typedef {import("./plot/plot.js").Picture} Picture */
 /** @typedef {Series & {look: Look, name?: string}} Trace */
 
-const UNSTABLE_TINT = "#FCEFE6";
+export const UNSTABLE_TINT = "#FCEFE6";
 /** Multipliers further out are drawn at this radius, where they leave the unit circle legible. */
 const FARTHEST = 2.2;
 
-/** @param {{roots: Complex[], colour: string, name?: string, rightOf?: number}[]} spectra
+/** @param {string} colour */
+export const dot = (colour) => ({ shape: "circle", size: 3.4, colour });
+
+/** @param {{roots: Complex[], marker: Marker, name?: string, rightOf?: number}[]} spectra
  * @returns {Picture}
  */
 export function rootsPicture(spectra) {
-  const marks = spectra.flatMap(({ roots, colour, name }) =>
-    roots.map(({ re, im }) => ({
-      x: re,
-      y: im,
-      name,
-      marker: { shape: "circle", size: 3.4, colour },
-    })),
+  const marks = spectra.flatMap(({ roots, marker, name }) =>
+    roots.map(({ re, im }) => ({ x: re, y: im, name, marker })),
   );
   const reach = d3.max(marks, ({ x }) => Math.abs(x)) || 1;
   const height = 1.15 * (d3.max(marks, ({ y }) => Math.abs(y)) || reach);
@@ -57,9 +55,9 @@ export function multipliersPicture(multipliers, colour) {
   const marks = multipliers.map(({ re, im }) => {
     const size = Math.hypot(re, im);
     const shrink = Math.min(1, FARTHEST / size);
-    const marker = shrink < 1 ? { shape: "star", colour: VERMILLION } : { shape: "circle", colour };
+    const marker = shrink < 1 ? { ...dot(VERMILLION), shape: "star" } : dot(colour);
     const label = shrink < 1 ? d3.format(".2~g")(size) : "";
-    return { x: shrink * re, y: shrink * im, label, marker: { ...marker, size: 3.4 } };
+    return { x: shrink * re, y: shrink * im, label, marker };
   });
   const reach =
     1.2 * Math.max(1, ...marks.map(({ x, y }) => Math.max(Math.abs(x) / 1.5, Math.abs(y))));
@@ -113,12 +111,14 @@ export function seriesPicture(traces, name, log) {
  */
 export function phasePicture(traces, states, [p, q], log) {
   const curves = traces.map(({ state, look, name }) => ({ x: state[p], y: state[q], look, name }));
-  const marks = states.map(({ state, marker, name }) => ({
-    x: state[p],
-    y: state[q],
-    marker,
-    name,
-  }));
+  const marks = states
+    .filter(({ state }) => !log || state[q] > 0)
+    .map(({ state, marker, name }) => ({
+      x: state[p],
+      y: state[q],
+      marker,
+      name,
+    }));
   const kept = marks.slice(0, 1);
   return {
     scene: { curves, marks },

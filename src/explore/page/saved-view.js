@@ -1,11 +1,14 @@
 // A saved simulation, or saved equilibria with their roots.
 import { byId, input } from "./dom.js";
-import { phasePicture, rootsPicture, seriesPicture, startOf } from "./pictures.js";
+import { UNSTABLE_TINT, phasePicture, rootsPicture, seriesPicture, startOf } from "./pictures.js";
 import { Plot } from "./plot/plot.js";
 import { COLOURS } from "./plot/style.js";
 import { cautionOf } from "./scene.js";
 import { equation } from "./text.js";
+import { shownVariable } from "./toolbar.js";
 import { stability } from "./words.js";
+
+const SHAPES = ["square", "circle", "diamond", "up", "down"];
 
 export class SavedView {
   plot = new Plot(byId("saved"));
@@ -18,22 +21,25 @@ export class SavedView {
 
   draw() {
     const { runs, equilibria = [], model } = this.result;
-    const shown = model.variables.includes(input("shown").value)
-      ? input("shown").value
-      : model.variables[0];
+    const shown = shownVariable(model);
     const partner = model.variables.find((name) => name !== shown);
     const log = input("scale").value === "log";
     const common = { legend: [], caution: cautionOf(this.result) };
     const states = equilibria.map(({ label, unstable, state, roots = [], right_of }, i) => ({
       name: `${label ?? "equilibrium"}, ${stability(unstable)}, ${equation(shown, state[shown])}`,
-      colour: COLOURS[i % COLOURS.length],
-      hollow: unstable !== 0,
+      marker: {
+        shape: SHAPES[i % SHAPES.length],
+        size: 5,
+        colour: COLOURS[i % COLOURS.length],
+        hollow: unstable !== 0,
+      },
       rightOf: right_of,
       roots,
       state,
     }));
     byId("saved-portrait").hidden = !runs || !partner;
-    if (!runs) return this.plot.draw({ ...rootsPicture(states), ...common });
+    const legend = [{ name: "roots here grow", tint: UNSTABLE_TINT }];
+    if (!runs) return this.plot.draw({ ...rootsPicture(states), ...common, legend });
 
     const traces = runs
       .filter((run) => run.time?.length)
@@ -44,12 +50,9 @@ export class SavedView {
       }));
     this.plot.draw({ ...seriesPicture(traces, shown, log), ...common });
     if (!partner) return;
-    const dots = states.map((s) => ({
-      ...s,
-      marker: { shape: "circle", size: 4.5, colour: s.colour, hollow: s.hollow },
-    }));
+
     this.#portrait.draw({
-      ...phasePicture(traces, [...traces.map(startOf), ...dots], [partner, shown], log),
+      ...phasePicture(traces, [...traces.map(startOf), ...states], [partner, shown], log),
       ...common,
     });
   }

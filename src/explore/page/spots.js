@@ -3,6 +3,8 @@ import * as d3 from "d3";
 
 /** Of its largest value: an equilibrium's component below this is zero. */
 export const ROUNDING = 1e-12;
+/** A generous bound on the relative error of interpolating between rows. */
+const SAME_STATE = 0.05;
 
 /** @param {Branch} branch
  * @returns {branch is CycleBranch}
@@ -30,13 +32,28 @@ export const across = (columns, pick) =>
 /** From 0 to 1: the largest relative difference of a variable.
  * @param {Values} a
  * @param {Values} b
+ * @param {Values} small for each variable, a size below which differences count for less
  */
-export function distance(a, b) {
+export function distance(a, b, small = {}) {
   const floor = 1e-9 * (d3.max(Object.values(a), Math.abs) ?? 0) + Number.MIN_VALUE;
   const gaps = Object.keys(a).map(
-    (name) => Math.abs(a[name] - b[name]) / (Math.abs(a[name]) + Math.abs(b[name]) + floor),
+    (name) =>
+      Math.abs(a[name] - b[name]) /
+      (Math.abs(a[name]) + Math.abs(b[name]) + floor + (small[name] ?? 0)),
   );
   return d3.max(gaps) ?? 1;
+}
+
+/** Whether an equilibrium that was found afresh is the one interpolated on a branch.
+ * @param {Equilibrium} equilibrium
+ * @param {Spot} spot
+ */
+export function isSameState(equilibrium, { state, branch }) {
+  const small = across(
+    branch?.state ?? {},
+    (column) => SAME_STATE * (d3.max(column, Math.abs) ?? 0) + ROUNDING,
+  );
+  return distance(equilibrium.state, state, small) < SAME_STATE;
 }
 
 /**
@@ -109,7 +126,7 @@ export function spotsAt(diagram, value) {
     for (let i = 0; i + 1 < branch.size; i++) {
       const part = x[i] === value ? 0 : (value - x[i]) / (x[i + 1] - x[i]);
       if (!(part >= 0 && part <= 1)) continue;
-      const spot = spotOn(diagram, branch, i + part);
+      const spot = { ...spotOn(diagram, branch, i + part), ...(!isCycle(branch) && { value }) };
       const isSame = (/** @type {Spot} */ other) =>
         (other.point || other.kind === spot.kind) &&
         other.value === spot.value &&

@@ -13,6 +13,10 @@ const TABS = ["saved", "diagram", "map"];
  */
 const choice = (name) => [name, symbol(name)];
 
+/** The variable that is chosen, or else the one that matters most. @param {Result["model"]} model */
+export const shownVariable = ({ variables, infected }) =>
+  variables.find((name) => name === input("shown").value) ?? infected[0] ?? variables[0];
+
 export class Toolbar {
   /**
    * @param {import("./explorer.js").Explorer} explorer
@@ -56,11 +60,10 @@ export class Toolbar {
 
   rebuild() {
     const { session, ranges } = this.explorer;
-    const { variables, infected } = session.model;
     const wanted = input("shown").value || start.y;
-    const choices = variables.map(choice);
+    const choices = session.model.variables.map(choice);
     if (this.explorer.tab === "diagram") choices.push([PERIOD, "period"]);
-    const shown = choices.find(([name]) => name === wanted)?.[0] ?? infected[0] ?? variables[0];
+    const shown = choices.find(([name]) => name === wanted)?.[0] ?? shownVariable(session.model);
     fillChoices("shown", choices, shown);
     AXES.forEach((prefix, axis) =>
       fillChoices(prefix, Object.keys(session.values).map(choice), ranges[axis]?.name ?? ""),

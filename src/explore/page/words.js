@@ -68,6 +68,9 @@ const REFINEMENTS = {
 export const stability = (unstable) =>
   unstable === 0 ? "stable" : unstable > 0 ? "unstable" : "stability unknown";
 
+/** @param {number | undefined} r0 */
+export const isThreshold = (r0) => Math.abs((r0 ?? NaN) - 1) < 1e-4;
+
 /** @param {string} type */
 export const typeName = (type) => (Object.hasOwn(POINTS, type) ? POINTS[type][0] : "point");
 
@@ -92,6 +95,23 @@ const noun = (spot) => (spot.kind === "cycle" ? "cycle" : `${spot.label} equilib
 /** @param {Spot} spot */
 export const spotName = (spot) =>
   capital(spot.point ? pointName(spot.point) : `${noun(spot)}, ${stability(spot.unstable)}`);
+
+/** A word for each spot, and a number too where the word alone would not tell it from another.
+ * @param {Spot[]} spots
+ * @param {string[]} variables in order of preference
+ */
+export function shortNames(spots, variables) {
+  const word = (/** @type {Spot} */ spot) => spot.point?.type ?? (spot.label || spot.kind);
+  return spots.map((spot) => {
+    const alike = spots.filter((other) => word(other) === word(spot));
+    if (alike.length === 1) return word(spot);
+    if (spot.kind === "cycle") return `period ${number(spot.period, 3)}`;
+    const differs = (/** @type {string} */ name) =>
+      alike.some(({ state }) => state[name] !== spot.state[name]);
+    const name = variables.find(differs) ?? variables[0];
+    return `${spot.point?.type ?? spot.label} ${equation(name, spot.state[name], 3)}`.trim();
+  });
+}
 
 /** "As α rises through 0.08, the endemic equilibrium becomes stable.", if the branch says so.
  * @param {Spot} spot
@@ -120,7 +140,8 @@ export const typeMeaning = ({ type }) => (Object.hasOwn(POINTS, type) ? POINTS[t
  */
 function pointMeaning(spot, point, name) {
   const special = point.form === "kink" || point.form === "degenerate";
-  const refinement = REFINEMENTS[(special ? point.form : (point.direction ?? point.form)) ?? ""];
+  const direction = isThreshold(point.r0) ? point.direction : undefined;
+  const refinement = REFINEMENTS[(special ? point.form : (direction ?? point.form)) ?? ""];
   const change = changeOfStability(spot, name);
   if (point.unstable > 0) {
     const unseen = `The ${noun(spot)} is unstable on both sides`;

@@ -96,7 +96,7 @@ export class Navigator {
         (pixels, k) => `${k < 2 ? pixels : Math.abs(pixels)}px`,
       );
       Object.assign(this.#band.style, { left, top, width, height });
-      this.#band.hidden = Math.hypot(x - u, y - v) < LEAST_DRAG;
+      this.#band.hidden = event.shiftKey || Math.hypot(x - u, y - v) < LEAST_DRAG;
     }
     let words = "";
     if (inset && holds(inset, [x, y])) words = "Click to zoom in";
@@ -123,6 +123,7 @@ export class Navigator {
       // A drag along one axis zooms that axis alone.
       const [x, y] = [panel.x, panel.y].map((axis, k) => {
         const ends = [axis.fraction(from[k]), axis.fraction(to[k])];
+        if (event.shiftKey) return partOf(axis.span, ends[0] - ends[1], 1 + ends[0] - ends[1]);
         return isLong[k] ? partOf(axis.span, Math.min(...ends), Math.max(...ends)) : axis.span;
       });
       this.show({ x, y });

@@ -2,9 +2,12 @@
 import * as d3 from "d3";
 import { number } from "../text.js";
 import { Axis } from "./axis.js";
-import { GREY, MUTED, RULE, SHAPES } from "./style.js";
+import { GREY, MUTED, RULE, SHAPES, widthOf } from "./style.js";
 
 /** @typedef {{left: number, top: number, right: number, bottom: number}} Box */
+
+/** Pixels beside a panel, into which the last tick's number may reach. */
+export const RIGHT_MARGIN = 16;
 
 /** Drops the digits that rounding added to a tick. @param {number} tick */
 export const tickText = (tick) => number(tick, 14);
@@ -145,7 +148,8 @@ export class Panel {
     const longest = d3.max(this.x.ticks(xGap), (tick) => tickText(tick).length) ?? 0;
     for (const tick of this.x.ticks(Math.max(xGap, 10 * longest))) {
       stroke(this.grid, `M${this.x.at(tick)},${top}V${bottom + 4}`, rule);
-      write(this.grid, [this.x.at(tick), bottom + 13], tickText(tick), "middle");
+      const fits = this.x.at(tick) + widthOf(tickText(tick)) / 2 <= right + RIGHT_MARGIN;
+      if (fits) write(this.grid, [this.x.at(tick), bottom + 13], tickText(tick), "middle");
     }
     for (const tick of this.y.ticks(yGap)) {
       stroke(this.grid, `M${left - 4},${this.y.at(tick)}H${right}`, rule);

@@ -4,7 +4,7 @@ import * as d3 from "d3";
 import { isSymbol } from "../text.js";
 import { Axis } from "./axis.js";
 import { placeInset, placeLabels } from "./labels.js";
-import { Panel, rectangle, stamp, stroke, tickText, write } from "./panel.js";
+import { Panel, RIGHT_MARGIN, rectangle, stamp, stroke, tickText, write } from "./panel.js";
 import { FONT, FONT_SIZE, GREY, INK, SYMBOL_FONT, widthOf } from "./style.js";
 
 /**
@@ -141,7 +141,7 @@ export class Plot {
     const ticks = new Axis(y, bottom, top).ticks(gaps[1]);
     const widest = d3.max(ticks, (tick) => widthOf(tickText(tick))) ?? 0;
     const left = (this.#room.left = Math.max(this.#room.left, 52, 8 * Math.ceil(widest / 8) + 28));
-    const box = { left, top, right: width - 14, bottom };
+    const box = { left, top, right: width - RIGHT_MARGIN, bottom };
     const half = ((y.high - y.low) * (box.right - left)) / (bottom - top) / 2;
     const panel = new Panel(layer, box, round ? { low: -half, high: half } : x, y);
     panel.drawAxes(gaps);
