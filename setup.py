@@ -32,7 +32,7 @@ def compile_library(folder: Path) -> Path:
                         "--parallel", str(os.cpu_count() or 1)], check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         lists = sorted(TOP.glob("scripts/packages/build-*.txt"))
-        needed = {name for file in lists if file.name != "build-python.txt"
+        needed = {name for file in lists if file.stem not in ("build-python", "build-explore")
                   for name in re.findall(r"^[^#\s]+", file.read_text(), re.MULTILINE)}
         raise SystemExit(f"libbifex could not be built ({error}).\nOn Debian it needs: "
                          f"apt-get install {' '.join(sorted(needed))}") from error

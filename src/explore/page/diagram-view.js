@@ -52,7 +52,14 @@ export class DiagramView {
   #hasChanged() {
     const { diagram, earlier, spot, session } = this.explorer;
     const cursor = diagram && session.values[diagram.varied[0].name];
-    const choices = [this.shown, input("scale").value, input("log-x").checked, cursor, spot?.kind, spot?.state];
+    const choices = [
+      this.shown,
+      input("scale").value,
+      input("log-x").checked,
+      cursor,
+      spot?.kind,
+      spot?.state,
+    ];
     const before = this.#sources;
     this.#sources = [diagram, earlier, this.navigator.zoom, JSON.stringify(choices)];
     return this.#sources.some((source, i) => source !== before[i]);
