@@ -49,7 +49,7 @@ endfunction()
 
 # Each folder uses only those before it.
 foreach(folder src/base src/models src/ddeeig src/results src/continuation src/simulate src/cycles
-               src/analysis src/verify src/api src/explore src/cli python bench packaging)
+               src/proof src/analysis src/verify src/api src/explore src/cli python bench packaging)
   file(GLOB present CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
   if(present)
     add_subdirectory(${folder})

@@ -48,6 +48,8 @@ class BuildLibrary(build_ext):  # type: ignore[misc]
         target = Path(self.get_ext_fullpath(extension.name))
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(library, target)
+        # The library loads this one, for proofs, from its own folder.
+        shutil.copy(Path(library).with_name("bifex-arb.so"), target.parent)
 
 
 class Wheel(bdist_wheel):  # type: ignore[misc]

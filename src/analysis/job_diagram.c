@@ -1,4 +1,5 @@
 #include "analysis/diagram_cycles.h"
+#include "analysis/diagram_proofs.h"
 #include "analysis/report_diagram.h"
 #include "analysis/setting.h"
 #include "continuation/branches.h"
@@ -90,6 +91,10 @@ static bx_status run(bx_node *result, const bx_request *request, bx_error *error
         bx_diagram_store(result, &diagram);
         bx_diagram_clear(&diagram);
     }
+    if (status == BX_OK && bx_options_count(request->options, "prove"))
+        status = bx_diagram_prove(result, request, error);
+    if (status == BX_OK && bx_options_count(request->options, "sensitivity"))
+        status = bx_diagram_sensitivity(result, request, &setting, p.range.parameter, error);
     bx_setting_clear(&setting);
     bx_arena_clear(&p.arena);
     return status;
@@ -99,6 +104,8 @@ static const bx_option_spec options[] = {
     {"vary", "NAME=LO:HI", "the parameter and its range", false},
     {"at", "NAME=V1,V2,...", "also list every state at these values of it", true},
     {"no-cycles", NULL, "follow the equilibria alone", false},
+    {"prove", NULL, "prove the points of equilibria in interval arithmetic", false},
+    {"sensitivity", NULL, "how each critical value, and R0, moves with each parameter", false},
     BX_CYCLE_OPTIONS,
     {"init", "X=VALUE,...",
      "a further guess at an equilibrium, and a start to simulate cycles from", true},

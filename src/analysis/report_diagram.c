@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "analysis/diagram_proofs.h"
 #include "base/memory.h"
 #include "results/words.h"
 
@@ -246,4 +247,6 @@ void bx_report_diagram(bx_text *text, const bx_node *result) {
     if (v.branches && v.branches->child_count > 0)
         report_branches(text, &v, range);
     free(v.stable);
+    bx_report_proofs(text, result);
+    bx_report_sensitivity(text, result);
 }

@@ -85,6 +85,8 @@ static bool has_value(const writer *w, const bx_node *node) {
     size_t block;
     if (bx_tree_is_group(node) || !find_block(&block, w, node))
         return false;
+    if (node->rank == w->depth + 1 && node->strings && node->size > 0)
+        return node->strings[block * node->shape[w->depth]][0] != '\0';
     if (node->rank > w->depth)
         return true;
     return node->strings ? node->strings[block][0] != '\0' : !isnan(node->numbers[block]);
