@@ -148,7 +148,8 @@ class Model:
 
     def diagram(self, settings: Optional[Mapping[str, Setting]] = None, /, *,
                 at: Union[Number, Iterable[Number], None] = None, cycles: bool = True,
-                max_period: Optional[Number] = None, output: Optional[FileName] = None,
+                max_period: Optional[Number] = None, prove: bool = False,
+                sensitivity: bool = False, output: Optional[FileName] = None,
                 options: Optional[Mapping[str, object]] = None, **more: Setting) -> Result:
         """The bifurcation diagram in one parameter: model.diagram(alpha=(0.001, 0.2)).
         `at` gives values of it at which to list every state."""
@@ -156,7 +157,8 @@ class Model:
         if at is not None:
             words += [("at", f"{text.partition('=')[0]}={_listed(at)}")
                       for name, text in words if name == "vary"]
-        words += _given(no_cycles=not cycles, max_period=max_period, output=output)
+        words += _given(no_cycles=not cycles, max_period=max_period, prove=prove,
+                        sensitivity=sensitivity, output=output)
         return _run(self._handle, "diagram", words, options)
 
     def curves(self, settings: Optional[Mapping[str, Setting]] = None, /, *,
@@ -216,7 +218,9 @@ def merge(files: Iterable[FileName], output: Optional[FileName] = None) -> Resul
     return _run(None, "merge", words, None)
 
 
-def verify(*files: FileName, output: Optional[FileName] = None) -> Result:
-    """Checks the claims in the files, or else the bundled ones."""
-    words = [("file", os.fspath(file)) for file in files] + _given(output=output)
+def verify(*files: FileName, only: Optional[str] = None,
+           output: Optional[FileName] = None) -> Result:
+    """Checks the claims in the files, or else the bundled ones. `only` picks some by name, as in
+    "dubey-hopf,zhang-*"."""
+    words = [("file", os.fspath(file)) for file in files] + _given(only=only, output=output)
     return _run(None, "verify", words, None)

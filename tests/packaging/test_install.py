@@ -47,6 +47,11 @@ def test_the_explorer_s_module_is_found(prefix, tmp_path):
     assert "Characteristic roots" in (tmp_path / "roots.html").read_text()
 
 
+def test_the_module_of_proofs_is_found(prefix, tmp_path):
+    assert "Enclosure: [2.8465" in run(prefix / "bin/bifex", "verify", "--only", "kaddar-hopf",
+                                       cwd=tmp_path)
+
+
 def test_the_example_builds_with_pkg_config(prefix, tmp_path):
     flags = run("pkg-config", "--cflags", "--libs", "bifex",
                 PKG_CONFIG_PATH=find(prefix, "pkgconfig")).split()

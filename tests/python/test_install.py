@@ -28,3 +28,7 @@ def test_a_wheel_installs_and_works_away_from_the_checkout(program, tmp_path):
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", check=True,
                           capture_output=True, text=True)
     assert "'x': 3.0" in done.stdout
+    script = "import bifex; print(bifex.verify(only='kaddar-hopf').claims[0].proof)"
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", check=True,
+                          capture_output=True, text=True)
+    assert done.stdout == "proved\n"
