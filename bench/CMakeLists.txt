@@ -1,2 +1,5 @@
-add_executable(bench_evaluation evaluation.c)
-target_link_libraries(bench_evaluation bifex_core)
+foreach(name dense evaluation mesh)
+  add_executable(bench_${name} ${name}.c)
+  target_link_libraries(bench_${name} bifex_core)
+endforeach()
+add_executable(bench_stopwatch stopwatch.c)

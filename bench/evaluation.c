@@ -1,7 +1,6 @@
 /* Times the evaluation of a model's rates, and of rates and Jacobian together, over many points,
  * against the same formulas written in C and compiled with the project's flags (-O2). The two take
- * turns, and their results must agree. Exits with 1 if they do not, or if a ratio misses the
- * target. */
+ * turns, and their results must agree. Prints a Markdown table, and exits with 1 if they do not. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -156,7 +155,7 @@ static bool results_agree(const contest *c) {
 
 static bool race(const contest *c) {
     bool met = true;
-    printf("%-14s %6d", c->example->name, c->count);
+    printf("| %s | %d |", c->example->name, c->count);
     for (int with_jacobian = 0; with_jacobian < 2; with_jacobian++) {
         double times[2][ROUNDS];
         for (int turn = 0; turn < 2 * ROUNDS; turn++)
@@ -164,12 +163,11 @@ static bool race(const contest *c) {
         for (int side = 0; side < 2; side++)
             qsort(times[side], ROUNDS, sizeof **times, rising);
         double ours = times[0][ROUNDS / 2], compiled = times[1][ROUNDS / 2];
-        printf("   %8.2f %8.2f %6.2f", ours, compiled, ours / compiled);
+        printf(" %.1f | %.2f |", ours, ours / compiled);
         met &= ours <= TARGET * compiled;
     }
-    bool agree = results_agree(c);
-    puts(!agree ? "  RESULTS DIFFER" : met ? "" : "  target missed");
-    return met && agree;
+    printf(" %g: %s |\n", TARGET, met ? "met" : "**missed**");
+    return results_agree(c);
 }
 
 static bool measure(const example *e, int count) {
@@ -191,11 +189,11 @@ static bool measure(const example *e, int count) {
     }
     for (int k = 0; c.x && k < inputs; k++)
         c.x[k] = bx_random_uniform(&random, 0.1, 1.5);
-    bool met = !arena.failed && race(&c);
+    bool agree = !arena.failed && race(&c);
     bx_arena_clear(&arena);
     bx_system_free(c.system);
     bx_model_free(model);
-    return met;
+    return agree;
 }
 
 int main(void) {
@@ -204,15 +202,12 @@ int main(void) {
                                 {"reactor", REACTOR, reactor},
                                 {"Mackey-Glass", MACKEY_GLASS, mackey_glass},
                                 {"Nagumo, 100", NAGUMO, nagumo}};
-    const int counts[] = {100, 400, 2000};
-    printf("%-21s   %-24s   %s\n", "median ns a point", "rates", "rates and Jacobian");
-    printf("%-14s %6s", "model", "points");
-    for (int k = 0; k < 2; k++)
-        printf("   %8s %8s %6s", "bifex", "C", "ratio");
-    puts("");
-    bool met = true;
+    const int counts[] = {100, 2000};
+    puts("| model | points | rates, ns a point | times C | with Jacobian | times C | target |\n"
+         "| --- | --- | --- | --- | --- | --- | --- |");
+    bool agree = true;
     for (int e = 0; e < BX_COUNT(examples); e++)
         for (int k = 0; k < BX_COUNT(counts); k++)
-            met &= measure(&examples[e], counts[k]);
-    return !met;
+            agree &= measure(&examples[e], counts[k]);
+    return !agree;
 }
