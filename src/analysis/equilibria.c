@@ -124,7 +124,7 @@ static bx_status take_census(bx_node *result, census *c, const bx_setting *setti
                              bx_error *error) {
     const bx_model *model = c->steady->model;
     bx_status status = bx_search_run(&c->found, c->search, NULL, setting->guesses,
-                                     setting->guess_count, BX_SEARCH_FULL);
+                                     setting->guess_count, BX_SEARCH_UTMOST);
     c->list = calloc(c->found.count + 1, sizeof *c->list);
     c->face = calloc(model->n, sizeof *c->face);
     if (!c->list || !c->face || !c->roots || status == BX_NO_MEMORY)
@@ -133,6 +133,7 @@ static bx_status take_census(bx_node *result, census *c, const bx_setting *setti
         c->list[k] = (equilibrium){model, c->found.states + (size_t)k * model->n, .unstable = -1};
     qsort(c->list, c->found.count, sizeof *c->list, in_order);
     bx_messages warnings = {0};
+    bx_explain_periods(&warnings, bx_search_periods(c->search));
     if (status == BX_OK && bx_explain_shortfall(&warnings, c->steady, &c->found))
         bx_result_mark_incomplete(result);
     for (int k = 0; k < warnings.count; k++)

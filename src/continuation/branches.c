@@ -77,6 +77,7 @@ static bool chord_leads_to(bx_branches *branches, const double *seed) {
     bx_path *path = &branches->path;
     const double *scale = path->scale;
     int m = path->n + 1;
+    bx_periods_align(path->periods, branches->first, seed);
     double length = bx_scaled_length(path->direction, scale, m), along = 0;
     for (int i = 0; i < m; i++)
         along += (seed[i] - branches->first[i]) / scale[i] * path->direction[i] / scale[i];
@@ -140,6 +141,7 @@ static bx_status add_points_at(bx_branches *branches, const bx_branch *branch, d
                              bx_path_parameter(path), value, branch->id);
             continue;
         }
+        bx_periods_wrap(path->periods, path->point);
         if (is_listed_at(path, value))
             continue;
         bx_point *point = bx_diagram_add_point(diagram, BX_AT, branch->id, &value, path->point);

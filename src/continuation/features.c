@@ -119,3 +119,13 @@ double bx_features_verdict(bx_features *features, const bx_place *from, const bx
     }
     return verdict;
 }
+
+bool bx_features_pass_pole(const bx_features *features) {
+    const bx_term *terms = features->steady->model->graph.terms;
+    for (int k = 0; k < features->count; k++) {
+        const struct bx_feature *item = &features->items[k];
+        if (kind_of(terms[item->node].op) == POLE && (item->value[0] < 0) != (item->value[1] < 0))
+            return true;
+    }
+    return false;
+}

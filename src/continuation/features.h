@@ -24,3 +24,6 @@ void bx_features_init(bx_features *features, bx_arena *arena, bx_steady *steady)
 /* The step's length over the longest that resolves them. The places start with the state and the
  * varied parameters. It moves the steady. */
 double bx_features_verdict(bx_features *features, const bx_place *from, const bx_place *to);
+
+/* Whether a denominator changes sign in the step last judged. */
+bool bx_features_pass_pole(const bx_features *features);

@@ -3,12 +3,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/random.h"
 #include "continuation/balance.h"
+#include "continuation/barren.h"
 #include "continuation/faces.h"
 #include "continuation/settle.h"
 #include "continuation/sizes.h"
-#include "continuation/wander.h"
+#include "continuation/starts.h"
 #include "ddeeig/roots.h"
 
 enum {
@@ -18,8 +18,7 @@ enum {
     QUICK_PATIENCE = 3,
     FULL_PATIENCE = 12, /* and as many again for each of its first variables: */
     PATIENT_VARIABLES = 4,
-    /* Beyond this many variables, independent random values make a hopeless start. */
-    MANY_VARIABLES = 16,
+    UTMOST_FACTOR = 10,
 };
 /* Relative distances within which two answers are one equilibrium. */
 static const double SAME = 1e-6, SAME_MULTIPLE = 1e-3;
@@ -31,10 +30,12 @@ struct bx_search {
     bx_outline outline;
     bx_sizes sizes;
     bx_faces faces;
+    bx_periods periods;
     bx_settler settler;
     bx_wanderer linear, logarithmic;
     bx_model *balance_model;
     bx_steady balance;
+    bx_barren barren;
     bx_roots *roots;
     bx_spectrum spectrum;
     /* The parameters, with the varied ones unknown; and those for which the faces were listed. */
@@ -59,6 +60,8 @@ static void lay_out(bx_search *search) {
     search->face = BX_NEW(arena, bool, steady->n);
     bx_outline_init(&search->outline, arena, steady->model);
     bx_sizes_init(&search->sizes, arena, &search->outline);
+    bx_periods_init(&search->periods, arena, steady, &search->outline);
+    search->barren = (bx_barren){&search->balance, search->sizes.natural, search->u};
     bx_settler_init(&search->settler, arena, steady, search->sizes.natural);
     bx_wanderer_init(&search->linear, arena, steady, false);
 }
@@ -115,6 +118,10 @@ const double *bx_search_sizes(bx_search *search, const double *varied) {
     return search->sizes.natural;
 }
 
+const bx_periods *bx_search_periods(const bx_search *search) {
+    return &search->periods;
+}
+
 static void forget_varied(bx_search *search) {
     const bx_steady *steady = search->steady;
     BX_COPY(search->parameters, bx_system_parameters(steady->system),
@@ -161,7 +168,9 @@ static bool prepare(bx_search *search) {
         if (!isnan(now[i]))
             bx_system_set(search->balance.system, i, now[i]);
     BX_COPY(search->listed_for, now, count);
-    return bx_faces_list(&search->faces, &search->outline, now);
+    bx_periods_find(&search->periods, search->sizes.natural, search->u + search->steady->n);
+    return bx_faces_list(&search->faces, &search->outline, now,
+                         &(bx_decay_test){bx_barren_decays, &search->barren});
 }
 
 static bool in_domain(const bx_search *search, const double *u) {
@@ -197,45 +206,42 @@ static bool list(bx_equilibria *found, bx_search *search, bool check_isolation) 
     return true;
 }
 
-/* Starts take turns: two in logarithms, one in the variables themselves. */
-static bx_wanderer *draw_start(bx_search *search, const bool *face, int attempt,
-                               bx_random *random) {
-    static const double spreads[] = {1, 4, 2, 8, 0.5};
-    const bx_model *model = search->steady->model;
-    bool linear = attempt % 3 == 2, together = model->n > MANY_VARIABLES || attempt % 7 == 6;
-    double spread = spreads[attempt % BX_COUNT(spreads)] * (linear ? 0.5 : 1);
-    double common = bx_random_uniform(random, -spread, spread);
-    /* Models that state no domain are often of positive quantities all the same. */
-    double negative = attempt % 4 < 2 && !linear ? 0 : 0.5, side = bx_random_uniform(random, 0, 1);
-    for (int i = 0; i < model->n; i++) {
-        double level = together ? common : bx_random_uniform(random, -spread, spread);
-        double sign = together ? side : bx_random_uniform(random, 0, 1);
-        bool flipped = !model->variables[i].nonnegative && sign < negative;
-        search->u[i] = face[i] ? (flipped ? -1 : 1) * search->sizes.natural[i] * exp(level) : 0;
-    }
-    return linear ? &search->linear : &search->logarithmic;
+static bx_wanderer *draw_start(bx_search *search, const bool *face, const double *centre,
+                               int attempt, bx_random *random) {
+    bx_start start = {face, search->sizes.natural, centre, attempt};
+    return bx_start_draw(search->u, &search->logarithmic, &start, random) ? &search->logarithmic
+                                                                          : &search->linear;
 }
 
 static bool wander(bx_search *search, bx_wanderer *wanderer, const bx_wander *how,
                    const bx_equilibria *found) {
-    return bx_wanderer_run(wanderer, search->u, how) &&
-           !(found && is_listed(search, found, SAME)) &&
-           bx_settler_run(&search->settler, search->u, how->active, !wanderer->logarithmic);
+    if (!bx_wanderer_run(wanderer, search->u, how))
+        return false;
+    bool wrapped = bx_periods_wrap(&search->periods, search->u);
+    return !(found && is_listed(search, found, SAME)) &&
+           bx_settler_run(&search->settler, search->u, how->active,
+                          wrapped || !wanderer->logarithmic);
 }
 
-/* Whether a variable of the face can only decay, so that all its equilibria are on smaller faces.
- */
 static bool is_barren(bx_search *search, const bool *face) {
-    const bx_model *model = search->steady->model;
-    for (int i = 0; i < model->n; i++) {
-        if (face[i] && (!model->variables[i].nonnegative || model->variables[i].algebraic))
-            return false;
-        search->u[i] = face[i] ? search->sizes.natural[i] : 0;
-    }
-    if (search->faces.truncated || bx_system_switch_count(search->steady->system) > 0)
-        return false;
-    bx_steady_rates(&search->balance, search->u);
-    return bx_wanderer_is_one_sided(&search->logarithmic, face);
+    return !search->faces.truncated && bx_system_switch_count(search->steady->system) == 0 &&
+           bx_barren_face(&search->barren, face);
+}
+
+static bool is_full(bx_search_effort effort) {
+    return effort == BX_SEARCH_FULL || effort == BX_SEARCH_UTMOST;
+}
+
+static int patience_for(const bx_search *search, int dimension, bx_search_effort effort) {
+    if (dimension == 0)
+        return 1;
+    if (!is_full(effort))
+        return QUICK_PATIENCE;
+    if (search->steady->n > BX_MANY_VARIABLES)
+        return FULL_PATIENCE;
+    /* Many faces share the further starts. */
+    int factor = effort == BX_SEARCH_UTMOST ? 1 + 4 * UTMOST_FACTOR / (3 + search->faces.count) : 1;
+    return factor * FULL_PATIENCE * (int)fmin(dimension, PATIENT_VARIABLES);
 }
 
 static bx_status search_face(bx_equilibria *found, bx_search *search, const bool *face,
@@ -243,27 +249,31 @@ static bx_status search_face(bx_equilibria *found, bx_search *search, const bool
     int n = search->steady->n, dimension = 0, first = found->count;
     for (int i = 0; i < n; i++)
         dimension += face[i];
-    int patience = dimension == 0             ? 1
-                   : effort != BX_SEARCH_FULL ? QUICK_PATIENCE
-                   : n > MANY_VARIABLES       ? FULL_PATIENCE
-                                        : FULL_PATIENCE * (int)fmin(dimension, PATIENT_VARIABLES);
+    int patience = patience_for(search, dimension, effort);
+    bool full = is_full(effort);
     /* A quick search at another parameter value takes up the turns at another place. */
-    int attempt = effort == BX_SEARCH_FULL ? 0 : 3 * (int)bx_random_uniform(random, 0, 140);
+    int attempt = full ? 0 : 3 * (int)bx_random_uniform(random, 0, 140);
     for (int idle = 0; idle < patience; idle++, attempt++) {
         if (bx_progress_cancelled(search->progress))
             return BX_CANCELLED;
         int before = found->count;
-        bx_wander how = {face, search->sizes.natural, .shifted = attempt % 4 == 1};
+        bx_wander how = {face, search->sizes.natural, .shifted = attempt % 4 == 1,
+                         .gentle = full && attempt % 13 >= 10};
         if (attempt % 2 == 0) {
             how.avoid = found->states;
             how.avoid_count = found->count;
         }
-        if (wander(search, draw_start(search, face, attempt, random), &how, found) &&
+        /* Equilibria tend to come near one another, or as mirror images. */
+        const double *centre =
+            full && found->count > 0 && attempt % 11 >= 8
+                ? found->states + (size_t)bx_random_uniform(random, 0, found->count) * n
+                : NULL;
+        if (wander(search, draw_start(search, face, centre, attempt, random), &how, found) &&
             !list(found, search, true))
             return BX_NO_MEMORY;
         /* The more a face has given, the longer a run of failures must be to mean anything. */
         if (found->count > before && dimension > 0)
-            idle = effort == BX_SEARCH_FULL ? -3 * (found->count - first) : 0;
+            idle = full ? -3 * (found->count - first) : 0;
         if (found->count - first >= MAX_PER_FACE || found->count >= MAX_EQUILIBRIA) {
             found->overflowed = true;
             break;
@@ -273,13 +283,21 @@ static bx_status search_face(bx_equilibria *found, bx_search *search, const bool
 }
 
 /* A guess is tried on its own face: first as a near one, then as a far one. */
-static bool try_guess(bx_equilibria *found, bx_search *search, const double *guess, bool alone) {
+static bool try_guess(bx_equilibria *found, bx_search *search, const double *guess,
+                      bx_search_effort effort) {
     int n = search->steady->n;
+    bool alone = effort == BX_SEARCH_GUESSES;
     bx_search_face(search->face, search, guess);
     bx_wander how = {search->face, search->sizes.natural, .shifted = false};
     BX_COPY(search->u, guess, n);
     if (wander(search, &search->linear, &how, NULL) && !list(found, search, !alone))
         return false;
+    how.gentle = true;
+    BX_COPY(search->u, guess, n);
+    if (is_full(effort) && wander(search, &search->linear, &how, found) &&
+        !list(found, search, true))
+        return false;
+    how.gentle = false;
     for (int i = 0; !alone && i < n; i++)
         search->u[i] = guess[i] != 0 || !search->face[i] ? guess[i] : search->sizes.natural[i];
     return alone || !wander(search, &search->logarithmic, &how, found) || list(found, search, true);
@@ -327,11 +345,11 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
             return BX_NO_MEMORY;
     }
     for (int k = 0; k < guess_count; k++)
-        if (!try_guess(found, search, guesses + (size_t)k * model->n, alone))
+        if (!try_guess(found, search, guesses + (size_t)k * model->n, effort))
             return BX_NO_MEMORY;
     if (alone)
         return BX_OK;
-    if (effort != BX_SEARCH_DISEASE_FREE && !try_guess(found, search, search->initial, false))
+    if (effort != BX_SEARCH_DISEASE_FREE && !try_guess(found, search, search->initial, effort))
         return BX_NO_MEMORY;
     bx_random random = seed_from(varied, search->steady->varied_count);
     for (int k = 0; k < search->faces.count && found->count < MAX_EQUILIBRIA; k++) {
@@ -341,6 +359,12 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
             (whole || !is_barren(search, face)))
             BX_TRY(search_face(found, search, face, effort, &random));
     }
+    /* Behind a min or an if, the formulas may not show that no infection stays none. */
+    for (int i = 0; i < model->n; i++)
+        search->face[i] = !model->variables[i].infected;
+    if (bx_system_switch_count(search->steady->system) > 0 &&
+        !bx_faces_has(&search->faces, search->face, model->n))
+        BX_TRY(search_face(found, search, search->face, effort, &random));
     found->overflowed |= search->faces.truncated;
     return BX_OK;
 }
@@ -356,7 +380,7 @@ bool bx_search_roam(bx_search *search, double *u, double low, double high, int a
     const bool *face =
         attempt % 2 ? search->faces.flags + (size_t)k * n : search->settler.everything;
     bx_wander how = {face, search->sizes.natural, .low = low, .high = high};
-    if (!wander(search, draw_start(search, face, attempt, &random), &how, NULL) ||
+    if (!wander(search, draw_start(search, face, NULL, attempt, &random), &how, NULL) ||
         !in_domain(search, search->u) || !(search->u[n] > low && search->u[n] < high) ||
         bx_settler_isolation(&search->settler, search->u) != BX_REGULAR)
         return false;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/progress.h"
-#include "continuation/steady.h"
+#include "continuation/periods.h"
 
 /* Starts as {0}. Distinct equilibria inside the domain, n values each. */
 typedef struct {
@@ -19,6 +19,7 @@ typedef enum {
     BX_SEARCH_GUESSES, /* the guesses alone */
     BX_SEARCH_QUICK,   /* also each face, from a few starts */
     BX_SEARCH_FULL,
+    BX_SEARCH_UTMOST,       /* several times as patient, on small models */
     BX_SEARCH_DISEASE_FREE, /* as QUICK, on the faces with no infection alone */
 } bx_search_effort;
 
@@ -39,6 +40,9 @@ bool bx_search_roam(bx_search *search, double *u, double low, double high, int a
 
 /* The natural size of each variable at the given values of the varied parameters. */
 const double *bx_search_sizes(bx_search *search, const double *varied);
+
+/* As of the last search. */
+const bx_periods *bx_search_periods(const bx_search *search);
 
 /* Sets `active` to the smallest invariant face that holds the state, whatever the varied
  * parameters. Returns false if the rates have no derivative there, as at 0/0. */

@@ -35,3 +35,18 @@ bool bx_explain_shortfall(bx_messages *warnings, const bx_steady *steady,
                                   "search covers, so some may be missing; --init adds a guess");
     return found->not_isolated || found->overflowed;
 }
+
+void bx_explain_periods(bx_messages *warnings, const bx_periods *periods) {
+    const bx_model *model = periods->steady->model;
+    int first = 0, count = 0;
+    for (int i = model->n - 1; i >= 0; i--) {
+        first = periods->period[i] > 0 ? i : first;
+        count += periods->period[i] > 0;
+    }
+    if (count > 0)
+        bx_messages_add(warnings,
+                        "the rates repeat when %s grows by %.6g%s; of the states that differ by "
+                        "whole periods, one is listed",
+                        model->variables[first].name, periods->period[first],
+                        count > 1 ? ", and likewise for other variables" : "");
+}

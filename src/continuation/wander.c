@@ -9,6 +9,7 @@
 enum { MAX_STEPS = 60, MAX_PRESSED = 2, LONG_CHAIN = 16 };
 /* Steps are relative changes, or changes of the logarithm. */
 static const double FIRST_CAP = 3, MAX_CAP = 8, MIN_CAP = 2e-3, CLOSE = 1e-6, SHIFT = 1e-9;
+static const double GENTLE_CAP = 0.2;
 /* In linear coordinates a variable this far below its natural size counts as near 0. */
 static const double NEAR_ZERO = 0.1;
 /* Beyond these multiples of its natural size a variable is taken to be running off. */
@@ -125,7 +126,7 @@ static void move(const bx_wanderer *w, double *u, const double *step, double fac
 
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
     int m = w->steady->n + 1, pressed = 0;
-    double cap = FIRST_CAP;
+    double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most);
     BX_ZERO(w->last, m);
     for (int k = 0; k < MAX_STEPS && cap > MIN_CAP; k++) {
         if (!find_step(w, u, how))
@@ -140,7 +141,7 @@ bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
         if (factor * bx_dot(w->step, w->last, m) < 0 && length > previous / 2)
             cap = fmin(cap, previous) / 2;
         else
-            cap = fmin(1.5 * cap, MAX_CAP);
+            cap = fmin(1.5 * cap, most);
         /* A step that keeps growing although we follow it leads off to 0 or to infinity. */
         pressed = w->logarithmic && length > 1e6 * cap ? pressed + 1 : 0;
         if (pressed > MAX_PRESSED || !isfinite(length))

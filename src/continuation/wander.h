@@ -15,6 +15,7 @@ typedef struct {
     const bool *active;
     const double *natural;
     bool shifted; /* tolerate a singular Jacobian, as on a continuum of equilibria */
+    bool gentle;  /* short steps, which keep between poles and out of the flat parts of sigmoids */
     /* States to keep away from (deflation: Farrell, Birkisson and Funke 2015), n values each. */
     const double *avoid;
     int avoid_count;

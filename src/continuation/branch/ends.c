@@ -65,32 +65,38 @@ bool bx_ends_at_infinity(const bx_path *path) {
 }
 
 static bool is_near_junction(double *junction, const bx_path *path, const bx_point *point,
-                             const double *u, const double *scale) {
+                             const double *u, const double *scale, double reach) {
     int n = path->n;
     if (point->multiplicity == 1 || point->type == BX_HB ||
         fabs(point->parameters[0] - u[n]) > JUNCTION_PARAMETER * scale[n])
         return false;
     BX_COPY(junction, point->state, n);
     junction[n] = point->parameters[0];
-    return bx_scaled_distance(junction, u, scale, n + 1) <= JUNCTION;
+    bx_periods_align(path->periods, junction, u);
+    return bx_scaled_distance(junction, u, scale, n + 1) <= reach;
 }
 
 bool bx_ends_at_junction(double *u, bx_path *path) {
     const bx_tracer *tracer = &path->tracer;
     for (int k = 0; k < path->diagram->point_count; k++)
-        if (is_near_junction(u, path, &path->diagram->points[k], tracer->from.u, tracer->scale) &&
+        if (is_near_junction(u, path, &path->diagram->points[k], tracer->from.u, tracer->scale,
+                             JUNCTION) &&
             bx_tracer_distance_along(tracer, u) >
                 0.9 * bx_tracer_distance(tracer, u, tracer->from.u))
             return true;
     return false;
 }
 
-bool bx_ends_near_junction(bx_path *path, const double *u) {
+static bool has_junction_within(bx_path *path, const double *u, double reach) {
     bx_path_scale(path->scale, path, u);
     for (int k = 0; k < path->diagram->point_count; k++)
-        if (is_near_junction(path->step, path, &path->diagram->points[k], u, path->scale))
+        if (is_near_junction(path->step, path, &path->diagram->points[k], u, path->scale, reach))
             return true;
     return false;
+}
+
+bool bx_ends_near_junction(bx_path *path, const double *u) {
+    return has_junction_within(path, u, JUNCTION);
 }
 
 void bx_ends_review(bx_path *path, bx_branch *branch) {
@@ -101,7 +107,8 @@ void bx_ends_review(bx_path *path, bx_branch *branch) {
         bx_row row = bx_diagram_row(diagram, branch, side ? branch->size - 1 : 0);
         BX_COPY(path->point, row.state, path->n);
         path->point[path->n] = *row.parameters;
-        if (bx_ends_near_junction(path, path->point))
+        /* That the branch is stuck is further evidence, and lets the point be further off. */
+        if (has_junction_within(path, path->point, 3 * JUNCTION))
             branch->ends[side] = "branch point";
         else
             bx_diagram_doubt(diagram,

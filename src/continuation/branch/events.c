@@ -158,6 +158,7 @@ static bool is_known_meeting(bx_path *path, bx_event *event) {
             continue;
         BX_COPY(path->point, point->state, path->n);
         path->point[path->n] = point->parameters[0];
+        bx_periods_align(path->periods, path->point, event->u);
         if (bx_tracer_distance(&path->tracer, path->point, event->u) <=
             OFF_STEP * path->tracer.to.s) {
             BX_COPY(event->u, path->point, path->n + 1);
@@ -197,8 +198,9 @@ static bool resolve(bx_path *path, bx_event *event, const bx_crossing *crossing)
     event->change = bx_crossing_change(crossing);
     event->omega = omega;
     interpolate(path, event, crossing->t);
-    if (polish(path, event) && lies_on_step(path, event) &&
-        fabs(event->omega - omega) <= 0.1 * drift + 1e-6 * omega)
+    event->confirmed = polish(path, event) && lies_on_step(path, event) &&
+                       fabs(event->omega - omega) <= 0.1 * drift + 1e-6 * omega;
+    if (event->confirmed)
         return true;
     event->omega = omega;
     if (event->type == BX_LP
@@ -224,6 +226,7 @@ static bool resolve_turn(bx_path *path, bx_event *event) {
     interpolate(path, event, t);
     if (!polish(path, event) || !lies_on_step(path, event))
         return settle_for_cubic(path, event, t);
+    event->confirmed = true;
     if (!bx_critical_branch_tangents(path->step, path->direction, path->critical, event->u,
                                      tracer->scale))
         return tracer->to.s <= INTERPOLATED;

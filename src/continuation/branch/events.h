@@ -8,8 +8,9 @@ typedef struct {
     double s, *u;
     double omega;
     int multiplicity;
-    int change; /* in the number of unstable roots, in the direction of travel */
-    bool rough; /* no defining system confirms it */
+    int change;     /* in the number of unstable roots, in the direction of travel */
+    bool confirmed; /* by its defining system */
+    bool rough;     /* not confirmed, and found by a forced step */
 } bx_event;
 
 /* Starts as {0}. In the order of s. */

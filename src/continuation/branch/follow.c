@@ -6,6 +6,7 @@
 #include "continuation/branch/ends.h"
 #include "continuation/branch/kinks.h"
 #include "continuation/branch/record.h"
+#include "continuation/branch/singular.h"
 
 enum { MAX_STEPS = 50000, MAX_ROWS_IN_A_STEP = 6 };
 /* A kink this close is crossed, and each step before covers this part of the way to it. */
@@ -18,7 +19,7 @@ static const double ROW_TURN = 0.06; /* radians between rows, for a smooth pictu
 
 void bx_trail_init(bx_trail *trail, bx_path *path) {
     *trail = (bx_trail){.path = path};
-    double **vectors[] = {&trail->seed, &trail->heading, &trail->mark, &trail->kink};
+    double **vectors[] = {&trail->seed, &trail->copy, &trail->heading, &trail->mark, &trail->kink};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(&path->arena, double, path->n + 1);
 }
@@ -49,13 +50,15 @@ static const char *record_step(bx_trail *trail) {
     const bx_events *events = &trail->events;
     bx_place last = path->tracer.from;
     int unstable = bx_path_unstable(path, &path->from);
-    double closing = bx_ends_closing(path, trail->seed, trail->heading);
+    BX_COPY(trail->copy, trail->seed, path->n + 1);
+    bx_periods_align(path->periods, trail->copy, last.u);
+    double closing = bx_ends_closing(path, trail->copy, trail->heading);
     for (int k = 0; k <= events->count; k++) {
         const bx_event *event = k < events->count ? &events->items[k] : NULL;
         bx_place next = event ? (bx_place){.u = event->u, .s = event->s} : path->tracer.to;
         const char *end = NULL;
         if (closing <= next.s) {
-            next = (bx_place){.u = trail->seed, .s = closing};
+            next = (bx_place){.u = trail->copy, .s = closing};
             end = "closed loop";
         } else if (!bx_path_holds(path, next.u)) {
             bx_place outside = next;
@@ -109,6 +112,15 @@ static void accept(bx_path *path) {
         path->from.roots[k].slope *= tracer->stretch;
 }
 
+static const char *finish_degenerate(bx_path *path) {
+    bool lower = path->tracer.from.u[path->n] < (path->low + path->high) / 2;
+    bx_messages_add(&path->diagram->warnings,
+                    "at the %s end of the range a root reaches the imaginary axis, but not at an "
+                    "ordinary bifurcation; the model is degenerate there",
+                    lower ? "lower" : "upper");
+    return "range";
+}
+
 static const char *finish_at_range(bx_trail *trail) {
     bx_path *path = trail->path;
     bool explained = bx_events_at_end(&trail->events, path);
@@ -121,12 +133,7 @@ static const char *finish_at_range(bx_trail *trail) {
             bx_record_row(path, event->u, others);
         bx_record_event(path, event, others);
     }
-    if (!explained)
-        bx_messages_add(&path->diagram->warnings,
-                        "at the %s end of the range a root reaches the imaginary axis, but not at "
-                        "an ordinary bifurcation; the model is degenerate there",
-                        path->tracer.from.tangent[path->n] < 0 ? "lower" : "upper");
-    return "range";
+    return explained ? "range" : finish_degenerate(path);
 }
 
 static const char *finish_at_edge(bx_trail *trail) {
@@ -167,9 +174,39 @@ static const char *finish_stuck(bx_trail *trail) {
         return finish_at_edge(trail);
     if (bx_ends_to_range(path) < 1e-4)
         return finish_at_range(trail);
-    if (bx_ends_is_huge(path))
+    if (bx_ends_is_huge(path) || bx_singular_parameter_fades(path))
         return "infinity";
-    return "step floor";
+    return bx_singular_near_zero_end(path, path->tracer.from.u) ? "range" : "step floor";
+}
+
+/* Records and accepts the step that the tracer has found, or has it retaken. */
+static const char *take_step(bx_trail *trail) {
+    bx_path *path = trail->path;
+    bx_tracer *tracer = &path->tracer;
+    if (path->smooth && path->loses_roots) {
+        if (bx_singular_parameter_fades(path))
+            return "infinity";
+        if (tracer->to.u[path->n] <= path->low || tracer->to.u[path->n] >= path->high) {
+            if (bx_path_holds(path, tracer->to.u))
+                bx_record_row(path, tracer->to.u, path->from.unstable);
+            return "range";
+        }
+        path->smooth = false;
+        bx_singular_note_no_derivative(path);
+    }
+    if (!bx_events_find(&trail->events, path)) {
+        tracer->step = RETAKE * tracer->to.s;
+        return NULL;
+    }
+    if (bx_singular_rate_vanishes(path, &trail->events))
+        return bx_ends_is_huge(path) ? "infinity" : finish_degenerate(path);
+    bx_singular_sift(&trail->events, path);
+    note_doubts(path);
+    const char *reason = record_step(trail);
+    accept(path);
+    if (!reason)
+        bx_singular_review_roots(path);
+    return reason;
 }
 
 /* Returns why the branch ends, or NULL if it goes on. */
@@ -180,6 +217,8 @@ static const char *advance(bx_trail *trail) {
         return "infinity";
     if (bx_ends_at_range(path))
         return finish_at_range(trail);
+    if (!trail->faint && bx_singular_state_fades(path))
+        return "domain";
     if (bx_ends_at_junction(trail->mark, path)) {
         bx_record_row(path, trail->mark, bx_path_unstable(path, &path->from));
         return "branch point";
@@ -195,25 +234,21 @@ static const char *advance(bx_trail *trail) {
     bool landed = to_range <= tracer->step && bx_tracer_land(tracer, path->n, end);
     if (!landed && !bx_tracer_step(tracer))
         return finish_stuck(trail);
-    if (path->trouble)
-        return NULL;
-    if (!bx_events_find(&trail->events, path)) {
-        tracer->step = RETAKE * tracer->to.s;
-        return NULL;
-    }
-    note_doubts(path);
-    const char *reason = record_step(trail);
-    accept(path);
-    return reason;
+    return path->trouble ? NULL : take_step(trail);
 }
 
 static const char *walk(bx_trail *trail) {
     bx_path *path = trail->path;
     bx_tracer *tracer = &path->tracer;
+    path->wants_roots = bx_search_face(path->active, path->search, trail->seed);
+    path->smooth = path->wants_roots && bx_steady_evaluate(path->steady, trail->seed);
+    if (!path->smooth)
+        bx_singular_note_no_derivative(path);
     tracer->settings.min_step = BX_MIN_STEP;
     tracer->step = tracer->settings.first_step;
     if (bx_tracer_start(tracer, path->n + 1, trail->seed, trail->heading, false) != BX_OK)
         return "step floor";
+    trail->faint = bx_singular_state_fades(path);
     if (path->smooth)
         bx_path_spectrum(&path->from, path, &tracer->from, false);
     for (int k = 0; k < MAX_STEPS; k++) {
@@ -266,8 +301,7 @@ bx_status bx_follow(bx_trail *trail, const double *seed) {
     int n = path->n;
     BX_COPY(trail->seed, seed, n + 1);
     path->vertical = seed[n + 1] != 0;
-    path->smooth =
-        bx_search_face(path->active, path->search, seed) && bx_steady_evaluate(path->steady, seed);
+    bx_search_face(path->active, path->search, seed);
     if (!find_heading(trail)) {
         bx_diagram_doubt(diagram, "a branch is left out: the equations are singular on it");
         return BX_OK;
@@ -277,11 +311,6 @@ bx_status bx_follow(bx_trail *trail, const double *seed) {
         return BX_NO_MEMORY;
     path->branch = branch->id;
     branch->label = bx_state_label(diagram->model, seed);
-    if (!path->smooth)
-        bx_messages_add(&diagram->warnings,
-                        "the equations have no derivative on branch %d (as at 0/0), so its "
-                        "stability and its branch points are not computed",
-                        branch->id);
     branch->ends[1] = walk(trail);
     bx_diagram_reverse(diagram, branch);
     for (int i = 0; i <= n; i++)

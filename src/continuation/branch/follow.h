@@ -7,6 +7,8 @@ typedef struct {
     bx_path *path;
     bx_events events;
     double *seed, *heading, *mark, *kink; /* n + 1 values each */
+    double *copy; /* of the seed, in the period that the branch has reached */
+    bool faint;   /* the seed itself is all but on a smaller face */
 } bx_trail;
 
 void bx_trail_init(bx_trail *trail, bx_path *path);

@@ -17,6 +17,7 @@ static const double RANGE_PART = 0.125;
 /* A range narrower than this, relative to the parameter, is measured as if it were this wide. */
 static const double NARROWEST = 1e-5;
 static const double AVOIDABLE = 1e-5; /* the shortest step that is retaken for want of roots */
+static const double BORDER = 1e-7;    /* the step that passes where the derivatives cease */
 /* What the corrector leaves of the state's error, as a distance along the branch. */
 static const double STATE_ROUNDING = 1e-14;
 
@@ -63,9 +64,17 @@ bool bx_path_turns(const bx_path *path) {
 static double judge(void *self, const bx_place *from, const bx_place *to) {
     bx_path *path = self;
     double verdict = fmax(bx_kinks_verdict(path), bx_features_verdict(&path->features, from, to));
-    if (!path->smooth || (verdict > 1 && to->s > path->tracer.settings.min_step))
+    if (!path->wants_roots || (verdict > 1 && to->s > path->tracer.settings.min_step))
         return verdict;
+    path->loses_roots = false;
+    if (!path->smooth)
+        return bx_steady_evaluate(path->steady, to->u) && to->s > BORDER ? 2 : verdict;
     if (!bx_path_spectrum(&path->to, path, to, true)) {
+        path->loses_roots = path->trouble == BX_FAILED && !bx_steady_evaluate(path->steady, to->u);
+        if (path->loses_roots) {
+            path->trouble = BX_OK;
+            return to->s > BORDER ? 2 : 0;
+        }
         /* A shorter step may stay clear of what went wrong; else the branch ends on its trouble. */
         bool avoidable = path->trouble == BX_FAILED && to->s > AVOIDABLE;
         path->trouble = avoidable ? BX_OK : path->trouble;
@@ -179,6 +188,7 @@ bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *prog
     if (arena->failed || !path->roots)
         return bx_no_memory(error);
     BX_TRY(bx_search_new(&path->search, steady, progress, error));
+    path->periods = bx_search_periods(path->search);
     return bx_critical_new(&path->critical, steady, error);
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     int n;
     const bx_progress *progress;
     bx_search *search;
+    const bx_periods *periods; /* the search's */
     bx_critical *critical;
     bx_roots *roots;
     bx_settler settler;
@@ -41,8 +42,10 @@ typedef struct {
     /* Of the branch: */
     int branch; /* id */
     bool *active;
-    bool smooth;   /* it has characteristic roots */
-    bool vertical; /* the parameter is constant, and one root is 0 throughout */
+    bool smooth;      /* it has characteristic roots here */
+    bool wants_roots; /* they are computed wherever the derivatives are finite */
+    bool vertical;    /* the parameter is constant, and one root is 0 throughout */
+    bool loses_roots; /* the derivatives are not finite at the end of the step */
     bx_spectrum from, to, probe;
     bx_crossings crossings;
     int switch_count;

@@ -35,6 +35,7 @@ static bx_point *find_listed(bx_path *path, const bx_event *event) {
             continue;
         BX_COPY(path->point, point->state, path->n);
         path->point[path->n] = point->parameters[0];
+        bx_periods_align(path->periods, path->point, event->u);
         if (bx_tracer_distance(&path->tracer, path->point, event->u) <=
             (both_meetings ? SAME_MEETING : SAME))
             return point;

@@ -46,6 +46,18 @@ static void choose_values(samples *list, const bx_path *path, double own, int wa
         add_logarithmic(list, high < 0 ? high : -fmin(-SMALLEST * low, hint), low, density);
 }
 
+static bx_search_effort effort_at(int k, const bx_branches_request *request,
+                                  const bx_model *model) {
+    /* Variables of either sign multiply the places to look. */
+    bool has_signs = false;
+    for (int i = 0; i < model->n; i++)
+        has_signs |= !model->variables[i].nonnegative;
+    if (k <= 2 && !request->searches && request->effort != BX_SEARCH_GUESSES &&
+        model->n <= SMALL_MODEL)
+        return k == 0 && has_signs ? BX_SEARCH_UTMOST : BX_SEARCH_FULL;
+    return k == 0 ? BX_SEARCH_FULL : request->effort;
+}
+
 static bx_status search_values(bx_path *path, const bx_branches_request *request,
                                const samples *list) {
     int n = path->n;
@@ -54,10 +66,8 @@ static bx_status search_values(bx_path *path, const bx_branches_request *request
     bool not_isolated = false, overflowed = false;
     for (int k = 0; k < list->count && status == BX_OK; k++) {
         bx_progress_report(path->progress, "searching for equilibria", (double)k / list->count);
-        bool full = k == 0 || (k <= 2 && !request->searches &&
-                               request->effort != BX_SEARCH_GUESSES && n <= SMALL_MODEL);
         status = bx_search_run(&found, path->search, &list->values[k], request->guesses,
-                               request->guess_count, full ? BX_SEARCH_FULL : request->effort);
+                               request->guess_count, effort_at(k, request, path->steady->model));
         for (int j = 0; j < found.count; j++) {
             BX_COPY(path->point, found.states + (size_t)j * n, n);
             path->point[n] = list->values[k];
@@ -75,6 +85,7 @@ static bx_status search_values(bx_path *path, const bx_branches_request *request
     bx_equilibria_clear(&found);
     found = (bx_equilibria){
         .count = path->seeds.count, .not_isolated = not_isolated, .overflowed = overflowed};
+    bx_explain_periods(&path->diagram->warnings, path->periods);
     if (status == BX_OK)
         path->diagram->incomplete |=
             bx_explain_shortfall(&path->diagram->warnings, path->steady, &found) || !found.count;

@@ -1,0 +1,26 @@
+/* Where the equations themselves are singular, roots reach the axis, jump across it or cease to
+ * exist, and none of that is a bifurcation. */
+#pragma once
+
+#include "continuation/branch/events.h"
+
+/* Whether the range ends at 0, and u is all but there. */
+bool bx_singular_near_zero_end(const bx_path *path, const double *u);
+
+/* Whether the step has come so near a rate of 0 that rounding decides what it finds. */
+bool bx_singular_rate_vanishes(const bx_path *path, const bx_events *events);
+
+/* Drops the events that come of a division by 0, or of an infinite derivative. */
+void bx_singular_sift(bx_events *events, bx_path *path);
+
+/* A variable that grows as log(1 / p) is still of modest size when p underflows. */
+bool bx_singular_parameter_fades(const bx_path *path);
+
+/* One that falls as exp(-1 / p) sinks into an invariant face well before p is 0. */
+bool bx_singular_state_fades(bx_path *path);
+
+/* After a step: gives up the roots where they are too many to follow, and takes them up where the
+ * equations have a derivative again. */
+void bx_singular_review_roots(bx_path *path);
+
+void bx_singular_note_no_derivative(bx_path *path);

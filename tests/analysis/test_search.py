@@ -1,0 +1,33 @@
+"""Equilibria that a search from random starts is apt to miss. Expected values are closed forms."""
+import math
+
+import pytest
+from pytest import approx
+
+
+def found(program, text, name):
+    result = program.json("equilibria", program.write(text))
+    return [item["state"][name] for item in result["equilibria"]]
+
+
+def test_far_equilibrium_of_mixed_signs(program):
+    """Rossler's system, whose equilibria have x^2 - 4 x + 0.06 = 0."""
+    assert found(program, "x'=-y-z\ny'=x+0.3*y\nz'=0.2+z*(x-4)\n", "x") == approx(
+        [2 - math.sqrt(3.94), 2 + math.sqrt(3.94)])
+
+
+@pytest.mark.parametrize("gap", [0.1, 1e-3])
+def test_close_pairs_of_a_product(program, gap):
+    text = f"#: nonnegative all\nx'=-x*(x+0.25)*((x-3)^2-0.04)*((x-6)^2-{gap}^2)\n"
+    assert found(program, text, "x") == approx([0, 2.8, 3.2, 6 - gap, 6 + gap])
+
+
+@pytest.mark.parametrize("domain", ["#: nonnegative all\n", ""])
+def test_recovered_classes_open_no_faces(program, domain):
+    total = "+".join(f"I{k}" for k in range(14))
+    text = domain + f"""force=({total})/14
+S[0..13]'=0.1-0.1*S[j]-force*S[j]
+I[0..13]'=force*S[j]-0.5*I[j]
+R[0..13]'=0.4*I[j]-0.1*R[j]
+"""
+    assert found(program, text, "S0") == approx([0.5, 1])

@@ -1,0 +1,99 @@
+"""Diagrams of models that are singular somewhere in the range. Expected values are closed forms."""
+import math
+
+import h5py
+import pytest
+from pytest import approx
+
+from test_awkward_diagrams import SIR, assert_points, diagram, ends
+
+EPIDEMIC = "#: infected I\n#: nonnegative all\n"
+
+
+def warns(result, words):
+    return any(words in warning for warning in result["warnings"])
+
+
+@pytest.mark.parametrize("text, vary", [
+    (EPIDEMIC + "par w=0.001\nS'=w*R2-2*S*I\nI'=2*S*I-I\nR1'=I-w*R1\nR2'=w*(R1-R2)\ninit S=1\n",
+     "w=0:0.002"),
+    (EPIDEMIC + "par N=1000\nS'=-0.3*S*I/N+R/100\nI'=0.3*S*I/N-I/10\nR'=I/10-R/100\ninit S=1000\n",
+     "N=0:2000"),
+    (EPIDEMIC + "par mu=0.02\nf=S*ln(1+I/200)/10\nS'=mu*(1e6-S)-f\nI'=f-(50+mu)*I\n", "mu=0:0.2"),
+    (EPIDEMIC + "par r=0.2\nP'=r*(1-P)*(P-0.1)*P-I/10\nI'=(1.6*P-0.35-r/10-2.6*I)*I\n",
+     "r=0:0.01")],
+    ids=["no waning", "no population", "no births", "no growth"])
+def test_range_from_a_rate_of_zero(program, text, vary):
+    assert_points(diagram(program, text, vary))
+
+
+def test_exponent_through_one(program):
+    """Endemic states have I^(q-1) (1 - I) = 1/4, which folds at I = (q - 1) / q: so at q = 2."""
+    result = diagram(program, EPIDEMIC + "par q=1.5\nI'=4*(1-I)*I^q-I\n", "q=0.5:3",
+                     "--at", "q=0.7,1.3")
+    assert_points({"points": result["points"][-1:]}, ("LP", 2))
+    assert [(point["type"], point["unstable"]) for point in result["points"][:-1]
+            if point["state"]["I"] == 0] == [("AT", -1), ("AT", 0)]
+    assert ends(result) == ["domain", "range", "range", "range"]
+
+
+def test_time_constant_through_zero(program):
+    result = diagram(program, "par p=1\nx'=(1-x)/p\n", "p=-1:2")
+    assert_points(result)
+    assert warns(result, "at p = 0 the equations divide by 0")
+
+
+def test_extinction_of_the_hosts_is_no_branch_point(program):
+    text = EPIDEMIC + """par a=73
+death=0.01+0.02*N/1e5
+S'=0.03*N-death*S-80*S*I/N
+E'=80*S*I/N-(13+death)*E
+I'=13*E-(a+death)*I
+N'=(0.03-death)*N-a*I
+"""
+    assert_points(diagram(program, text.replace("infected", "infected E"), "a=0:730"),
+                  ("BP", 80 * 13 / 13.03 - 0.03))
+
+
+def test_state_that_grows_as_a_logarithm(program):
+    assert ends(diagram(program, "par p=1\nx'=p*exp(x)-1\n", "p=-1:2")) == ["infinity", "range"]
+
+
+def test_endless_hopf_points_are_given_up(program):
+    text = SIR.replace("I'=beta*S*I", "I'=beta*S*delay(I,5)").replace("S'=mu-", "S'=0.01-")
+    result = diagram(program, text, "mu=0:0.1", "-o", "out.h5", status=1)
+    assert warns(result, "ever more follow")
+    assert result["points"][-1]["parameters"]["mu"] == approx(math.sqrt(0.015) - 0.1)
+    with h5py.File(program.folder / "out.h5") as saved:
+        assert saved["branches/1/unstable"][0] == -1
+
+
+def test_many_hopf_points_are_listed(program):
+    result = diagram(program, "par tau=1\nx'=-delay(x,tau)\n", "tau=0:400")
+    assert_points(result, *[("HB", math.pi * (0.5 + 2 * k)) for k in range(64)])
+
+
+def test_angle_gives_one_closed_branch(program):
+    result = diagram(program, "par p=0.2\nx'=p-sin(2*x)\n", "p=-2:2", "--at", "p=0.5")
+    assert_points(result, ("LP", -1), ("AT", 0.5), ("AT", 0.5), ("LP", 1))
+    assert sorted(point["state"]["x"] for point in result["points"][1:3]) == approx(
+        [math.pi / 12, 5 * math.pi / 12])
+    assert ends(result) == ["closed loop"] * 2
+    assert warns(result, "x grows by 3.14159")
+
+
+def test_pendulum_has_two_equilibria(program):
+    result = program.json("equilibria", program.write("x'=y\ny'=-sin(x)-y/10\n"))
+    assert [item["state"]["x"] for item in result["equilibria"]] == [0, approx(math.pi)]
+
+
+def test_sine_without_a_period(program):
+    result = program.json("equilibria", program.write("x'=sin(x)-x/10\n"))
+    assert len(result["equilibria"]) == 7 and result["warnings"] == []
+
+
+@pytest.mark.parametrize("treatment", ["min(I,c)", "min(I,c*S)", "if(I<c)then(I)else(c)"])
+def test_r0_behind_a_capacity(program, treatment):
+    text = SIR.replace("+inflow", f"-{treatment}/10") + "par c=0.01\n"
+    points = diagram(program, text, "c=0.001:0.1", "--at", "c=0.05")["points"]
+    assert points and [point["r0"] for point in points] == approx([0.5 / 0.31] * len(points))
