@@ -17,11 +17,13 @@ typedef struct {
     bx_output_file output;
 } sweep;
 
-/* A lower bound: one item a cell. */
-static bx_status check_disk(const bx_sweep_plan *plan, const bx_draft *draft, bx_error *error) {
+/* A lower bound: one item a cell, in the file and in a journal that is yet to be written. */
+static bx_status check_disk(const bx_sweep_plan *plan, const bx_draft *draft, bool has_journal,
+                            bx_error *error) {
     double cells = (double)bx_tiling_cells(&plan->grid.tiling) / plan->shard.count, bytes = 0;
     for (int i = 0; i < plan->columns.count; i++)
         bytes += plan->columns.items[i].kind == BX_REALS ? sizeof(double) * cells : 0;
+    bytes *= has_journal || draft->is_device ? 1 : 2;
     const char *target = draft->target.data;
     bx_text folder = {0};
     if (draft->is_device)
@@ -35,8 +37,8 @@ static bx_status check_disk(const bx_sweep_plan *plan, const bx_draft *draft, bx
     if (bytes <= room)
         return BX_OK;
     return bx_fail(error, BX_BAD_INPUT,
-                   "%.0f cells need at least %.3g GB, and as much again while the sweep runs; the "
-                   "disk has %.3g GB free. Take fewer values, or name another place with -o",
+                   "%.0f cells need at least %.3g GB, and the disk has %.3g GB free; take fewer "
+                   "values, or name another place with -o",
                    cells, bytes / 1e9, room / 1e9);
 }
 
@@ -70,8 +72,8 @@ static bx_status prepare(sweep *s, const bx_request *request, bx_error *error) {
         return bx_no_memory(error);
     if (resume && draft->is_device)
         return bx_fail(error, BX_BAD_INPUT, "--resume needs the sweep's file: -o FILE.h5");
-    BX_TRY(check_disk(&s->plan, draft, error));
     BX_TRY(bx_journal_open(&s->journal, request->stream, &s->identity, resume, error));
+    BX_TRY(check_disk(&s->plan, draft, bx_journal_was_found(s->journal), error));
     return resume ? open_earlier(s, draft, error) : BX_OK;
 }
 

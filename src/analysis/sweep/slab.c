@@ -19,6 +19,9 @@ void bx_slabs_init(bx_slabs *slabs, const bx_node *result, const char *const *on
     slabs->failed = !bx_tiling_of_result(&slabs->runs, result);
     if (slabs->failed)
         return;
+    for (int status = 0; status < BX_CELL_KINDS; status++)
+        slabs->cells_left +=
+            bx_tree_number_at(bx_tree_find(result, "counts"), bx_cell_status_word(status), 0);
     double per_cell =
         count_values(bx_tree_find(result, "cells")) / (double)bx_tiling_cells(&slabs->runs);
     bx_tiling_grow(&slabs->runs, (size_t)(VALUES_PER_RUN / per_cell));
@@ -144,7 +147,8 @@ static bx_node *read_table(const bx_slabs *slabs, const selection *s) {
 }
 
 const bx_node *bx_slabs_next(bx_slabs *slabs) {
-    while (!slabs->failed && slabs->next < bx_tiling_count(&slabs->runs)) {
+    while (!slabs->failed && slabs->cells_left != 0 &&
+           slabs->next < bx_tiling_count(&slabs->runs)) {
         selection s = {.slabs = slabs, .box = bx_tiling_box(&slabs->runs, slabs->next++)};
         bx_tree_free(slabs->tree);
         slabs->tree = bx_tree_new();
@@ -154,6 +158,7 @@ const bx_node *bx_slabs_next(bx_slabs *slabs) {
         s.status = status ? status->numbers : NULL;
         for (size_t cell = 0; s.status && cell < s.box.cells; cell++)
             s.rows += is_kept(&s, cell);
+        slabs->cells_left -= (double)s.rows;
         const bx_node *table = s.rows > 0 ? read_table(slabs, &s) : NULL;
         if (table)
             return table;

@@ -9,7 +9,8 @@ typedef struct {
     const char *const *only; /* NULL, or the members of /cells to read besides status, up to NULL */
     bx_tiling runs;
     size_t next;
-    bx_node *tree; /* holds the present table */
+    double cells_left; /* that were computed; most of an interrupted grid need not be read */
+    bx_node *tree;     /* holds the present table */
     bool failed;
 } bx_slabs;
 
