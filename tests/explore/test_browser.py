@@ -202,6 +202,13 @@ def test_an_error_is_shown_at_its_line_until_it_is_mended(live, tmp_path):
     edited = BRUSSELATOR.replace("\ninit", "+0.25\ninit")
     assert live.download("ode", tmp_path).read_text() == edited
 
+    # Another model altogether, whose folds are at k = 2/sqrt(27) either side of 0.
+    live.type("#source", "par k=0\nv'=k+v-v^3")
+    live.until(lambda: [cell.text for cell in live.all("#points b")] == ["LP", "LP"])
+    live.settle()
+    assert float(live.all("#points td")[2].text) == pytest.approx(2 / math.sqrt(27))
+    live.download("ode", tmp_path / "again")  # or the page would ask before it is left
+
 
 def test_the_first_view_of_dubey_shows_its_backward_bifurcation(page):
     with explorer(BUILD / "bifex", "dubey", "--no-open") as process:

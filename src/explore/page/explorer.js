@@ -146,7 +146,7 @@ export class Explorer {
     const { variables } = this.session.model;
     this.session.takeText(described);
     if (String(variables) !== String(described.model.variables)) this.#forget();
-    const lost = this.ranges.findIndex(({ name }) => !(name in described.parameters));
+    const lost = this.ranges.findIndex(({ name }) => !Object.hasOwn(described.parameters, name));
     if (lost >= 0) {
       this.ranges.length = lost;
       this.#forget();
@@ -216,8 +216,8 @@ export class Explorer {
     this.#stop("equilibria");
     this.#stop("cycles");
     this.#asked.diagram = "";
-    this.diagram = this.earlier = this.#wanted = undefined;
-    this.#findSpots();
+    this.diagram = this.earlier = this.spot = this.#wanted = undefined;
+    this.spots = [];
   }
 
   /**

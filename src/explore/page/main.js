@@ -24,6 +24,8 @@ const inspector = new Inspector(explorer);
 const editor = new Editor(explorer);
 const exported = new Exports(explorer, view, () => editor.save());
 let isScheduled = false;
+/** The names along the axes, for which a zoom was chosen. */
+let axes = "";
 
 const zoomable = () => (explorer.tab === "map" ? mapView : diagramView);
 
@@ -49,6 +51,9 @@ function rebuild() {
   say("model-comment", comment ?? "");
   toolbar.rebuild();
   parameters.rebuild();
+  const newAxes = String([shownVariable(model), ...explorer.ranges.map((range) => range.name)]);
+  if (newAxes !== axes) resetZoom();
+  axes = newAxes;
 }
 
 /** Changes that come together are drawn once. */

@@ -30,7 +30,7 @@ export function showNotices({ pending, faults, session, tab, ranges }, result) {
   byId("map").ariaBusy = String(pending.has("range") || pending.has("map"));
 
   /** @type {Option[]} kinds and words */
-  const notices = [...faults.values()].map((words) => ["error", words]);
+  const notices = [...new Set(faults.values())].map((words) => ["error", words]);
   if (result && result.status !== "complete") {
     notices.push([
       "warning",

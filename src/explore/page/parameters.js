@@ -70,8 +70,10 @@ class Row {
 
   /** @param {Varied | undefined} range if the parameter is along an axis */
   show(range) {
-    const { session } = this.explorer;
-    const value = session.values[this.name];
+    const { session, tab } = this.explorer;
+    const value =
+      (tab === "saved" ? start.result.parameters[this.name] : undefined) ??
+      session.values[this.name];
     const [low, high] = this.#scale.domain();
     const wasVaried = this.element.classList.contains("varied");
     if (range || wasVaried || Number.isNaN(this.#shown) || value < low || value > high) {
@@ -88,7 +90,7 @@ class Row {
     this.#shown = value;
     this.slider.valueAsNumber = Math.round(Number(this.#scale(value)));
     this.slider.ariaValueText = number(value);
-    this.slider.disabled = this.box.disabled = !start.live && !range;
+    this.slider.disabled = this.box.disabled = tab === "saved" || (!start.live && !range);
     this.element.classList.toggle("varied", Boolean(range));
     this.element.classList.toggle("changed", value !== session.described.parameters[this.name]);
   }

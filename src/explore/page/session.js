@@ -36,7 +36,7 @@ export class Session {
     this.described = opened;
     this.values = { ...opened.parameters };
     /** Options of a saved run that hold when it is computed again. */
-    this.savedOptions = optionsOf(wordsOf(opened.command ?? ""));
+    this.savedOptions = "varied" in opened ? optionsOf(wordsOf(opened.command ?? "")) : [];
   }
 
   get model() {
