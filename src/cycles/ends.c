@@ -21,6 +21,8 @@ static const double GREAT_GROWTH = 1e6, UNBOUNDED_GROWTH = 1e14;
 static const double SETTLED_EXTREMA = 1e-3;
 /* Near an end, precision may run out before its test is met. That test is then so much looser. */
 static const double SLACK = 1e3;
+/* Steps this short, with the multipliers lost, show that it has. */
+static const double STRUGGLING = 0.02;
 /* So many rows at one parameter value, with a multiplier on the circle, show a degenerate family.
  */
 enum { DEGENERATE_ROWS = 14, NEWTON_STEPS = 12 };
@@ -65,13 +67,6 @@ static bool arrive_at_hopf(bx_follower *follower, double limit) {
     return false;
 }
 
-static bool is_in_domain(const bx_model *model, const bx_cycle_row *row, const double *state) {
-    for (int i = 0; i < model->n; i++)
-        if (model->variables[i].nonnegative && bx_row_is_negative(row, i, state[i]))
-            return false;
-    return true;
-}
-
 /* Next to a Hopf point the parameter goes with the square of the amplitude. */
 static void check_shrinking(bx_follower *follower) {
     const bx_walker *walker = &follower->walker;
@@ -96,7 +91,7 @@ static void check_shrinking(bx_follower *follower) {
         return;
     }
     follower->end = "Hopf point";
-    if (is_in_domain(follower->diagram->model, row, row->mean))
+    if (bx_row_in_domain(row, follower->diagram->model, row->mean))
         bx_diagram_doubt(follower->diagram,
                          "the cycles of branch %d shrink to an equilibrium at %s = %.8g, where no "
                          "Hopf point is listed",
@@ -242,7 +237,10 @@ bool bx_follower_is_homoclinic(const bx_follower *follower) {
 static void check_period(bx_follower *follower) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
     const bx_sample *here = &follower->walker.here;
-    if (only_period_grows(follower, 1))
+    if (only_period_grows(follower, follower->walker.tracer.step < STRUGGLING &&
+                                            !bx_multipliers_reliable(&here->multipliers)
+                                        ? SLACK
+                                        : 1))
         follower->end = name_limit(follower, true);
     if (follower->end || isfinite(follower->settings.max_period) || here->period_slope <= 0)
         return;
@@ -321,15 +319,8 @@ void bx_follower_explain_failure(bx_follower *follower) {
         follower->end = "range";
     if (follower->end)
         return;
-    follower->end = "failed";
     bool steep = bx_walker_is_flat(walker, walker->here.slope / SLACK, row->parameter);
-    bool outside = !is_in_domain(follower->diagram->model, row, row->min);
-    bx_messages_add(
-        &follower->diagram->warnings,
-        "the cycles of branch %d could not be followed beyond %s = %.8g (period %.6g)%s",
-        follower->branch, bx_follower_name(follower), row->parameter, row->period,
-        outside ? ", where they are outside the domain already"
-        : steep ? ", where they change abruptly, as in a canard explosion"
-                : "");
-    follower->diagram->incomplete |= !outside;
+    bx_follower_stop_short(follower, "failed",
+                           steep ? "they change too abruptly, as in a canard explosion"
+                                 : "the computation fails to converge");
 }

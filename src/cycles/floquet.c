@@ -18,6 +18,9 @@ static const double LARGEST_LOG = 700;
 static const double WATCHED_MODULUS = 0.6, WATCHED_RESIDUAL = 1e-9, LISTED_RESIDUAL = 1e-6;
 /* The leading one must be found too, unless it is below this. */
 static const double NEGLIGIBLE_MODULUS = 1e-3;
+/* Rounding moves the multipliers of a monodromy by this much of its norm, as it is far from normal.
+ */
+static const double ROUNDING = 1e-12;
 /* Two starting vectors, since symmetry makes multipliers double. */
 enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240, SHRINK_EVERY = 4 };
 
@@ -138,6 +141,7 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
     double *map = memory->data, *before = map + n * n, *after = before + n, *factors = after + n;
     double tau_after = flow_reflector(after, collocation, collocation->nodes - 1);
     multipliers->trivial = 1;
+    multipliers->surely_unstable = 0;
     for (int j = 0; j < intervals; j++) {
         double tau_before = tau_after;
         BX_COPY(before, after, n);
@@ -171,6 +175,7 @@ typedef struct {
     bx_monodromy *monodromy;
     int length, vectors, columns;
     double watched; /* modulus */
+    double reach;   /* the longest image of a unit vector */
     bx_random random;
 } arnoldi;
 
@@ -205,6 +210,7 @@ static void add_column(arnoldi *a) {
     BX_ZERO(h, H_ROWS);
     bx_monodromy_apply(v, a->monodromy, basis + (size_t)++a->columns * a->length);
     double size = sqrt(bx_inner(v, v, a->length)), rest = orthogonalise(a, h);
+    a->reach = fmax(a->reach, size);
     if (a->vectors == a->length)
         return;
     if (rest > 100 * DBL_EPSILON * size)
@@ -287,7 +293,8 @@ bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
         dimension -= dimension / 5;
     double defect = 0;
     bx_status status = BX_FAILED;
-    for (; status == BX_FAILED && (a.vectors == 0 || a.columns < most);
+    for (; status == BX_FAILED &&
+           (a.vectors == 0 || (a.columns < most && ROUNDING * a.reach < ROUGH_ERROR));
          dimension += 2 + dimension / 4) {
         floquet->dimension = dimension < most ? dimension : most;
         if (!reserve_krylov(floquet, a.length, floquet->dimension))
@@ -302,7 +309,12 @@ bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
     for (int k = 0; k < count; k++)
         largest = fmax(largest, exp(floquet->values[k].log_modulus));
     /* An error in the shift grows with the most unstable mode, and stays in that mode. */
-    multipliers->error = status == BX_OK ? defect / largest + DBL_EPSILON * largest : INFINITY;
+    multipliers->error =
+        status == BX_OK ? defect / largest + ROUNDING * fmax(largest, a.reach) : INFINITY;
+    multipliers->surely_unstable = 0;
+    for (int k = 0; k < count && defect < RELIABLE_ERROR * largest; k++)
+        multipliers->surely_unstable +=
+            exp(floquet->values[k].log_modulus) > fmax(2, RELIABLE_ERROR * fmax(largest, a.reach));
     keep_leading(multipliers, floquet->values, count);
     if (status == BX_OK)
         multipliers->count = bx_multipliers_above(

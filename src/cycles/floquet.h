@@ -13,6 +13,7 @@ typedef struct {
     /* The leading nontrivial ones, by falling modulus; the upper one of a pair comes first. */
     bx_polar values[BX_MAX_MULTIPLIERS];
     int count;
+    int surely_unstable; /* so large that they count even when they drown the others */
     double trivial;
     double error; /* of those near the unit circle; INFINITY when they could not be found */
 } bx_multipliers;

@@ -4,6 +4,10 @@
 #include <stdlib.h>
 
 enum { MAX_ROWS = 3000 };
+/* A step that is under way at the limit of work may take at least this much more. */
+static const double STEP_WORK = 1e9;
+/* Outside the domain, a branch may take so many times the work that it took inside. */
+static const double OUTSIDE_WORK = 20;
 /* A doubling of cycles that are stable over less than this part of the range counts as so many
  * more. */
 static const double FAINT = 1e-5;
@@ -118,27 +122,39 @@ static bool take_step(bx_follower *follower) {
     return true;
 }
 
-static void stop_short(bx_follower *follower) {
-    follower->end = "work limit";
-    bx_diagram_doubt(follower->diagram,
-                     "cycles of branch %d are not followed beyond %s = %.6g, to save time; a "
-                     "narrower range would reach them",
-                     follower->branch, bx_follower_name(follower),
-                     bx_follower_last(follower, 0)->parameter);
+void bx_follower_stop_short(bx_follower *follower, const char *end, const char *cause) {
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    bool inside = bx_row_in_domain(row, follower->diagram->model, row->min);
+    follower->end = end;
+    follower->diagram->incomplete |= inside;
+    bx_messages_add(&follower->diagram->warnings,
+                    "the cycles of branch %d are not followed beyond %s = %.8g (period %.6g): %s",
+                    follower->branch, bx_follower_name(follower), row->parameter, row->period,
+                    inside ? cause : "they are outside the domain, and hard to compute");
+}
+
+static bool is_out_of_work(bx_follower *follower, double work_before) {
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    double work = follower->walker.solver.work;
+    if (!bx_row_in_domain(row, follower->diagram->model, row->min))
+        follower->work_limit =
+            fmin(follower->work_limit, work + OUTSIDE_WORK * (work - work_before) + STEP_WORK / 10);
+    return work > follower->work_limit || follower->record.count > MAX_ROWS;
 }
 
 /* Returns why the branch ends; NULL if it was interrupted. */
 static const char *follow(bx_follower *follower, int first_row) {
     bx_walker *walker = &follower->walker;
-    double worst = 0;
+    double worst = 0, work_before = walker->solver.work;
     follower->end = NULL;
     bx_follower_audit(follower);
     note_stability(follower, first_row);
     while (!follower->end && walker->status == BX_OK) {
-        if (walker->solver.work > follower->work_limit || follower->record.count > MAX_ROWS) {
-            stop_short(follower);
+        if (is_out_of_work(follower, work_before)) {
+            bx_follower_stop_short(follower, "work limit",
+                                   "it would take too long; a narrower range would reach them");
         } else if (!take_step(follower)) {
-            if (walker->status == BX_OK)
+            if (walker->status == BX_OK && !is_out_of_work(follower, work_before))
                 bx_follower_explain_failure(follower);
         } else if (!follower->end) {
             worst = fmax(worst, walker->error);
@@ -185,7 +201,7 @@ static void warn_of_unknown_stability(bx_follower *follower) {
         high = fmax(high, fmax(rows[r - 1].parameter, rows[r].parameter));
         length += fabs(rows[r].parameter - rows[r - 1].parameter);
     }
-    if (length > 0 && !bx_walker_is_flat(&follower->walker, length / 100, low))
+    if (length > 0 && !bx_walker_is_flat(&follower->walker, length / 1e3, low))
         bx_diagram_doubt(
             follower->diagram,
             "the multipliers of branch %d fail their accuracy check for %s from %.7g "
@@ -276,8 +292,10 @@ bx_status bx_follower_run(bx_follower *follower, int seed, double work) {
                                          [BX_SEED_BRANCHING] = "branch point of cycles"};
     bx_walker *walker = &follower->walker;
     follower->origin = seed;
+    walker->solver.growth = follower->seeds[seed].growth;
     follower->seeds[seed].done = true;
     follower->work_limit = walker->solver.work + work;
+    walker->work_limit = follower->work_limit + fmax(work / 4, STEP_WORK);
     int started = 0, failed = 0;
     for (int way = 0; walker->status == BX_OK; way++) {
         bx_record_clear(&follower->record);

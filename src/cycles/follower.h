@@ -26,6 +26,7 @@ typedef struct {
     int unstable;             /* the number of unstable modes that it inherits */
     int multiplicity;
     int level;         /* the number of doublings that lead to its branch */
+    double growth;     /* the solver's, where it was found */
     bool faint;        /* its stable stretch is too short to see */
     bool must_attract; /* or else it is not followed */
     bool done;         /* followed, or reached from the other end */
@@ -94,6 +95,10 @@ double bx_follower_beside(const bx_follower *follower, double parameter);
 /* Whether the row is the cycle with this parameter, period, mean and maxima. */
 bool bx_follower_same_cycle(const bx_follower *follower, const bx_cycle_row *row, double parameter,
                             double period, const double *mean, const double *max);
+
+/* Ends the branch at its last row, with a warning. That leaves the diagram incomplete, unless the
+ * cycles are outside the domain already. */
+void bx_follower_stop_short(bx_follower *follower, const char *end, const char *cause);
 
 /* Adds the row of a cycle of no amplitude. */
 bool bx_follower_add_hopf_row(bx_follower *follower, const bx_seed *seed);

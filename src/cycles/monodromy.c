@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/random.h"
 #include "cycles/vectors.h"
 
 enum { MAX_PAIRS = 300 };
@@ -104,6 +105,16 @@ static void read_history(double *history, const bx_monodromy *monodromy) {
 void bx_monodromy_apply(double *after, bx_monodromy *monodromy, const double *history) {
     run(monodromy, history, NULL, NULL);
     read_history(after, monodromy);
+}
+
+double bx_monodromy_growth(bx_monodromy *monodromy, double *scratch) {
+    int count = monodromy->collocation->nodes * monodromy->collocation->n;
+    bx_random random = {1};
+    for (int k = 0; k < count; k++)
+        scratch[k] = bx_random_uniform(&random, -1, 1);
+    BX_ZERO(monodromy->work, monodromy->length);
+    const double *z = run(monodromy, monodromy->work, NULL, scratch);
+    return sqrt(bx_inner(z, z, count) / count);
 }
 
 void bx_monodromy_shift(double *history, const bx_monodromy *monodromy) {

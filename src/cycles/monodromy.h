@@ -36,5 +36,9 @@ void bx_monodromy_solve(double *b, bx_monodromy *monodromy, double tolerance);
 /* The history one period on. */
 void bx_monodromy_apply(double *after, bx_monodromy *monodromy, const double *history);
 
+/* The root mean square of what grows, within a period, from random errors of size 1 at every node.
+ * `scratch` is as long as a vector. */
+double bx_monodromy_growth(bx_monodromy *monodromy, double *scratch);
+
 /* The history of a shift in time: the eigenvector of the trivial multiplier. */
 void bx_monodromy_shift(double *history, const bx_monodromy *monodromy);

@@ -60,6 +60,7 @@ static void sow(bx_follower *follower, bx_seed_kind kind, const bx_orbit *orbit,
         .max = BX_DUP(&follower->diagram->arena, double, row->max, follower->diagram->model->n),
         .unstable = row->unstable,
         .multiplicity = multiplicity,
+        .growth = follower->walker.solver.growth,
         .level = follower->seeds[follower->origin].level + levels};
     if (kind == BX_SEED_ORBIT)
         seed.parameter = bx_follower_beside(follower, seed.parameter);

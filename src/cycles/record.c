@@ -134,7 +134,9 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
     bool known = multipliers && bx_multipliers_reliable(multipliers);
     bx_cycle_row row = {.parameter = bx_orbit_parameter(orbit),
                         .period = bx_orbit_period(orbit),
-                        .unstable = -1,
+                        .unstable = multipliers && multipliers->surely_unstable > 0
+                                        ? multipliers->surely_unstable
+                                        : -1,
                         .mean = BX_NEW(&record->arena, double, 4 * n),
                         .multiplier_count = known ? multipliers->count + 1 : 0};
     row.multipliers = BX_NEW(&record->arena, double complex, row.multiplier_count);
@@ -159,6 +161,13 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
 
 bool bx_row_is_negative(const bx_cycle_row *row, int variable, double value) {
     return value < -100 * BX_CYCLE_TOLERANCE * row->spread[variable];
+}
+
+bool bx_row_in_domain(const bx_cycle_row *row, const bx_model *model, const double *state) {
+    for (int i = 0; i < model->n; i++)
+        if (model->variables[i].nonnegative && bx_row_is_negative(row, i, state[i]))
+            return false;
+    return true;
 }
 
 bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double tolerance) {

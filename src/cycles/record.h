@@ -32,6 +32,8 @@ void bx_record_reverse(bx_record *record);
 
 /* Whether a value of one variable is below 0 by more than the row's error. */
 bool bx_row_is_negative(const bx_cycle_row *row, int variable, double value);
+/* Whether none that must be nonnegative is, in a state. */
+bool bx_row_in_domain(const bx_cycle_row *row, const bx_model *model, const double *state);
 
 /* Whether the row's mean is within `tolerance` of a state, in units of its spread. */
 bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double tolerance);

@@ -1,5 +1,7 @@
 #include "cycles/solver.h"
 
+#include <float.h>
+
 #include "cycles/vectors.h"
 
 /* Beyond this, the dense maps between the ends of intervals cost more than marching. */
@@ -8,17 +10,25 @@ enum { LARGEST_CONDENSED = 24 };
 /* Relative residuals of the iterative solves: Newton's method mends its own corrections, while the
  * tangent locates folds. */
 static const double CORRECTION_RESIDUAL = 1e-5, TANGENT_RESIDUAL = 1e-11;
+/* Marching loses as many digits as disturbances grow. Beyond this growth, a small system is solved
+ * whole. */
+static const double MAX_GROWTH = 1e4;
+/* Past this growth, the iterative solves make up for it with a smaller residual. */
+static const double HARMLESS_GROWTH = 30;
 /* The cost of evaluating one entry of the Jacobian, in multiplications. */
 static const double ENTRY_COST = 30;
+/* That of each entry of the whole matrix, with its ordering and fill. */
+static const double DIRECT_COST = 300;
 
 void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_collocation_clear(&solver->collocation);
     bx_blocks_clear(&solver->blocks);
     bx_condensed_clear(&solver->condensed);
     bx_monodromy_clear(&solver->monodromy);
+    bx_direct_clear(&solver->direct);
     bx_floquet_clear(&solver->floquet);
     bx_scratch_clear(&solver->memory);
-    *solver = (bx_cycle_solver){.work = solver->work};
+    *solver = (bx_cycle_solver){.work = solver->work, .growth = solver->growth};
 }
 
 static bool is_condensed(const bx_collocation *c) {
@@ -49,7 +59,10 @@ static bool reserve(bx_cycle_solver *solver) {
         return false;
     solver->border = solver->memory.data;
     solver->response = solver->border + length;
+    solver->is_direct =
+        c->lag_count > 0 && c->n <= LARGEST_CONDENSED && !(solver->growth <= MAX_GROWTH);
     return bx_blocks_reserve(&solver->blocks, c) &&
+           (!solver->is_direct || bx_direct_prepare(&solver->direct, c)) &&
            (is_condensed(c) ? bx_condensed_reserve(&solver->condensed, c)
                             : bx_monodromy_prepare(&solver->monodromy, c, &solver->blocks));
 }
@@ -69,6 +82,10 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
     solver->work += c->mesh->intervals * solver->blocks.factor_cost;
     if (!bx_blocks_factor(&solver->blocks, c))
         return false;
+    if (solver->is_direct) {
+        solver->work += DIRECT_COST * solver->direct.count;
+        return bx_sparse_factor(solver->direct.matrix, solver->direct.values);
+    }
     if (!is_condensed(c))
         return true;
     count_solves(solver, c->n + 2);
@@ -88,8 +105,13 @@ static void solve_at_fixed_drift(bx_cycle_solver *solver, double *b, double tole
         count_solves(solver, 1);
         return;
     }
+    if (solver->is_direct) {
+        bx_sparse_solve(solver->direct.matrix, b, false);
+        return;
+    }
     monodromy->marches = 0;
-    bx_monodromy_solve(b, monodromy, tolerance);
+    bx_monodromy_solve(b, monodromy,
+                       fmax(DBL_EPSILON, tolerance / fmax(1, solver->growth / HARMLESS_GROWTH)));
     count_solves(solver, monodromy->marches);
     solver->work += 3.0 * monodromy->marches * monodromy->pair_count * monodromy->length;
 }
@@ -131,6 +153,9 @@ void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *s
         solver->out_of_memory = true;
         *multipliers = (bx_multipliers){.error = INFINITY};
     }
+    if (!is_condensed(c) && !solver->out_of_memory)
+        solver->growth = bx_monodromy_growth(&solver->monodromy, solver->response);
+    solver->has_response = false;
     count_solves(solver, solver->monodromy.marches);
     solver->work += solver->floquet.work;
 }

@@ -2,6 +2,7 @@
  * the multipliers that its factors give. Vectors are in the tracer's units, residuals scaled. */
 #pragma once
 
+#include "cycles/direct.h"
 #include "cycles/floquet.h"
 
 /* Starts as {0}. Set it up with bx_collocation_init on `collocation`. */
@@ -10,6 +11,9 @@ typedef struct {
     bx_blocks blocks;
     bx_condensed condensed;
     bx_monodromy monodromy;
+    bx_direct direct;
+    bool is_direct; /* the last factorisation was */
+    double growth;  /* of a disturbance in one march, when the multipliers were last found */
     bx_floquet floquet;
     /* The factors end with the tie's row. The tracer's border is met by adding a multiple of the
      * response to the drift. Both are scaled vectors in `memory`. */
@@ -20,7 +24,7 @@ typedef struct {
     double work; /* an estimate of the multiplications so far, the same on every machine */
 } bx_cycle_solver;
 
-/* Keeps the count of work. */
+/* Keeps the count of work, and the growth. */
 void bx_cycle_solver_clear(bx_cycle_solver *solver);
 
 /* As the functions of a bx_problem. */

@@ -19,6 +19,8 @@ static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
  * less still where the rates have corners, since it then falls only with the first power of the
  * mesh. */
 static const double FAR = 2, FAR_WEIGHT = 0.1, CORNER_CLEARANCE = 0.1, CORNER_WEIGHT = 0.003;
+/* No mesh helps multipliers that are lost in the rounding of so much growth. */
+static const double HOPELESS_GROWTH = 1e6;
 /* A step may end with this error, which the next mesh then removes. */
 static const double STEP_ERROR = 3e-5;
 /* The longest step changes the amplitude of a small cycle by half, the period by 40 %, or the
@@ -71,7 +73,7 @@ static bool linearise(void *self, double *f, const double *u, const double *bord
                       const double *scale) {
     (void)scale;
     bx_walker *walker = self;
-    return is_running(walker) && is_tame(walker, u) &&
+    return is_running(walker) && walker->solver.work < walker->work_limit && is_tame(walker, u) &&
            bx_cycle_solver_linearise(&walker->solver, f, u, border);
 }
 
@@ -276,7 +278,8 @@ static bool falls_short(bx_walker *walker) {
     if (walker->error > walker->tolerance)
         return true;
     double trivial = trivial_error(walker);
-    if (!(trivial > TRIVIAL_POOR && isfinite(trivial) && walker->tolerance > TIGHTEST))
+    if (!(trivial > TRIVIAL_POOR && walker->solver.growth < HOPELESS_GROWTH && isfinite(trivial) &&
+          walker->tolerance > TIGHTEST))
         return false;
     walker->tolerance = fmax(TIGHTEST, walker->tolerance / 10);
     return true;

@@ -35,6 +35,7 @@ typedef struct {
     double error;   /* of `here` */
     bool corrected; /* `here` has been, on its present mesh */
     bx_scratch drift;
+    double work_limit; /* at which every computation fails */
     const bx_progress *progress;
     bx_status status;
 } bx_walker;

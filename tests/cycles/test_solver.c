@@ -19,7 +19,7 @@ static void make_orbit(bx_orbit *orbit, int n, double parameter, bx_random *rand
     orbit->u[bx_orbit_parameter_index(orbit)] = parameter;
 }
 
-static void check_solver(const char *text) {
+static void check_solver(const char *text, double growth) {
     static double change[MOST], border[MOST], moved[MOST], above[MOST], below[MOST], size[30];
     bx_model *model = model_from_text(text);
     int parameter = parameter_index(model, "p");
@@ -29,7 +29,7 @@ static void check_solver(const char *text) {
     bx_random random = {3};
     bx_orbit orbit = {0};
     make_orbit(&orbit, model->n, model->values[parameter], &random);
-    bx_cycle_solver solver = {0};
+    bx_cycle_solver solver = {.growth = growth};
     BX_ZERO(size, model->n);
     bx_collocation_init(&solver.collocation, system, parameter, size);
     assert_true(bx_collocation_anchor(&solver.collocation, &orbit, 0.3));
@@ -66,30 +66,36 @@ static void check_solver(const char *text) {
 
 static void condenses_a_small_ode(void **state) {
     (void)state;
-    check_solver("par p=2\nx'=y-p*x\ny'=p*x-y-x*z\nz'=x*y-z\n");
+    check_solver("par p=2\nx'=y-p*x\ny'=p*x-y-x*z\nz'=x*y-z\n", 1);
 }
 
 /* Marching from either end would lose a factor of exp(90). */
 static void stays_stable_with_fast_growth_and_decay(void **state) {
     (void)state;
-    check_solver("par p=1\nx'=30*y+z\ny'=30*x-p*z^2\nz'=x-z+p\n");
+    check_solver("par p=1\nx'=30*y+z\ny'=30*x-p*z^2\nz'=x-z+p\n", 1);
 }
 
 static void marches_a_large_ode(void **state) {
     (void)state;
-    check_solver("par p=2\nx0'=p*x29-x0^3\nx[1..29]'=x[j-1]-p*x[j]\n");
+    check_solver("par p=2\nx0'=p*x29-x0^3\nx[1..29]'=x[j-1]-p*x[j]\n", 1);
 }
 
 /* One lag is shorter than an interval; the other moves, and spans more than two periods. */
 static void marches_with_short_and_long_delays(void **state) {
     (void)state;
-    check_solver("par p=3.7\nx'=delay(y,0.05)*x-p*sin(delay(x,2*p))\ny'=x-y\nz'=y-z\n");
+    check_solver("par p=3.7\nx'=delay(y,0.05)*x-p*sin(delay(x,2*p))\ny'=x-y\nz'=y-z\n", 1);
+}
+
+static void solves_whole_where_marching_would_lose_all(void **state) {
+    (void)state;
+    check_solver("par p=3.7\nx'=12*y+delay(y,0.05)*x-sin(delay(x,2*p))\ny'=12*x-p*y\n", 1e12);
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(condenses_a_small_ode),
-                                       cmocka_unit_test(stays_stable_with_fast_growth_and_decay),
-                                       cmocka_unit_test(marches_a_large_ode),
-                                       cmocka_unit_test(marches_with_short_and_long_delays)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(condenses_a_small_ode),
+        cmocka_unit_test(stays_stable_with_fast_growth_and_decay),
+        cmocka_unit_test(marches_a_large_ode), cmocka_unit_test(marches_with_short_and_long_delays),
+        cmocka_unit_test(solves_whole_where_marching_would_lose_all)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
