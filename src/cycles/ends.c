@@ -35,6 +35,10 @@ static double amplitude(const bx_cycle_row *row, int i) {
     return row->max[i] - row->min[i];
 }
 
+static double magnitude(const bx_cycle_row *row, int i) {
+    return fmax(row->max[i], -row->min[i]);
+}
+
 /* Of the variable that has shrunk least from one row to the other. */
 static double amplitude_ratio(const bx_cycle_row *row, const bx_cycle_row *before, int n) {
     double ratio = 0;
@@ -266,10 +270,9 @@ static void check_extinction(bx_follower *follower) {
         return;
     bool any = false;
     for (int i = 0; i < variable_count(follower); i++) {
-        double now = fmax(row->max[i], -row->min[i]), largest = 0;
+        double now = magnitude(row, i), largest = 0, fall = now / magnitude(before, i);
         for (int r = 0; r < follower->record.count; r++)
-            largest = fmax(largest, fabs(follower->record.rows[r].mean[i]));
-        double fall = row->mean[i] / before->mean[i];
+            largest = fmax(largest, magnitude(&follower->record.rows[r], i));
         follower->vanished[i] = now < sqrt(VANISHED_VARIABLE) * largest;
         any |= now < VANISHED_VARIABLE * largest && 0.01 < fall && fall < 1;
     }

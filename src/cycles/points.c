@@ -133,7 +133,9 @@ void bx_points_meet_face(bx_follower *follower, const bool *vanished) {
         if (vanished[i])
             row->spread[i] = INFINITY;
     bx_seed *seed = seed_at_last_row(follower, BX_SEED_BRANCHING, 1);
-    if (seed)
+    if (bx_walker_repeats(walker, face, 2))
+        end_at_doubling(follower);
+    else if (seed)
         seed->done = true;
     else if (bx_points_list(follower, BX_BPC, 1))
         sow(follower, BX_SEED_ORBIT, face, 0, 1);
