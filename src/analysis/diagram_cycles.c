@@ -104,8 +104,8 @@ static bx_status follow_seeds(job *j, bool stable_only) {
         if (left < LEAST_SHARE * j->work || (stable_only && !stable))
             break;
         double share = left * (stable ? STABLE_SHARE : fmin(1, SHARES / waiting));
-        bx_progress_report(follower->walker.progress, "cycles",
-                           fmax(*spent / j->work, 1 - (double)waiting / follower->seed_count));
+        double done = fmax(*spent / j->work, 1 - (double)waiting / follower->seed_count);
+        follower->fraction = fmax(follower->fraction, done);
         BX_TRY(bx_follower_run(follower, seed, fmax(share, LEAST_SHARE * j->work)));
         j->unstable_work += stable ? 0 : *spent - before;
     }

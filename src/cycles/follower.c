@@ -150,6 +150,7 @@ static const char *follow(bx_follower *follower, int first_row) {
     bx_follower_audit(follower);
     note_stability(follower, first_row);
     while (!follower->end && walker->status == BX_OK) {
+        bx_progress_report(walker->progress, "cycles", follower->fraction);
         if (is_out_of_work(follower, work_before)) {
             bx_follower_stop_short(follower, "work limit",
                                    "it would take too long; a narrower range would reach them");

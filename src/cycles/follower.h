@@ -46,6 +46,7 @@ typedef struct {
     bx_cycle_settings settings;
     bx_walker walker;
     bx_steady steady;
+    double fraction; /* of the whole job that is done, for the report of progress */
     bx_seed *seeds;
     int seed_count, seed_capacity;
     bx_orbit guess, found, stations[4];

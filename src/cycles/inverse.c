@@ -91,8 +91,8 @@ BX_FOR_EACH_PROCESSOR static void apply_any(double *x, const double *inverse, co
 }
 
 bool bx_invert(double *a, int order) {
-    int pivots[BX_LARGEST_INVERSE], stride = bx_inverse_stride(order);
-    if (!eliminate_any(a, pivots, order))
+    int pivots[BX_LARGEST_INVERSE] = {0}, stride = bx_inverse_stride(order);
+    if (order > BX_LARGEST_INVERSE || !eliminate_any(a, pivots, order))
         return false;
     for (int k = order - 1; k >= 0; k--) {
         for (int j = 0; pivots[k] != k && j < order; j++) {

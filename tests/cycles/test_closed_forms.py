@@ -23,7 +23,8 @@ def test_every_row_of_a_branch_with_a_fold(diagram):
     assert list(branch.unstable) == list(r2 < 0.5 - 1e-6)
     product = branch.multipliers[1:].prod(axis=1).real
     assert np.log(product) == approx((4 * pi * r2 * (1 - 2 * r2))[1:], abs=2e-5)
-    assert branch.profiles["x"] ** 2 + branch.profiles["y"] ** 2 - r2[:, None] == approx(0, abs=1e-6)
+    profiles = branch.profiles["x"] ** 2 + branch.profiles["y"] ** 2
+    assert profiles - r2[:, None] == approx(0, abs=1e-6)
     assert branch.times[:, -1] == approx(branch.period)
     radii = sorted(p["max"]["x"] ** 2 for p in d.of_type("AT"))
     assert radii == approx([0.5 + s * sqrt(0.25 + p) for s, p in

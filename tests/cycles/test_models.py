@@ -157,8 +157,9 @@ def test_a_degenerate_family_is_shown_once(diagram):
 
 
 def test_a_ring_of_three_has_a_stable_travelling_wave(diagram):
-    cells = "".join(f"u{i}'=1-(b+1)*u{i}+u{i}^2*v{i}-0.03*(u{i % 3 + 1}+u{(i + 1) % 3 + 1}-2*u{i})\n"
-                    f"v{i}'=b*u{i}-u{i}^2*v{i}\ninit u{i}=1, v{i}=1\n" for i in (1, 2, 3))
+    cells = "".join(
+        f"u{i}'=1-(b+1)*u{i}+u{i}^2*v{i}-0.03*(u{i % 3 + 1}+u{(i + 1) % 3 + 1}-2*u{i})\n"
+        f"v{i}'=b*u{i}-u{i}^2*v{i}\ninit u{i}=1, v{i}=1\n" for i in (1, 2, 3))
     d = diagram("par b=1\n" + cells, "b=1:1.95")
     [wave] = [b for b in d.cycles if b.unstable[-1] == 0]
     assert wave.max["u1"] == approx(wave.max["u2"]) and wave.max["u1"] == approx(wave.max["u3"])
@@ -166,7 +167,7 @@ def test_a_ring_of_three_has_a_stable_travelling_wave(diagram):
 
 
 def test_a_failing_branch_costs_nothing_else(diagram):
-    """The first oscillator's rates are undefined beyond a radius of 1, which it reaches at p = 1."""
+    """The first oscillator's rates are undefined beyond the radius that it has at p = 1."""
     model = ("par p=0\nr=x^2+y^2\ng=p-r+1e-9*sqrt(1-r)\nx'=x*g-y\ny'=y*g+x\n"
              "h=p-2-u^2-v^2\nu'=u*h-1.7*v\nv'=v*h+1.7*u\n")
     d = diagram(model, "p=-1:3", status=1)
