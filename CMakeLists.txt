@@ -34,6 +34,7 @@ endif()
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
+include(cmake/Bundle.cmake)
 include(cmake/Linking.cmake)
 
 # Everything below the public interface. Each folder of src/ adds its own files and libraries.
