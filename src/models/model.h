@@ -21,7 +21,6 @@ typedef struct {
 typedef struct {
     const char *name;
     bx_expr exact;  /* the value as written: a formula of numbers alone */
-    bool constant;  /* declared by `number` */
     int shape_line; /* where it bounds a sum or gives a shift, so that it cannot change; or 0 */
 } bx_parameter;
 
@@ -49,7 +48,7 @@ typedef struct {
     int quantity_count;
     const char **quantities; /* the names that are fixed by a formula, for messages */
     int time_line;           /* the first line on which t enters a rate, or 0 */
-    double total, dt, t0;    /* from `@` lines; NaN where the file gives none */
+    double total, t0;        /* from `@` lines; NaN where the file gives none */
     bx_messages warnings;
     bx_arena arena;
 } bx_model;

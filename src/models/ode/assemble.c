@@ -44,8 +44,7 @@ static bx_status find_values(bx_reader *reader, bx_expr *exact) {
     for (int i = 0; i < model->parameter_count; i++) {
         const bx_symbol *symbol = bx_ode_symbol(reader, BX_SYMBOL_PARAMETER, i);
         BX_TRY(bx_ode_expand(&exact[i], reader, symbol->formula, BX_AS_WRITTEN));
-        model->parameters[i] =
-            (bx_parameter){.name = symbol->name, .exact = exact[i], .constant = symbol->constant};
+        model->parameters[i] = (bx_parameter){.name = symbol->name, .exact = exact[i]};
     }
     if (!bx_graph_evaluate(model->values, reader->graph, exact, model->parameter_count, 0, NULL,
                            NULL))

@@ -1,14 +1,34 @@
 /* A walk over all definitions, used or not, that finds circles and sizes without building. */
 #include <math.h>
 
+#include "models/graph/ops.h"
 #include "models/ode/machine.h"
 
-/* The terms of the sum that starts at this code; 1 unless its bounds are plain numbers. */
+enum { BOUND_DEPTH = 6 }; /* of the formulas that are worked out as bounds, such as 2*n-1 */
+
+/* The value of the operand whose code ends before *end, which moves to its start. NaN unless it is
+ * a short formula of numbers and parameters. */
+static double known_value(const bx_reader *reader, const bx_code **end, int depth) {
+    const bx_code *code = --*end;
+    if (code->kind == BX_CODE_TERM)
+        return reader->graph->terms[code->operand].value;
+    if (depth == BOUND_DEPTH)
+        return NAN;
+    if (code->kind == BX_CODE_NAME && reader->symbols[code->operand].kind == BX_SYMBOL_PARAMETER) {
+        const bx_code *own = &reader->code[reader->symbols[code->operand].formula.end];
+        return known_value(reader, &own, depth + 1);
+    }
+    if (code->kind != BX_CODE_APPLY || bx_op_arity((bx_op)code->operand) != 2)
+        return NAN;
+    double last = known_value(reader, end, depth + 1);
+    double before = isnan(last) ? NAN : known_value(reader, end, depth + 1);
+    return isnan(before) ? NAN : bx_op_apply((bx_op)code->operand, before, last, 0);
+}
+
+/* The terms of the sum that starts at this code; 1 unless its bounds are known. */
 static double known_terms(const bx_reader *reader, const bx_code *sum) {
-    if (sum[-1].kind != BX_CODE_TERM || sum[-2].kind != BX_CODE_TERM)
-        return 1;
-    const bx_term *terms = reader->graph->terms;
-    double count = terms[sum[-1].operand].value - terms[sum[-2].operand].value + 1;
+    double last = known_value(reader, &sum, 0);
+    double count = isnan(last) ? 1 : last - known_value(reader, &sum, 0) + 1;
     return fmin(fmax(count, 1), BX_MAX_NAMES);
 }
 

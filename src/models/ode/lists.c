@@ -67,7 +67,7 @@ static bool is_repeat(const bx_reader *reader, bx_span name, bx_span value) {
            memcmp(reader->chars + text.start, reader->chars + value.start, (size_t)length) == 0;
 }
 
-bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list, bool constant) {
+bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list) {
     for (;;) {
         bx_span name, value;
         bx_symbol *parameter;
@@ -77,7 +77,6 @@ bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list, bool constant)
         if (is_repeat(reader, name, value))
             continue;
         BX_TRY(bx_ode_declare(&parameter, reader, BX_SYMBOL_PARAMETER, name, value));
-        parameter->constant = constant;
         if (bx_ode_is_empty(value))
             bx_ode_warn(reader, name, "the parameter '%s' is given no value, so it is 0",
                         parameter->name);

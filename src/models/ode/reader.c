@@ -21,7 +21,7 @@ void bx_ode_clear(bx_reader *reader) {
 }
 
 static bx_status fill(bx_model *model, const char *name, const char *text, bx_error *error) {
-    model->total = model->dt = model->t0 = NAN;
+    model->total = model->t0 = NAN;
     model->name = bx_arena_string(&model->arena, bx_printable(name).text);
     model->text = bx_arena_string(&model->arena, text);
     if (!bx_graph_init(&model->graph) || model->arena.failed)
@@ -33,7 +33,10 @@ static bx_status fill(bx_model *model, const char *name, const char *text, bx_er
         status = bx_ode_assemble(&reader);
     bx_ode_clear(&reader);
     if (model->graph.failed || model->warnings.failed || status == BX_NO_MEMORY)
-        return bx_fail(error, BX_NO_MEMORY, "%s: out of memory while reading it", model->name);
+        return bx_fail(error, BX_NO_MEMORY,
+                       "%s: memory ran out at %d distinct operations, below the limit of %d "
+                       "million; allow more memory, or make the model smaller",
+                       model->name, model->graph.count, BX_MAX_TERMS / 1000000);
     return status;
 }
 

@@ -83,7 +83,7 @@ typedef struct {
     bx_formula initial, history;
     bx_span arguments;
     int arity;
-    bool constant, infected, nonnegative;
+    bool infected, nonnegative;
     double size; /* operations, with calls and sums written out */
     bool busy[BX_MEANINGS], known[BX_MEANINGS];
     bx_expr value[BX_MEANINGS];
@@ -229,7 +229,7 @@ bx_status bx_ode_check_features(bx_reader *reader, bx_span line);
 /* Takes the next `name` or `name=value` from a list; the name is empty at the end. */
 bx_status bx_ode_take_item(bx_span *name, bx_span *value, bx_reader *reader, bx_span *rest);
 bx_status bx_ode_add_setting(bx_reader *reader, bx_setting_kind kind, bx_span name, bx_span value);
-bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list, bool constant);
+bx_status bx_ode_read_parameters(bx_reader *reader, bx_span list);
 bx_status bx_ode_read_settings(bx_reader *reader, bx_span list, bx_setting_kind kind);
 bx_status bx_ode_read_preset(bx_reader *reader, bx_span rest);
 bx_status bx_ode_read_directive(bx_reader *reader, bx_span rest);

@@ -239,10 +239,8 @@ static bx_status read_command(bx_reader *reader, bx_span line, bx_span word, bx_
     if (bx_ode_is(reader, word, "infected") || bx_ode_is(reader, word, "nonnegative"))
         return bx_ode_fail(reader, word, "start this line with '#:', as in '#: %s I'",
                            bx_ode_word(reader, word).text);
-    if (is_list_command(reader, word, rest, "par"))
-        return bx_ode_read_parameters(reader, rest, false);
-    if (is_list_command(reader, word, rest, "number"))
-        return bx_ode_read_parameters(reader, rest, true);
+    if (is_list_command(reader, word, rest, "par") || is_list_command(reader, word, rest, "number"))
+        return bx_ode_read_parameters(reader, rest);
     if (is_list_command(reader, word, rest, "init"))
         return bx_ode_read_settings(reader, rest, BX_SETTING_INITIAL);
     if (bx_ode_starts_with(reader, word, "au"))

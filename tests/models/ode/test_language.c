@@ -186,7 +186,6 @@ static void marks_outputs_and_options(void **state) {
     assert_string_equal(model->aux[1].name, "I_N");
     assert_int_equal(model->warnings.count, 2);
     assert_close(model->total, 100, 0);
-    assert_close(model->dt, 0.25, 0);
     assert_true(isnan(model->t0));
     bx_model_free(model);
 }

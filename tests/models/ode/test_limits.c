@@ -103,6 +103,9 @@ static void expansion(void **state) {
     check_refused(read_once("f0(u)=u\nf[1..60](u)=f[j-1](u)+f[j-1](u+1)\nx'=f60(x)"), "operations");
     check_refused(read_once("x'=sum(1,9999)of(sum(1,9999)of(x*i'))"), "operations");
     check_refused(read_once("par n=9999\nx'=sum(1,n)of(sum(1,n)of(0))"), "operations");
+    /* Column 1 is the definition's: it is refused before any of it is written out. */
+    check_refused(read_once("par n=2*m,m=5000\nx'=sum(0,n-1)of(sum(1,n)of(x))"), "big.ode:2:1:");
+    check_refused(read_once("x'=sum(1,9999)of(sum(1,i')of(0))"), "operations");
 }
 
 int main(void) {
