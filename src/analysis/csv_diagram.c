@@ -20,15 +20,15 @@ typedef struct {
 static void write_headings(sheet *s) {
     static const char *const first[] = {"branch", "kind", "label", "type"};
     for (int k = 0; k < BX_COUNT(first); k++)
-        bx_csv_cell(&s->csv, "%s", first[k]);
+        bx_csv_heading(&s->csv, "%s", first[k]);
     for (int k = 0; k < BX_COUNT(RUNS); k++) {
         s->pattern[k] = bx_tree_find(s->points, RUNS[k].path);
         for (int j = 0; !s->pattern[k] && s->branches && j < s->branches->child_count; j++)
             s->pattern[k] = bx_tree_find(s->branches->children[j], RUNS[k].path);
         if (s->pattern[k] && !RUNS[k].prefix)
-            bx_csv_cell(&s->csv, "%s", RUNS[k].path);
+            bx_csv_heading(&s->csv, "%s", RUNS[k].path);
         for (int j = 0; s->pattern[k] && RUNS[k].prefix && j < s->pattern[k]->child_count; j++)
-            bx_csv_cell(&s->csv, "%s%s", RUNS[k].prefix, s->pattern[k]->children[j]->name);
+            bx_csv_heading(&s->csv, "%s%s", RUNS[k].prefix, s->pattern[k]->children[j]->name);
     }
     bx_csv_end_row(&s->csv);
 }

@@ -58,11 +58,23 @@ static void store_state(bx_node *into, const char *name, const bx_model *model,
         bx_tree_real(group, model->variables[i].name, values[i]);
 }
 
-static void store_summary(bx_node *into, const bx_model *model, const bx_run_outcome *outcome) {
+static void store_aux(bx_node *into, const char *name, const bx_model *model,
+                      const double *values) {
+    bx_node *group = model->aux_count > 0 ? bx_tree_group(into, name, BX_RECORD) : NULL;
+    for (int i = 0; i < model->aux_count; i++)
+        bx_tree_real(group, model->aux[i].name, values[i]);
+}
+
+static void store_summary(bx_node *into, const bx_recorder *recorder,
+                          const bx_run_outcome *outcome) {
+    const bx_model *model = recorder->model;
     store_state(into, "final", model, outcome->final);
+    store_aux(into, "aux_final", model, recorder->aux.final);
     if (!isnan(outcome->min[0])) {
         store_state(into, "min", model, outcome->min);
         store_state(into, "max", model, outcome->max);
+        store_aux(into, "aux_min", model, recorder->aux.min);
+        store_aux(into, "aux_max", model, recorder->aux.max);
     }
     if (!isnan(outcome->lyapunov)) {
         bx_tree_real(into, "lyapunov", outcome->lyapunov);
@@ -74,10 +86,11 @@ static void store_run(bx_node *result, bx_node *node, plan *p, const bx_recorder
                       const bx_run_outcome *outcome, const char *which) {
     const bx_model *model = recorder->model;
     if (recorder->number == 1)
-        store_summary(result, model, outcome);
+        store_summary(result, recorder, outcome);
     bx_tree_real(node, "end", outcome->time);
     store_state(node, "initial", model, outcome->initial);
-    store_summary(node, model, outcome);
+    store_aux(node, "aux_initial", model, recorder->aux.initial);
+    store_summary(node, recorder, outcome);
     bx_tree_integer(node, "steps", outcome->steps);
     bx_messages warnings = {0};
     bx_simulate_warnings(&warnings, model, outcome);

@@ -103,13 +103,13 @@ static void start_row(bx_csv *csv, const listing *list, size_t row) {
 static void write_csv(bx_text *text, const bx_node *result, bool every_root) {
     listing list = open_listing(result);
     bx_csv csv = {.text = text};
-    bx_csv_cell(&csv, "equilibrium");
-    bx_csv_cell(&csv, "label");
+    bx_csv_heading(&csv, "equilibrium");
+    bx_csv_heading(&csv, "label");
     for (int i = 0; list.state && i < list.state->child_count; i++)
-        bx_csv_cell(&csv, "%s", list.state->children[i]->name);
+        bx_csv_heading(&csv, "%s", list.state->children[i]->name);
     static const char *const last[] = {"unstable", "r0", "root_re", "root_im"};
     for (size_t k = 0; k < sizeof last / sizeof *last; k++)
-        bx_csv_cell(&csv, "%s", last[k]);
+        bx_csv_heading(&csv, "%s", last[k]);
     bx_csv_end_row(&csv);
     for (size_t row = 0; row < list.count; row++) {
         for (size_t k = 0; k == 0 || (every_root && !isnan(root_part(&list, "roots/re", row, k)));

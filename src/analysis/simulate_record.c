@@ -112,6 +112,7 @@ static void follow_curves(bx_recorder *r, double from, double to, bool corner) {
 
 static bool on_step(void *user, double from, double to, bool corner) {
     bx_recorder *r = user;
+    bx_aux_summary_observe(&r->aux, from, to);
     if (r->total == 0)
         add_row(r, r->run->start);
     if (r->spacing == 0) {
@@ -158,6 +159,7 @@ bool bx_recorder_attach(bx_recorder *recorder, bx_run *run) {
     r->slope = BX_NEW(&r->arena, double, n);
     r->bend = BX_NEW(&r->arena, double, n);
     r->maxima = BX_NEW(&r->arena, struct bx_maxima, n);
+    bx_aux_summary_init(&r->aux, &r->arena, r->simulator, run);
     return !r->arena.failed;
 }
 

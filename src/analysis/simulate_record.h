@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/job.h"
-#include "simulate/simulator.h"
+#include "analysis/simulate_aux.h"
 
 typedef struct {
     /* Set by the caller: */
@@ -15,15 +15,16 @@ typedef struct {
 
     bx_status status;     /* why it has stopped the run, if it has */
     double *least, *most; /* of each variable, over the rows */
+    bx_aux_summary aux;
     const bx_run *run;
     int width;
     double *rows; /* those not yet streamed */
     int row_count, capacity;
     bool streamed;
     long total;
-    double last_time,
-        owed;    /* of the last row; the part of a row that the steps since have earned */
-    bool zoomed; /* the ranges have been begun again after the transient */
+    double last_time; /* of a row */
+    double owed;      /* the part of a row that the steps since then have earned */
+    bool zoomed;      /* the ranges have been begun again after the transient */
     double *low, *high, *x, *slope, *bend;
     struct bx_maxima {
         double *pairs; /* time, value */

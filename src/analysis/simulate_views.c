@@ -6,7 +6,7 @@
 #include "results/csv.h"
 #include "results/table.h"
 
-enum { DIGITS = 7, MOST_VARIABLES = 40 };
+enum { DIGITS = 7, COLUMNS = 4, MOST_VARIABLES = 40 };
 
 static double number_in(const bx_node *run, const char *group, const char *name, size_t index) {
     return bx_tree_number_at(bx_tree_find(run, group), name, index);
@@ -24,25 +24,37 @@ static void report_exponent(bx_text *text, const bx_node *run) {
                 bx_rounded(error, 2).text, reading);
 }
 
+static void add_rows(bx_table *table, const bx_node *run, const char *const groups[COLUMNS],
+                     const char *prefix) {
+    const bx_node *names = bx_tree_find(run, groups[0]);
+    for (int i = 0; names && i < names->child_count && i < MOST_VARIABLES; i++) {
+        const char *name = names->children[i]->name;
+        bx_table_cell(table, "%s%s", prefix, name);
+        for (int k = 0; k < COLUMNS; k++)
+            bx_table_number(table, number_in(run, groups[k], name, 0), DIGITS);
+        bx_table_end_row(table);
+    }
+}
+
+static int left_out(const bx_node *run, const char *group) {
+    const bx_node *names = bx_tree_find(run, group);
+    return names && names->child_count > MOST_VARIABLES ? names->child_count - MOST_VARIABLES : 0;
+}
+
 static void report_run(bx_text *text, const bx_node *run) {
-    static const char *const columns[] = {"initial", "final", "min", "max"};
-    const bx_node *final = bx_tree_find(run, "final");
-    int n = final ? final->child_count : 0;
+    static const char *const of_state[COLUMNS] = {"initial", "final", "min", "max"};
+    static const char *const of_aux[COLUMNS] = {"aux_initial", "aux_final", "aux_min", "aux_max"};
     bx_table table = {0};
     bx_table_cell(&table, "variable");
-    for (int k = 0; k < BX_COUNT(columns); k++)
-        bx_table_cell(&table, "%s", columns[k]);
+    for (int k = 0; k < COLUMNS; k++)
+        bx_table_cell(&table, "%s", of_state[k]);
     bx_table_end_row(&table);
-    for (int i = 0; i < n && i < MOST_VARIABLES; i++) {
-        const char *name = final->children[i]->name;
-        bx_table_cell(&table, "%s", name);
-        for (int k = 0; k < BX_COUNT(columns); k++)
-            bx_table_number(&table, number_in(run, columns[k], name, 0), DIGITS);
-        bx_table_end_row(&table);
-    }
+    add_rows(&table, run, of_state, "");
+    add_rows(&table, run, of_aux, "aux ");
     bx_table_write(text, &table, 2);
-    if (n > MOST_VARIABLES)
-        bx_text_add(text, "  ... and %d more variables, which --json lists.\n", n - MOST_VARIABLES);
+    int more = left_out(run, of_state[0]) + left_out(run, of_aux[0]);
+    if (more > 0)
+        bx_text_add(text, "  ... and %d more variables, which --json lists.\n", more);
     report_exponent(text, run);
 }
 
@@ -73,10 +85,8 @@ static void write_group(bx_csv *csv, const bx_node *run, const char *name, const
         if (row)
             bx_csv_number(csv,
                           column->numbers && *row < column->size ? column->numbers[*row] : NAN);
-        else if (strcmp(name, "aux") == 0 && bx_tree_find(bx_tree_find(run, "state"), column->name))
-            bx_csv_cell(csv, "aux.%s", column->name);
         else
-            bx_csv_cell(csv, "%s", column->name);
+            bx_csv_heading(csv, "%s", column->name);
     }
 }
 
@@ -86,8 +96,8 @@ void bx_simulate_csv(bx_text *text, const bx_node *result) {
     for (int k = 0; runs && k < runs->child_count; k++) {
         const bx_node *run = runs->children[k];
         if (k == 0) {
-            bx_csv_cell(&csv, "run");
-            bx_csv_cell(&csv, "t");
+            bx_csv_heading(&csv, "run");
+            bx_csv_heading(&csv, "t");
             write_group(&csv, run, "state", NULL);
             write_group(&csv, run, "aux", NULL);
             bx_csv_end_row(&csv);

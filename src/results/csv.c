@@ -38,6 +38,23 @@ void bx_csv_cell(bx_csv *csv, const char *format, ...) {
     bx_text_clear(&harmless);
 }
 
+void bx_csv_heading(bx_csv *csv, const char *format, ...) {
+    bx_text heading = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    bx_text_add_list(&heading, format, arguments);
+    va_end(arguments);
+    bx_messages *taken = &csv->headings;
+    for (int before = taken->count; !heading.failed; bx_text_add(&heading, "_")) {
+        bx_messages_add(taken, "%s", bx_text_get(&heading));
+        if (taken->count > before || taken->failed)
+            break;
+    }
+    bx_csv_cell(csv, "%s", bx_text_get(&heading));
+    csv->text->failed |= heading.failed || taken->failed;
+    bx_text_clear(&heading);
+}
+
 void bx_csv_number(bx_csv *csv, double value) {
     start_cell(csv);
     if (!isnan(value)) {
@@ -49,4 +66,5 @@ void bx_csv_number(bx_csv *csv, double value) {
 void bx_csv_end_row(bx_csv *csv) {
     bx_text_append(csv->text, "\n", 1);
     csv->column = 0;
+    bx_messages_clear(&csv->headings);
 }

@@ -237,6 +237,22 @@ static void drop_vanished(bx_flow *flow) {
             flow->x[i] = 0;
 }
 
+/* Puts the rates of the model as written in f, and checks `count` values of f. */
+static bool unfrozen_rates(double *f, bx_flow *flow, double time, int count) {
+    drop_vanished(flow);
+    bx_system_rates(f, flow->given, time, flow->x);
+    int bad = first_not_finite(f, count);
+    if (bad >= 0) {
+        flow->bad_rate = bad % flow->n;
+        flow->bad_value = f[bad];
+    }
+    return bad < 0;
+}
+
+bool bx_flow_is_defined(bx_flow *flow, double time) {
+    return unfrozen_rates(flow->scratch, flow, time, flow->n);
+}
+
 bool bx_flow_rates(double *f, bx_flow *flow, double time, const double *y) {
     int n = flow->n;
     bx_flow_gather(flow, time, y);
@@ -253,14 +269,7 @@ bool bx_flow_rates(double *f, bx_flow *flow, double time, const double *y) {
     if (first_not_finite(f, flow->width) < 0)
         return true;
     /* A frozen piece, such as sqrt(x) for x > 0, may be undefined just beyond its switch. */
-    drop_vanished(flow);
-    bx_system_rates(f, flow->given, time, flow->x);
-    int bad = first_not_finite(f, flow->width);
-    if (bad >= 0) {
-        flow->bad_rate = bad % n;
-        flow->bad_value = f[bad];
-    }
-    return bad < 0;
+    return unfrozen_rates(f, flow, time, flow->width);
 }
 
 void bx_flow_jacobian(bx_flow *flow, double time, const double *y) {

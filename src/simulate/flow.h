@@ -57,6 +57,9 @@ void bx_flow_gather(bx_flow *flow, double time, const double *y);
 /* `width` values; false unless all are finite. */
 bool bx_flow_rates(double *f, bx_flow *flow, double time, const double *y);
 
+/* Whether the model as written has finite rates at the x last gathered; if not, sets bad_rate. */
+bool bx_flow_is_defined(bx_flow *flow, double time);
+
 /* Sets `entries`, with 0 for those that are not finite. */
 void bx_flow_jacobian(bx_flow *flow, double time, const double *y);
 

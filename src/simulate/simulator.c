@@ -125,7 +125,7 @@ static bx_status restart(bx_simulator *s, double horizon, bx_error *error) {
         return bx_no_memory(error);
     horizon = bx_smaller(horizon, bx_breaks_longest_step(&s->breaks));
     double first_step = bx_accuracy_restart(&s->accuracy, horizon);
-    if (isnan(first_step))
+    if (isnan(first_step) || !bx_switches_are_defined(&s->switches))
         return fail_undefined(s, error);
     if (!bx_solver_restart(s->solver, s->stiffness.stiff, first_step))
         return bx_no_memory(error);

@@ -93,20 +93,36 @@ void bx_switches_start(bx_switches *switches) {
         set_levels(switches);
 }
 
-static const double *guards_in(bx_switches *switches, const bx_piece *piece, double theta) {
+/* A guard may be NaN in a branch that is not taken, so the rates decide. */
+static bool is_undefined(const bx_switches *switches, const double *guards, double time) {
+    for (int k = 0; k < switches->count; k++)
+        if (isnan(guards[k]))
+            return !bx_flow_is_defined(switches->flow, time);
+    return false;
+}
+
+bool bx_switches_are_defined(bx_switches *switches) {
+    bx_flow *flow = switches->flow;
+    return switches->count == 0 ||
+           !is_undefined(switches, guards_at(flow, flow->now, flow->y), flow->now);
+}
+
+/* Whether the step must end by theta. Leaves the guards there in the flow's outputs. */
+static bool is_beyond(bx_switches *switches, const bx_piece *piece, double theta) {
+    double time = bx_piece_time(piece, theta);
     bx_piece_state(switches->y, piece, theta);
-    return guards_at(switches->flow, bx_piece_time(piece, theta), switches->y);
+    const double *guards = guards_at(switches->flow, time, switches->y);
+    return first_crossed(switches, guards) >= 0 || is_undefined(switches, guards, time);
 }
 
 /* The first theta found beyond a switch, or NaN. A guard may cross and come back between samples,
  * so it is also tried at the vertex of the parabola through them. */
 static double find_crossed(bx_switches *switches, const bx_piece *piece) {
     int count = switches->count;
-    BX_COPY(switches->at_middle, guards_in(switches, piece, -0.5), count);
-    BX_COPY(switches->at_end, guards_in(switches, piece, 0), count);
-    double found = first_crossed(switches, switches->at_middle) >= 0 ? -0.5
-                   : first_crossed(switches, switches->at_end) >= 0  ? 0
-                                                                     : NAN;
+    double found = is_beyond(switches, piece, 0) ? 0 : NAN;
+    BX_COPY(switches->at_end, switches->flow->outputs, count);
+    found = is_beyond(switches, piece, -0.5) ? -0.5 : found;
+    BX_COPY(switches->at_middle, switches->flow->outputs, count);
     for (int k = 0; k < count; k++) {
         double a = switches->at_start[k], b = switches->at_middle[k], c = switches->at_end[k];
         double bend = a - 2 * b + c, vertex = -0.5 + 0.25 * (a - c) / bend;
@@ -114,7 +130,7 @@ static double find_crossed(bx_switches *switches, const bx_piece *piece) {
             continue;
         if (is_crossed(switches, k, b - bend) || is_crossed(switches, k, a - bend) ||
             is_crossed(switches, k, c - bend))
-            if (first_crossed(switches, guards_in(switches, piece, vertex)) >= 0)
+            if (is_beyond(switches, piece, vertex))
                 found = vertex;
     }
     return found;
@@ -139,12 +155,11 @@ bool bx_switches_cut(bx_switches *switches, bx_piece *piece) {
     }
     for (int i = 0; i < BISECTIONS && high - low > DBL_EPSILON * -low; i++) {
         double middle = 0.5 * (low + high);
-        const double *guards = guards_in(switches, piece, middle);
-        if (first_crossed(switches, guards) >= 0) {
+        if (is_beyond(switches, piece, middle)) {
             high = middle;
         } else {
             low = middle;
-            note_excursions(switches, guards);
+            note_excursions(switches, switches->flow->outputs);
         }
     }
     piece->to = bx_piece_time(piece, high);

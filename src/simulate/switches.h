@@ -27,7 +27,11 @@ typedef struct {
 void bx_switches_init(bx_switches *switches, bx_accuracy *accuracy); /* in the flow's arena */
 void bx_switches_start(bx_switches *switches);
 
-/* If a switch is crossed in the step, cuts the piece short just beyond it and returns true. */
+/* False where a guard is NaN and a rate with it, which the frozen model would not show. */
+bool bx_switches_are_defined(bx_switches *switches);
+
+/* If a switch is crossed in the step, or stops being defined, cuts the piece short just beyond that
+ * and returns true. */
 bool bx_switches_cut(bx_switches *switches, bx_piece *piece);
 
 /* Sets the switches for the flow's (now, y), and carries the tangent across. Returns the lowest

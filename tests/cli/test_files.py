@@ -135,3 +135,15 @@ def test_a_terminal_gets_a_bar_that_is_wiped(program):
     run.wait()
     os.close(ours)
     assert b"\r\x1b[Kbifex: " in seen
+
+
+@pytest.mark.parametrize("analysis, headings", [
+    (["diagram", "--vary", "r0=1:2"], "branch,kind,label,type,r0,type_,run,unstable,r0_"),
+    (["equilibria"], "equilibrium,label,type,run,unstable,r0,root_re,root_im"),
+    (["simulate"], "run,t,type,run_,run__"),
+])
+def test_csv_headings_differ_whatever_the_model_calls_things(program, analysis, headings):
+    model = program.write("#: infected type\npar r0=0.5\ntype'=type*(r0/4*run-1)\nrun'=1-run\n"
+                          "aux run=2*run")
+    program.run(*analysis, model, "-o", "a.h5")
+    assert program.run("export", "a.h5").stdout.splitlines()[0] == headings

@@ -122,3 +122,29 @@ def test_an_exponent_out_of_reach_is_not_given(program, text):
 def test_bad_options_leave_nothing(program, options, words):
     assert words in program.run("simulate", "kaddar", *options.split(), status=2).stderr
     assert not list(program.folder.iterdir())
+
+
+def test_aux_quantities_have_exact_extrema(program):
+    text = SPRING + "aux sum=x+y\naux kink=abs(x-0.3)\naux x=t\n"
+    result = program.json("simulate", program.write(text), "--transient", 2, "--step", 5)
+    assert result["aux_max"] == pytest.approx(
+        {"energy": 1, "earlier": 1, "sum": 2**0.5, "kink": 1.3, "x": 20}, abs=1e-7)
+    assert result["aux_min"] == pytest.approx(
+        {"energy": 1, "earlier": -1, "sum": -2**0.5, "kink": 0, "x": 2}, abs=1e-7)
+    assert result["aux_final"]["earlier"] == pytest.approx(np.cos(19), abs=1e-7)
+    assert result["runs"][0]["aux_initial"]["kink"] == pytest.approx(0.7)
+    resting = program.run("simulate", program.write("x'=0\naux wave=sin(t)"))
+    assert re.search(r"aux wave +0 +-0.5063656 +-1 +1\n", resting.stdout)
+
+
+@pytest.mark.parametrize("rate, end", [
+    ("heav(sqrt(x))", 1), ("max(ln(x),-3)", 1), ("heav(sqrt(2-t))", 2), ("sign(sqrt(-x))", 0)])
+def test_a_switch_on_an_undefined_value_ends_the_run(program, rate, end):
+    file, done = saved(program, f"x'=-1\ny'={rate}\ninit x=1", "--time", 3, status=1)
+    assert "the rate of y is undefined" in done.stderr
+    assert file["runs/1/end"][()] == pytest.approx(end, abs=1e-9)
+
+
+def test_a_switch_may_be_undefined_in_a_branch_that_is_not_taken(program):
+    model = program.write("x'=-1\ny'=if(x>0)then(heav(sqrt(x)-0.5))else(0)\ninit x=1")
+    assert program.json("simulate", model, "--time", 3)["final"]["y"] == pytest.approx(0.75)
