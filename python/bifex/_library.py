@@ -23,6 +23,7 @@ FileName = Union[str, "os.PathLike[str]"]
 _Cancel = ctypes.CFUNCTYPE(c_int, c_void_p)
 _Out = POINTER(c_void_p)
 _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
+    "version": (c_char_p,),
     "error": (c_char_p,),
     "model_load": (c_int, _Out, c_char_p),
     "model_read": (c_int, _Out, c_char_p, c_char_p, c_size_t),
@@ -170,6 +171,8 @@ class Node(Mapping[str, Any]):
             values = np.array(list(self._listed("result_string", path)), dtype=object)
         else:
             numbers = call("result_numbers", byref(count), self.result, path)
+            if not numbers and 0 not in lengths[:rank.value]:
+                raise Error(f"{path} cannot be read: its file is damaged, or memory has run out")
             lent = np.ctypeslib.as_array(numbers, [count.value]) if count.value else np.empty(0)
             values = lent.astype(float if kind == REALS else int)
         return values.reshape(lengths[:rank.value]) if rank.value else values.item()

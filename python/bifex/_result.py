@@ -1,6 +1,7 @@
 """Results as a Python user sees them: records, lists, tables and NumPy arrays."""
 from __future__ import annotations
 
+import io
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Optional, Union
@@ -11,6 +12,8 @@ from . import _figures, _library
 from ._figures.options import Limits, Options
 from ._library import FileName, Handle, Node
 from ._tree import Array, strings
+
+NAMED_BY_MODEL = ("parameters", "state", "min", "max")  # groups whose members may be called re, im
 
 
 def _wrapped(item: Any) -> Any:
@@ -58,7 +61,7 @@ def _columns(node: Node, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
     for name, item in node.items():
         if not isinstance(item, Node):
             yield (*path, name), item
-        elif list(item) == ["re", "im"]:
+        elif name not in NAMED_BY_MODEL and list(item) == ["re", "im"]:
             yield (*path, name), item["re"] + 1j * item["im"]
         else:
             yield from _columns(item, (*path, name))
@@ -132,6 +135,13 @@ class Result(Record):
     def save(self, path: FileName) -> None:
         """Writes the HDF5 file that the program would."""
         _library.checked("result_save", self._node.result, path)
+
+    def to_pandas(self) -> Any:
+        """The table that `bifex export` writes, as a DataFrame: the rows of all branches or runs,
+        the cells of a sweep, or the claims."""
+        import pandas
+        return pandas.read_csv(io.StringIO(_library.view(self._node.result, "csv")),
+                               float_precision="round_trip", keep_default_na=False, na_values=[""])
 
     def plot(self, y: Union[str, Sequence[str]] = (), *, x: Optional[str] = None,
              z: Optional[str] = None, logx: bool = False, logy: bool = False,

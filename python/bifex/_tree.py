@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import difflib
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -41,12 +43,25 @@ def column(tree: Tree, size: int, *path: str) -> Array:
     return np.full(size, np.nan) if found is None else np.asarray(found, dtype=float)
 
 
+def _spelled_out(name: str) -> str:
+    """Λ1 becomes Lambda1."""
+    def spell(letter: re.Match[str]) -> str:
+        word = unicodedata.name(letter[0]).split()[-1].replace("LAMDA", "LAMBDA")
+        return word.capitalize() if letter[0].isupper() else word.lower()
+    return re.sub("[Α-ΡΣ-Ωα-ω]", spell, unicodedata.normalize("NFKC", name))
+
+
+def namesakes(name: str, names: list[str]) -> list[str]:
+    """As in a model: the same name, else the same with Greek spelled out, else but for case."""
+    key = _spelled_out(name)
+    return ([other for other in names if other == name]
+            or [other for other in names if _spelled_out(other) == key]
+            or [other for other in names if _spelled_out(other).lower() == key.lower()])
+
+
 def match_name(name: str, known: Iterable[str], option: str) -> str:
-    """A name matches exactly, else without regard to case where that is unique, as in a model."""
     names = list(dict.fromkeys(known))
-    if name in names:
-        return name
-    alike = [other for other in names if other.casefold() == name.casefold()]
+    alike = namesakes(name, names)
     if len(alike) == 1:
         return alike[0]
     near = alike or difflib.get_close_matches(name, names, 1)

@@ -21,19 +21,27 @@ static bx_figure figure_of(bx_arena *arena, const char *path, const bx_arguments
     return (bx_figure){path, given->count, names, values};
 }
 
-/* Counts them, and lists them too unless `names` is NULL. */
-static size_t list_quantities(const char **names, const bifex_result *described) {
-    static const char *const sources[] = {"model/variables", "model/aux", "parameters"};
-    size_t count = 0;
-    for (int k = 0; k < BX_COUNT(sources); k++) {
+/* Pairs of words for the script, up to a NULL: what kind of thing a name is, and the name. */
+static const char **list_names(bx_options *list, const bx_arguments *arguments,
+                               const bifex_result *described) {
+    static const char *const sources[][2] = {
+        {"variable", "model/variables"}, {"aux", "model/aux"}, {"parameter", "parameters"}};
+    const char *name;
+    for (int k = 0; described && k < BX_COUNT(sources); k++) {
         const char *(*item)(const bifex_result *, const char *, size_t) =
-            bifex_result_kind(described, sources[k]) == BIFEX_STRINGS ? bifex_result_string
-                                                                      : bifex_result_child;
-        for (size_t i = 0; item(described, sources[k], i); i++, count++)
-            if (names)
-                names[count] = item(described, sources[k], i);
+            bifex_result_kind(described, sources[k][1]) == BIFEX_STRINGS ? bifex_result_string
+                                                                         : bifex_result_child;
+        for (size_t i = 0; (name = item(described, sources[k][1], i)); i++)
+            list->arena.failed |= !bx_options_add(list, sources[k][0], name);
     }
-    return count;
+    for (int i = 0; (name = bx_options_get(&arguments->given[BX_FOR_JOB], "vary", i)); i++)
+        list->arena.failed |= !bx_options_add(list, "vary", name);
+    const char **words = BX_NEW(&list->arena, const char *, 2 * list->count + 1);
+    for (int i = 0; words && i < list->count; i++) {
+        words[2 * i] = list->items[i].name;
+        words[2 * i + 1] = list->items[i].value;
+    }
+    return words;
 }
 
 static bx_status check_place(const char *path, const bx_arguments *arguments, bx_error *error) {
@@ -50,19 +58,16 @@ static bx_status check_place(const char *path, const bx_arguments *arguments, bx
 int bx_figure_check(const char *path, const bx_arguments *arguments, const char *analysis,
                     const bifex_result *described) {
     bx_error error;
-    bx_arena arena = {0};
-    bx_figure figure = figure_of(&arena, path, arguments);
-    size_t count = described ? list_quantities(NULL, described) : 0;
-    const char **quantities = count > 0 ? BX_NEW(&arena, const char *, count + 1) : NULL;
-    if (quantities)
-        list_quantities(quantities, described);
+    bx_options list = {0};
+    bx_figure figure = figure_of(&list.arena, path, arguments);
+    const char **names = list_names(&list, arguments, described);
     int status = bx_exit_for(
-        arena.failed ? bx_no_memory(&error) : check_place(path, arguments, &error), &error);
+        list.arena.failed ? bx_no_memory(&error) : check_place(path, arguments, &error), &error);
     if (status == BX_EXIT_DONE)
         status = bx_is_page(path)
                      ? bx_page_check(&arguments->given[BX_FOR_FIGURE], analysis, described)
-                     : bx_plot_check(&figure, analysis, quantities);
-    bx_arena_clear(&arena);
+                     : bx_plot_check(&figure, analysis, names);
+    bx_options_clear(&list);
     return status;
 }
 

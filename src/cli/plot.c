@@ -84,9 +84,9 @@ static int run_with_any_python(const char **arguments) {
     return status;
 }
 
-/* python -E -B SCRIPT ACTION FIGURE SUBJECT [NAME VALUE]... [quantity NAME]... */
+/* python -E -B SCRIPT ACTION FIGURE SUBJECT [NAME VALUE]... [KIND NAME]... */
 static int run_script(const char *action, const bx_figure *figure, const char *subject,
-                      const char *const *quantities) {
+                      const char *const *names) {
     char script[PATH_MAX];
     if (!find_script(script)) {
         fprintf(stderr, "bifex: cannot draw: " BX_INSTALLED_PACKAGE
@@ -94,11 +94,11 @@ static int run_script(const char *action, const bx_figure *figure, const char *s
         return FAILED;
     }
     const char *head[] = {NULL, "-E", "-B", script, action, figure->path, subject};
-    size_t count = sizeof head / sizeof *head, quantity_count = 0;
-    while (quantities && quantities[quantity_count])
-        quantity_count++;
+    size_t count = sizeof head / sizeof *head, name_words = 0;
+    while (names && names[name_words])
+        name_words++;
     const char **arguments =
-        calloc(count + 2 * (figure->option_count + quantity_count) + 1, sizeof *arguments);
+        calloc(count + 2 * (size_t)figure->option_count + name_words + 1, sizeof *arguments);
     if (!arguments) {
         fprintf(stderr, "bifex: out of memory\n");
         return FAILED;
@@ -108,18 +108,16 @@ static int run_script(const char *action, const bx_figure *figure, const char *s
         arguments[count++] = figure->names[i];
         arguments[count++] = figure->values[i];
     }
-    for (size_t i = 0; i < quantity_count; i++) {
-        arguments[count++] = "quantity";
-        arguments[count++] = quantities[i];
-    }
+    for (size_t i = 0; i < name_words; i++)
+        arguments[count++] = names[i];
     fflush(NULL);
     int status = run_with_any_python(arguments);
     free(arguments);
     return status;
 }
 
-int bx_plot_check(const bx_figure *figure, const char *analysis, const char *const *quantities) {
-    int status = run_script("check", figure, analysis, quantities);
+int bx_plot_check(const bx_figure *figure, const char *analysis, const char *const *names) {
+    int status = run_script("check", figure, analysis, names);
     return status == UNSUITABLE ? DONE : status;
 }
 

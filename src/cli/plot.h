@@ -20,8 +20,8 @@ typedef struct {
 
 /* Both print their own messages on standard error and return an exit status: 0, 1 or 2. */
 
-/* To be called before computing. `quantities` are the model's variables, aux quantities and
- * parameters, up to a NULL; or NULL where there is no model. A missing Python is no fault yet. */
-int bx_plot_check(const bx_figure *figure, const char *analysis, const char *const *quantities);
+/* To be called before computing. `names` holds pairs of words, up to a NULL: "variable", "aux" or
+ * "parameter" and a name, or "vary" and that option's value. A missing Python is no fault yet. */
+int bx_plot_check(const bx_figure *figure, const char *analysis, const char *const *names);
 
 int bx_plot_draw(const bx_figure *figure, const char *result_path);

@@ -35,6 +35,7 @@ def test_a_moved_installation_draws(program):
     (["--plot", "figure.jpg"], ".pdf"),
     (["--plot", "absent/figure.png"], "folder"),
     (["--plot", "figure.png", "-y", "alfa"], "did you mean 'alpha'"),
+    (["--plot", "figure.png", "-y", "gamma"], "choose from S, I, R, alpha"),
     (["--plot", "figure.png", "--xlim", "2:1"], "--xlim"),
 ])
 def test_a_bad_figure_is_refused_before_computing(program, options, cause):
@@ -55,3 +56,11 @@ def test_without_python_the_result_is_saved_and_the_remedy_named(program):
                        env={**os.environ, "BIFEX_PYTHON": str(program.folder / "absent")})
     assert "python3-h5py" in done.stderr
     assert [path.name for path in program.folder.iterdir()] == ["d.h5"]
+
+
+def test_names_match_as_in_a_model(program):
+    model = program.write("par lambda=1\nθ'=lambda-θ\nΘ'=θ-Θ")
+    program.run("diagram", model, "--vary", "λ=0:1", "--plot", "a.svg", "-x", "LAMBDA",
+                "-y", "theta,Theta")
+    assert "did you mean" in program.run("simulate", model, "--plot", "a.svg", "-y", "THETA",
+                                         status=2).stderr

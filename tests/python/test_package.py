@@ -102,3 +102,33 @@ def test_threads_share_a_model(sir):
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda beta: sir.equilibria(beta=beta).r0, range(1, 9)))
     assert found == pytest.approx(8 * np.arange(1, 9))
+
+
+def test_variables_called_re_and_im_stay_real():
+    row = bifex.Model("re'=1-re\nim'=2-im").equilibria().equilibria[0]
+    assert row["state"] == pytest.approx({"re": 1, "im": 2})
+
+
+def test_a_keyword_that_is_both_option_and_parameter_is_refused():
+    model = bifex.Model("par step=1\nx'=step")
+    with pytest.raises(bifex.InputError, match="both"):
+        model.simulate(1, step=0.5)
+    run = model.simulate(1, {"step": np.array(3.0)}, options={"step": 0.5}).runs[0]
+    assert run.state.x == pytest.approx([0, 1.5, 3])
+
+
+def test_shards_merge_into_a_data_frame(sir, tmp_path):
+    grid = {"beta": np.array([0.05, 0.25, 0.5])}
+    for part in (1, 2):
+        sir.sweep(grid, shard=(part, 2), init={"S": 0.5}, output=tmp_path / f"{part}.h5")
+    bifex.merge(tmp_path.glob("*.h5"), tmp_path / "whole")
+    table = bifex.merge(tmp_path / "whole").to_pandas()
+    assert list(table[table.label == "endemic"].S) == pytest.approx([0.5, 0.25])
+    with pytest.raises(bifex.InputError, match="LO:HI:N"):
+        sir.sweep({"beta": (0, 1, 50)})
+
+
+def test_claims_are_picked_by_a_list():
+    result = bifex.verify(only=["dubey-hopf", "kaddar-hopf"])
+    assert list(result.to_pandas().computed) == pytest.approx([0.0886136063, 2.8465333116])
+    assert result.version == bifex.__version__

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._tree import match_name
+from .._tree import match_name, namesakes
 from . import check, draw
 from .options import Options, from_words
 from .sweep_cut import further_names
@@ -21,6 +21,9 @@ from .text import printable
 METADATA: dict[str, dict[str, None]] = {
     ".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 BUILT_IN_NAMES = ("t", "time", "period", "r0")
+KINDS = ("variable", "aux", "parameter", "vary")
+DRAWN_KINDS = {"diagram": ("variable", "vary"), "curves": ("vary",),
+               "simulate": ("variable", "aux")}
 
 
 def _destination(name: str) -> Path:
@@ -75,18 +78,26 @@ def _draw_file(name: str, options: Options) -> Any:
                              f"needs ({error}); run the analysis again") from error
 
 
+def _drawable(analysis: str, words: list[tuple[str, str]]) -> list[str]:
+    """The model's names that a figure of this analysis can have on an axis."""
+    names = {kind: [name for word, name in words if word == kind] for kind in KINDS}
+    varied = [name for text in names["vary"]
+              for name in namesakes(text.partition("=")[0].strip(), names["parameter"])]
+    names["vary"] = varied or names["parameter"]
+    found = [name for kind in DRAWN_KINDS.get(analysis, KINDS) for name in names[kind]]
+    return found + further_names(found) if analysis == "sweep" else found
+
+
 def _act(action: str, figure: str, subject: str, words: list[tuple[str, str]]) -> None:
     path = _destination(figure)
-    options = from_words(word for word in words if word[0] != "quantity")
+    options = from_words(word for word in words if word[0] not in KINDS)
     if action == "draw":
         if os.path.realpath(subject) == str(path):
             raise InputError(f"{figure}: is the result itself; give the figure another name")
         _save(_draw_file(subject, options), path, Path(figure).suffix.lower())
         return
     check(subject, options)
-    quantities = [value for name, value in words if name == "quantity"]
-    if subject == "sweep":
-        quantities += further_names(quantities)
+    quantities = _drawable(subject, words)
     for name, value in [("x", options.x), ("z", options.z), *(("y", y) for y in options.y)]:
         if quantities and value is not None and value.lower() not in BUILT_IN_NAMES:
             match_name(value, quantities, "-" + name)

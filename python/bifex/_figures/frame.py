@@ -9,7 +9,7 @@ from matplotlib import pyplot
 from matplotlib.lines import Line2D
 
 from .._errors import InputError
-from .._tree import Array, Tree, find, match_name, strings
+from .._tree import Array, Tree, find, match_name, namesakes, strings
 from . import style, text
 from .options import Limits, Options
 
@@ -43,7 +43,7 @@ def main_variable(tree: Tree) -> str:
 def resolve(name: str, known: list[str], built_in: list[str], option: str) -> str:
     """The model's own names come first; a built-in one is returned after a colon."""
     if name not in known and name.lower() in built_in and (
-            name in built_in or name.casefold() not in map(str.casefold, known)):
+            name in built_in or not namesakes(name, known)):
         return ":" + name.lower()
     return match_name(name, known + built_in, option)
 
