@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/random.h"
 #include "models/graph/algebra.h"
 #include "models/totals.h"
 #include "proof/linear.h"
@@ -9,6 +10,8 @@
 
 /* Relative. Points are found to about 1e-10; one that moves further than this is another point. */
 static const double SAME_POINT = 1e-6;
+/* Relative: far above the error of a point, and seldom as far as the next kink. */
+static const double NUDGE = 1e-4;
 /* The weights of totals are found in floating point; this close to a fraction, they are taken as
  * it. A proof then checks the total exactly. */
 static const double SAME_WEIGHT = 1e-13;
@@ -28,6 +31,14 @@ double bx_conditions_reach(const bx_conditions *system, int unknown) {
     for (int i = 0; i < system->n; i++)
         size = fmax(size, fabs(system->start[i]));
     return SAME_POINT * fmax(size, SAME_POINT);
+}
+
+void bx_conditions_nudge(double *near, const bx_conditions *system) {
+    bx_random random = {1};
+    for (int i = 0; i < system->size; i++) {
+        double size = system->start[i] != 0 ? fabs(system->start[i]) : NUDGE;
+        near[i] = system->start[i] + NUDGE * size * bx_random_uniform(&random, 1, 2);
+    }
 }
 
 typedef struct {
@@ -99,18 +110,29 @@ static void restate_total(bx_expr *rates, bx_conditions *system, int i) {
     }
 }
 
-/* The largest set of the zero variables whose rates are then zero by their form. */
-static void find_face(bx_conditions *system, const bx_expr *rates, bx_expr *scratch) {
-    for (int i = 0; i < system->n; i++)
+/* The largest set of the zero variables whose rates stay exactly 0 when the rest moves a little.
+ * A proof checks that on its whole box. */
+static bx_status find_face(bx_conditions *system) {
+    int n = system->n;
+    double *near = BX_NEW(&system->arena, double, system->size);
+    double *values = BX_NEW(&system->arena, double, n);
+    bx_expr *rates = BX_NEW(&system->arena, bx_expr, n);
+    if (system->arena.failed)
+        return BX_NO_MEMORY;
+    bx_conditions_nudge(near, system);
+    for (int i = 0; i < n; i++)
         system->vanishes[i] = system->start[i] == 0;
     for (bool changed = true; changed;) {
         changed = false;
-        bx_conditions_rewrite(scratch, system, rates, system->n, BX_ON_FACE | BX_EXACT);
-        for (int i = 0; i < system->n; i++) {
-            changed |= system->vanishes[i] && scratch[i] != BX_ZERO_EXPR;
-            system->vanishes[i] &= scratch[i] == BX_ZERO_EXPR;
+        bx_conditions_rewrite(rates, system, system->rates, n, BX_AT_REST | BX_ON_FACE);
+        if (!bx_graph_evaluate(values, system->graph, rates, n, 0, near, system->model->values))
+            return BX_NO_MEMORY;
+        for (int i = 0; i < n; i++) {
+            changed |= system->vanishes[i] && values[i] != 0;
+            system->vanishes[i] &= values[i] == 0;
         }
     }
+    return BX_OK;
 }
 
 typedef struct {
@@ -136,13 +158,14 @@ static bx_expr along_mode(void *user, bx_graph *g, bx_expr leaf) {
                         : bx_add(g, bx_mul(g, re, c), bx_mul(g, im, s));
 }
 
-static void write_mode(bx_conditions *system, const bx_expr *rates) {
+static void write_mode(bx_conditions *system) {
     bx_graph *g = system->graph;
     int n = system->n;
     bx_expr *real = system->equations + n, *imaginary = real + n;
-    bx_graph_derive_along(real, g, rates, n, along_mode, &(direction){system, false});
+    bx_graph_derive_along(real, g, system->rates, n, along_mode, &(direction){system, false});
     if (system->site->kind == BX_SITE_HOPF)
-        bx_graph_derive_along(imaginary, g, rates, n, along_mode, &(direction){system, true});
+        bx_graph_derive_along(imaginary, g, system->rates, n, along_mode,
+                              &(direction){system, true});
     for (int i = 0; i < n; i++) {
         bx_expr re = bx_conditions_unknown(system, n + i);
         if (system->site->kind == BX_SITE_BRANCH_POINT && !system->vanishes[i])
@@ -156,14 +179,14 @@ static void write_mode(bx_conditions *system, const bx_expr *rates) {
 }
 
 /* Moore's equations. Those of the state are at rest already. */
-static void write_unfolding(bx_conditions *system, const bx_expr *rates) {
+static void write_unfolding(bx_conditions *system) {
     bx_graph *g = system->graph;
     int n = system->n;
     bx_expr *f = system->equations, *unknowns = BX_NEW(&system->arena, bx_expr, 2 * n + 1);
     if (!unknowns)
         return;
     bx_expr *weights = unknowns + n + 1, mu = bx_conditions_unknown(system, system->extra);
-    bx_conditions_rewrite(f, system, rates, n, BX_AT_REST);
+    bx_conditions_rewrite(f, system, system->rates, n, BX_AT_REST);
     for (int i = 0; i < n; i++) {
         unknowns[i] = bx_conditions_unknown(system, i);
         weights[i] = bx_conditions_unknown(system, n + i);
@@ -203,19 +226,19 @@ static void lay_out(bx_conditions *system) {
         system->start[system->extra = system->size++] = system->unfolded ? 0 : site->omega;
 }
 
-static bx_status write_equations(bx_conditions *system, const bx_expr *rates) {
+static bx_status write_equations(bx_conditions *system) {
     lay_out(system);
     BX_ZERO(system->equations, system->size);
     BX_ZERO(system->vanishes, system->n);
     if (system->unfolded) {
-        write_unfolding(system, rates);
+        write_unfolding(system);
     } else {
-        find_face(system, rates, system->equations);
+        BX_TRY(find_face(system));
         for (int i = 0; i < system->n; i++)
             system->equations[i] =
-                system->vanishes[i] ? bx_conditions_unknown(system, i) : rates[i];
+                system->vanishes[i] ? bx_conditions_unknown(system, i) : system->rates[i];
         if (system->site->kind != BX_SITE_EQUILIBRIUM)
-            write_mode(system, rates);
+            write_mode(system);
         bx_conditions_rewrite(system->equations, system, system->equations, system->size,
                               BX_AT_REST);
     }
@@ -230,7 +253,7 @@ bx_status bx_conditions_init(bx_conditions *system, const bx_site *site, bx_erro
     system->graph = &system->model->graph;
     if (site->parameter >= 0)
         system->model->values[site->parameter] = site->value;
-    bx_expr *rates = BX_NEW(&system->arena, bx_expr, n);
+    bx_expr *rates = system->rates = BX_NEW(&system->arena, bx_expr, n);
     system->vanishes = BX_NEW(&system->arena, bool, n);
     system->balances = BX_NEW(&system->arena, bx_expr, n);
     system->equations = BX_NEW(&system->arena, bx_expr, most);
@@ -242,10 +265,10 @@ bx_status bx_conditions_init(bx_conditions *system, const bx_site *site, bx_erro
         if (system->model->variables[i].algebraic)
             restate_total(rates, system, i);
     }
-    bx_status status = write_equations(system, rates);
+    bx_status status = write_equations(system);
     if (site->kind == BX_SITE_BRANCH_POINT && (status != BX_OK || !bx_conditions_fits(system))) {
         system->unfolded = true;
-        status = write_equations(system, rates);
+        status = write_equations(system);
     }
     if (status == BX_NO_MEMORY || system->graph->failed || system->arena.failed)
         return bx_no_memory(error);

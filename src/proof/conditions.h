@@ -23,6 +23,7 @@ typedef struct {
     int parameter, extra; /* the numbers of these unknowns, or -1 */
     bool unfolded;        /* the extra unknown is μ */
     bool *vanishes;       /* by variable */
+    bx_expr *rates;       /* the model's, or the totals that replace them */
     bx_expr *equations;
     bx_expr *balances; /* by variable: the rate of change of the total it gave way to, or 0 */
     double *start;
@@ -43,6 +44,9 @@ enum {
 };
 void bx_conditions_rewrite(bx_expr *out, bx_conditions *system, const bx_expr *formulas, int count,
                            unsigned how);
+
+/* The start, with every unknown moved a little. */
+void bx_conditions_nudge(double *near, const bx_conditions *system);
 
 /* How far the solution may be from the start, if it is to be the point that was found. */
 double bx_conditions_reach(const bx_conditions *system, int unknown);

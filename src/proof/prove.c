@@ -28,6 +28,16 @@ static bx_status check_totals(bx_conditions *system, const bx_rigorous *arb, bx_
     return BX_OK;
 }
 
+/* The face is invariant if the rates of the variables that vanish are 0 on it. */
+static int list_zeros(bx_expr *zeros, bx_conditions *system) {
+    int count = 0;
+    for (int i = 0; i < system->n; i++)
+        if (system->vanishes[i])
+            zeros[count++] = system->rates[i];
+    bx_conditions_rewrite(zeros, system, zeros, count, BX_AT_REST | BX_ON_FACE | BX_EXACT);
+    return count;
+}
+
 /* All the model's rates must be smooth, also those that a face or a total has replaced. The square
  * roots are smooth only where ω is positive and no delay is negative. */
 static int list_guards(bx_expr *guards, bx_conditions *system) {
@@ -73,7 +83,7 @@ static bool pose(bx_box_problem *problem, bx_conditions *system, const bx_expr *
     bx_conditions_rewrite(system->equations, system, system->equations, size, BX_EXACT);
     if (!bx_graph_jacobian(&jacobian, arena, system->graph, system->equations, size))
         return false;
-    int most_guards = system->n + 1 + system->model->lag_count, outputs = OWN_OUTPUTS + count;
+    int most_guards = 2 * system->n + 1 + system->model->lag_count, outputs = OWN_OUTPUTS + count;
     bx_expr *roots = BX_NEW(arena, bx_expr, size + jacobian.count + most_guards + outputs);
     double *reach = BX_NEW(arena, double, size);
     bx_walk *walk = BX_NEW(arena, bx_walk, 1);
@@ -81,7 +91,8 @@ static bool pose(bx_box_problem *problem, bx_conditions *system, const bx_expr *
         return false;
     BX_COPY(roots, system->equations, size);
     BX_COPY(roots + size, jacobian.entries, jacobian.count);
-    int guards = list_guards(roots + size + jacobian.count, system);
+    int zeros = list_zeros(roots + size + jacobian.count, system);
+    int guards = zeros + list_guards(roots + size + jacobian.count + zeros, system);
     int before = size + jacobian.count + guards;
     list_outputs(roots + before, system, formulas, count);
     for (int i = 0; i < size; i++)
@@ -90,6 +101,7 @@ static bool pose(bx_box_problem *problem, bx_conditions *system, const bx_expr *
                                 .size = size,
                                 .entry_count = jacobian.count,
                                 .guard_count = guards,
+                                .zero_count = zeros,
                                 .output_count = outputs,
                                 .row = jacobian.row,
                                 .column = jacobian.column,
@@ -109,7 +121,8 @@ static bx_status solve(bx_proof *proof, bx_enclosure *values, bx_conditions *sys
     static const char *const reasons[] = {
         [BX_BOX_NOT_SMOOTH] = "the equations have a kink, a jump or a pole there",
         [BX_BOX_NOT_REGULAR] = "the defining system is singular, as at a degenerate point",
-        [BX_BOX_OUT_OF_REACH] = "Newton's method in high precision leaves the point"};
+        [BX_BOX_OUT_OF_REACH] = "Newton's method in high precision leaves the point",
+        [BX_BOX_NOT_ZERO] = "the variables that are 0 could not be shown to stay so"};
     if (system->size > MOST_UNKNOWNS)
         return bx_fail(&proof->reason, BX_FAILED,
                        "the defining system has %d unknowns, and the limit is %d", system->size,

@@ -13,6 +13,7 @@ typedef struct {
     /* Its roots: the equations, the entries of their Jacobian, the guards, the outputs. */
     const bx_walk *walk;
     int size, entry_count, guard_count, output_count;
+    int zero_count;              /* the first guards, which must also be 0 on the whole box */
     const int *row, *column;     /* of the entries */
     const double *start, *reach; /* the box must lie within start ± reach */
 } bx_box_problem;
@@ -22,6 +23,7 @@ typedef enum {
     BX_BOX_NOT_SMOOTH,
     BX_BOX_NOT_REGULAR,
     BX_BOX_OUT_OF_REACH,
+    BX_BOX_NOT_ZERO,
 } bx_box_outcome;
 
 typedef struct {

@@ -3,16 +3,14 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/random.h"
 #include "base/vector.h"
 #include "models/r0.h"
 #include "models/totals.h"
 #include "proof/linear.h"
 
 /* Off the faces, two branches go on meeting if a parameter's push across them vanishes at the
- * point. It is taken to if moving the point by NUDGE of its size makes the push GROWTH times as
- * large. */
-static const double NUDGE = 1e-4, GROWTH = 100;
+ * point. It is taken to if nudging the point makes the push this many times as large. */
+static const double GROWTH = 100;
 /* Relative. Balances the errors of truncation and rounding in a second-order difference. */
 static const double DIFFERENCE_STEP = 5e-6;
 /* A slope that is this small a part of its largest possible size is rounding, and given as 0. */
@@ -36,15 +34,10 @@ static bx_status begin(study *s, const bx_site *site, bx_error *error) {
     s->nudged = BX_NEW(&system->arena, double, system->size);
     if (system->arena.failed)
         return BX_NO_MEMORY;
-    bx_random random = {1};
-    for (int i = 0; i < system->size; i++)
-        s->nudged[i] = system->start[i] + NUDGE * bx_random_uniform(&random, 1, 2) *
-                                              fmax(fabs(system->start[i]), NUDGE);
-    for (int i = 0; i < system->n; i++) {
+    bx_conditions_nudge(s->nudged, system);
+    for (int i = 0; i < system->n; i++)
         s->has_totals |= system->model->variables[i].algebraic;
-        s->rates[i] = system->model->variables[i].rate;
-    }
-    bx_conditions_rewrite(s->rates, system, s->rates, system->n, BX_AT_REST);
+    bx_conditions_rewrite(s->rates, system, system->rates, system->n, BX_AT_REST);
     if (!bx_conditions_fits(system))
         return BX_FAILED;
     return bx_conditions_factor(&s->jacobian, system, 0, system->size, false);

@@ -33,6 +33,7 @@ def holds(enclosure, value):
     ("dubey", "alpha=0.001:0.2", ["--preset", "table1", "--set", "a=1/3"], "BP",
      (Fraction("0.072") + Fraction(1, 3)) * Fraction("0.034") / 7),
     (SIRS, "beta=0.01:1", [], "BP", "0.11"),
+    ("par b=1\nI'=b*I*(1-I)-0.7*I-0.1*min(I,0.2)", "b=0.1:1", [], "BP", "0.8"),
     (BRUSSELATOR, "b=1:3", [], "HB", "2.21"),
     (LORENZ, "r=0:30", [], "BP", 1),
     (LORENZ, "r=0:30", [], "HB", Fraction(470, 19)),

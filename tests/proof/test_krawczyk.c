@@ -67,6 +67,7 @@ static void a_wrong_box_is_rejected(void **state) {
     assert_refused("(x-1)^2+1e-40", 1 + 1e-9, "singular");
     assert_refused("(x-1)^2", 1 + 1e-9, "singular");
     assert_refused("(x-1)^2", 1, "singular");
+    assert_refused("1e-200*1e-200-x", 0, "stay so"); /* no face, though it is one in doubles */
     /* Two zeros within the least box. */
     assert_refused("(x-1)*(x-1+1e-30)", 1, "singular");
 }

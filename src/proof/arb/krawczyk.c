@@ -124,6 +124,13 @@ static bool image(test *t) {
     return true;
 }
 
+static bool has_zeros(const test *t) {
+    for (int k = 0; k < t->problem->zero_count; k++)
+        if (!arb_is_zero(bx_balls_root(&t->balls, t->size + t->problem->entry_count + k)))
+            return false;
+    return true;
+}
+
 static bx_box_outcome find_box(test *t) {
     _arb_vec_set(t->image, t->step, t->size);
     for (int k = 0; k < INFLATIONS; k++) {
@@ -137,13 +144,21 @@ static bx_box_outcome find_box(test *t) {
             inside &=
                 arb_is_finite(t->image + i) && arb_contains_interior(t->box + i, t->image + i);
         if (inside)
-            return BX_BOX_PROVED;
+            return has_zeros(t) ? BX_BOX_PROVED : BX_BOX_NOT_ZERO;
     }
     return BX_BOX_NOT_REGULAR;
 }
 
+/* The image of any box round 0 that holds the solution holds it too, and is far smaller. */
+static void tighten(test *t) {
+    for (int i = 0; i < t->size; i++)
+        arb_get_mag(arb_radref(t->box + i), t->image + i);
+    image(t); /* where it fails, K stays as it is */
+}
+
 static void enclose_outputs(bx_enclosure *outputs, test *t) {
     const bx_box_problem *p = t->problem;
+    tighten(t);
     _arb_vec_add(t->work, t->centre, t->image, t->size, BX_PRECISION);
     bx_balls_evaluate(&t->balls, t->work);
     int first = p->size + p->entry_count + p->guard_count;
