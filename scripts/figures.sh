@@ -26,22 +26,27 @@ view() {
     "$build/bifex" plot "$folder/$2.h5" -o "$folder/$1.$format" --title "$3" "${@:4}" >/dev/null
 }
 
-# effect NUMBER PARAMETER VALUE...: the paper overlays these runs; here each has its own figure.
+# effect NUMBER PARAMETER SHOWN VALUE...: a run for each value, in one figure. In a copy of the
+# model the parameter becomes a variable that stays constant, so that --init can give it.
 effect() {
-    for value in "${@:3}"; do
-        figure "dubey-$1-$2-$value" "Figure $1: Table 1 with $2 = $value (ours)" \
-            simulate dubey --preset table1 --set "$2=$value" --time 400 -y S,I
+    local model=$folder/dubey-$1-$2.ode starts=() values=${*:4}
+    "$build/bifex" models dubey |
+        sed -E "/^par /s/ $2=[0-9.]+,?//; /^par /s/,\$//; s/^done\$/$2'=0/" >"$model"
+    for value in "${@:4}"; do
+        starts+=(--init "$2=$value")
     done
+    figure "dubey-$1-$2" "Figure $1: Table 1 with $2 = ${values// /, } (ours)" \
+        simulate "$model" --preset table1 "${starts[@]}" --time 300 -x t -y "$3" --logy
 }
 
 dubey() {
     figure dubey-1 "Figure 1: Table 1" simulate dubey --preset table1 --time 400 -y S,I
     figure dubey-2 "Figure 2: Table 2 (starts ours)" simulate dubey --preset table2 --time 150 \
         --init S=1,I=1 --init S=3,I=6 --init S=9,I=0.3 --init S=12,I=3 --init S=9,I=7 -x S -y I
-    effect 3 alpha 0.002 0.006 0.012
-    effect 4 beta 0.001 0.008
-    effect 5 a 0.05 0.4
-    effect 5 b 0.002 2
+    effect 3 alpha S,I 0.002 0.004 0.006 0.012
+    effect 4 beta S,I 0.001 0.002 0.004 0.008
+    effect 5 a I 0.05 0.1 0.2 0.4
+    effect 5 b I 0.002 0.02 0.2 2
     for alpha in 0.15 0.08863 0.06; do
         figure "dubey-6-alpha-$alpha" "Figure 6: Table 3 with α = $alpha (start ours)" \
             simulate dubey --set "alpha=$alpha" --init S=40,I=4 --time 600 -y S,I
@@ -77,8 +82,8 @@ zhang() {
     course 1 1500
     course 2 6000
     peaks 3 0.5
-    course 4 6000
-    course 5 6000
+    course 4 3000
+    course 5 2000
     course 6 6000
     peaks 7 0.75
     course 8 3000

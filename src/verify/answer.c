@@ -103,6 +103,10 @@ static bx_status prove(matches *m, size_t row, bx_error *error) {
     if (q->quantity == BX_ASK_OMEGA || q->quantity == BX_ASK_PERIOD)
         answer->enclosure =
             q->quantity == BX_ASK_OMEGA ? answer->proof.omega : answer->proof.period;
+    double low, high;
+    if (bx_read_number(&low, answer->enclosure.low, NULL) == BX_OK &&
+        bx_read_number(&high, answer->enclosure.high, NULL) == BX_OK)
+        answer->number = low <= 0 && high >= 0 ? 0 : low;
     return BX_OK;
 }
 

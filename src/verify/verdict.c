@@ -1,5 +1,6 @@
 #include "verify/verdict.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "analysis/sites.h"
@@ -10,6 +11,7 @@ static const double CLOSE = 1e-3;
 /* Relative. What computed values are good to: a formula agrees within it, and a value that should
  * lie just on the edge of a rounding may be this far over it. */
 static const double ACCURACY = 1e-9;
+static const double PROVED_ACCURACY = 4 * DBL_EPSILON; /* the value is that of its enclosure */
 
 static double published_value(const bx_answer *answer) {
     const bx_question *q = answer->question;
@@ -22,8 +24,10 @@ static double published_value(const bx_answer *answer) {
 }
 
 /* Whether the computed value, rounded or cut to the published digits, is the published one. */
-static bool has_same_digits(double computed, double published, double unit) {
-    double slack = ACCURACY * fabs(computed);
+static bool has_same_digits(const bx_answer *answer, double published) {
+    double computed = answer->number, unit = answer->question->unit;
+    bool proved = *answer->enclosure.low && !isnan(unit);
+    double slack = (proved ? PROVED_ACCURACY : ACCURACY) * fabs(computed);
     if (isnan(unit))
         return fabs(computed - published) <= slack;
     double beyond =
@@ -40,13 +44,13 @@ static const char *judge(const bx_answer *answer, double published) {
                                                                                         : "differs";
     if (!isfinite(answer->number) || !isfinite(published))
         return "open";
-    if (has_same_digits(answer->number, published, q->unit))
+    if (has_same_digits(answer, published))
         return "agrees";
     return fabs(answer->number - published) <= CLOSE * fabs(answer->number) ? "close" : "differs";
 }
 
 static void compare_numbers(bx_text *text, const bx_answer *answer, double published, bool agrees) {
-    enum { LEAST_DIGITS = 6, MOST_DIGITS = 12, MORE_DIGITS = 2 };
+    enum { LEAST_DIGITS = 6, MOST_DIGITS = 15, MORE_DIGITS = 2 };
     const bx_question *q = answer->question;
     double computed = answer->number;
     if (!isfinite(computed) || !isfinite(published)) {

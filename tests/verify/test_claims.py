@@ -34,6 +34,7 @@ def test_a_number_is_judged_by_its_printed_digits(program, value, published, ver
 @pytest.mark.parametrize("model, lines, computed, verdict", [
     ("model sis.ode", "quantity r0; published beta/g", 2, "agrees"),
     ("model sis.ode", "on endemic; formula 100*I; published 50", 50, "agrees"),
+    ("model sis.ode", "on endemic; formula I; published 0.500000000001", 0.5, "close"),
     ("model sis.ode", "at equilibrium 1; quantity trace; published 1", 1, "agrees"),
     ("model sis.ode", "quantity count; published 1", 2, "differs"),
     ("model sis.ode", "formula I; published 0.5", None, "open"),

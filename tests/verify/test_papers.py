@@ -1,5 +1,6 @@
 """The bundled claims, against values from 30-digit solves of the papers' equations."""
 import json
+import os
 import re
 import subprocess
 from fractions import Fraction
@@ -77,7 +78,7 @@ def test_every_number_of_a_state_or_point_is_proved(claims):
         if isinstance(claim["computed"], float) and name != "kumar-r0":
             low, high = map(Fraction, claim["enclosure"])
             assert claim["proof"] == "proved" and 0 <= high - low < 1e-26
-            assert float(low) == pytest.approx(claim["computed"], rel=1e-11)
+            assert float(low) == claim["computed"]
 
 
 def test_the_headline_enclosures_hold_independent_values(claims):
@@ -113,3 +114,9 @@ def test_the_manual_s_example_runs(program):
     page = (TESTS.parent / "docs/verify.md").read_text()
     program.write(re.search(r"```\n(# paper.claims.*?)```", page, re.S)[1], "paper.claims")
     assert len(program.json("verify", "paper.claims", "--strict")["claims"]) == 4
+
+
+def test_the_script_draws_a_paper_s_figures(program):
+    subprocess.run([TESTS.parent / "scripts/figures.sh", program.folder, "kumar"], check=True,
+                   env={**os.environ, "BIFEX_BUILD": str(BUILD), "FORMAT": "svg"})
+    assert "<svg" in (program.folder / "kumar.svg").read_text()
