@@ -10,8 +10,10 @@ typedef struct {
     int at_count;
     const double *guesses; /* further starting states, n values each */
     int guess_count;
-    /* The effort at most of the parameter values searched; one always gets the full search. */
+    /* The effort at most of the parameter values searched; one gets the full search, unless the
+     * request is hasty. */
     bx_search_effort effort;
+    bool hasty;
     int searches; /* about how many parameter values are searched; 0 for the default */
     bool sketch;  /* only the points matter: no rows are added for a smooth picture */
 } bx_branches_request;

@@ -10,6 +10,8 @@ static const double FACE_NUDGE = 1e-3;
 static const double LEAST_FREQUENCY = 1e-9;
 /* Branches that miss each other by less than the root of this, scaled, are taken to cross. */
 static const double IMPERFECTION = 1e-12;
+/* The scaled step of the differences that give the gradient of a switch. */
+static const double SWITCH_NUDGE = 1e-6;
 
 /* The entries are the pattern's, the diagonal, the columns after the n-th, and the last rows. */
 static bx_sparse *new_matrix(bx_defining *system) {
@@ -56,6 +58,7 @@ bx_status bx_defining_init(bx_defining *system, bx_steady *steady, bx_error *err
     system->point = BX_NEW(arena, double, m);
     system->direction = BX_NEW(arena, double, model->parameter_count);
     system->couplings = BX_NEW(arena, double, steady->pattern->count);
+    system->switches = BX_NEW(arena, double, bx_system_switch_count(steady->system));
     system->matrix = new_matrix(system);
     if (system->matrix && bx_border_init(&system->border, steady))
         return BX_OK;
@@ -104,8 +107,51 @@ static double complex critical_root(const bx_defining *system, const double *u) 
     return I * copysign(fmax(fabs(u[y]), LEAST_FREQUENCY * system->scale[y]), u[y]);
 }
 
+double bx_defining_steepness(const bx_defining *system) {
+    double sum = 0;
+    for (int j = 0; j < system->size - 1; j++)
+        sum += fabs(system->gradients[0][j]) * system->scale[j];
+    return sum;
+}
+
+static double switch_at(bx_defining *system, int j, double step) {
+    double kept = system->point[j];
+    system->point[j] += step;
+    bx_steady_move(system->steady, system->point);
+    system->point[j] = kept;
+    bx_system_switches(system->switches, system->steady->system, 0, system->steady->x);
+    return system->switches[system->kink];
+}
+
+static void kink_condition(bx_defining *system, double *f) {
+    for (int j = 0; j < system->size - 1; j++) {
+        double step = SWITCH_NUDGE * system->scale[j];
+        system->gradients[0][j] =
+            (switch_at(system, j, step) - switch_at(system, j, -step)) / (2 * step);
+    }
+    f[0] = switch_at(system, 0, 0);
+}
+
+/* The switch that the least scaled move would make 0. */
+static void choose_kink(bx_defining *system, const double *u) {
+    int count = bx_system_switch_count(system->steady->system), nearest = 0;
+    double least = INFINITY;
+    BX_COPY(system->point, u, system->size - 1);
+    for (system->kink = 0; system->kink < count; system->kink++) {
+        double value;
+        kink_condition(system, &value);
+        if (fabs(value) / bx_defining_steepness(system) < least) {
+            least = fabs(value) / bx_defining_steepness(system);
+            nearest = system->kink;
+        }
+    }
+    system->kink = nearest;
+}
+
 bool bx_defining_restart(bx_defining *system, const double *u, const double *scale) {
     BX_COPY(system->scale, scale, system->size);
+    if (!bx_defining_has_root(system))
+        return true;
     return bx_steady_evaluate(system->steady, u) &&
            bx_border_start(&system->border, critical_root(system, u), system->scale) &&
            bx_border_confine(&system->border, system->couplings);
@@ -116,10 +162,13 @@ bool bx_defining_start(bx_defining *system, bx_condition condition, const double
     system->condition = condition;
     BX_COPY(system->scale, scale, system->size);
     find_face(system, u);
+    if (condition == BX_ON_KINK)
+        choose_kink(system, u);
     if (!bx_defining_restart(system, u, scale))
         return false;
     system->leaves_face = false;
-    for (int i = 0; condition != BX_IMAGINARY_PAIR && i < system->steady->n; i++)
+    bool zero_root = condition == BX_ZERO_ROOT || condition == BX_CROSSING_BRANCHES;
+    for (int i = 0; zero_root && i < system->steady->n; i++)
         system->leaves_face |= system->held[i] && system->border.block[i];
     if (system->leaves_face)
         system->condition = BX_ZERO_ROOT;
@@ -183,26 +232,37 @@ static void crossing_condition(bx_defining *system, double *f) {
     }
 }
 
+static bool root_condition(bx_defining *system, double *f, const double *u) {
+    bx_border *border = &system->border;
+    if (!bx_border_evaluate(border, critical_root(system, u), system->scale))
+        return false;
+    f[0] = creal(border->g);
+    bx_border_gradient(system->work, border, border->v);
+    for (int j = 0; j < system->size - 1; j++)
+        system->gradients[0][j] = creal(system->work[j]);
+    return true;
+}
+
 bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const double *scale) {
     bx_steady *steady = system->steady;
-    bx_border *border = &system->border;
     int n = steady->n, y = system->size - 1;
     BX_COPY(system->scale, scale, system->size);
     for (int j = 0; j < y; j++)
         system->point[j] = j < n && system->held[j] ? 0 : u[j];
-    if (!bx_steady_evaluate(steady, system->point) ||
-        !bx_border_evaluate(border, critical_root(system, u), system->scale))
+    if (!bx_steady_evaluate(steady, system->point))
         return false;
     double imperfection = system->condition == BX_CROSSING_BRANCHES ? u[y] : 0;
     for (int i = 0; i < n; i++) {
         if (system->held[i] && steady->f[i] != 0)
             return false;
-        f[i] = system->held[i] ? u[i] : steady->f[i] + imperfection * border->b[i];
+        f[i] = system->held[i] ? u[i] : steady->f[i] + imperfection * system->border.b[i];
     }
-    f[n] = creal(border->g);
-    bx_border_gradient(system->work, border, border->v);
-    for (int j = 0; j < y; j++)
-        system->gradients[0][j] = creal(system->work[j]);
+    if (system->condition == BX_ANY_EQUILIBRIUM)
+        return true;
+    if (system->condition == BX_ON_KINK)
+        kink_condition(system, f + n);
+    else if (!root_condition(system, f + n, u))
+        return false;
     system->gradients[0][y] = 0;
     BX_ZERO(system->gradients[1], system->size);
     if (system->condition == BX_IMAGINARY_PAIR) {
@@ -256,9 +316,5 @@ double complex bx_defining_log_determinant(bx_defining *system) {
 
 /* y is the value of the reduced equation at its saddle, and the gradient of g is its curvature. */
 bool bx_defining_branches_cross(const bx_defining *system, const double *u) {
-    int y = system->size - 1;
-    double curvature = 0;
-    for (int j = 0; j < y; j++)
-        curvature += fabs(system->gradients[0][j]) * system->scale[j];
-    return fabs(u[y]) <= IMPERFECTION * curvature;
+    return fabs(u[system->size - 1]) <= IMPERFECTION * bx_defining_steepness(system);
 }

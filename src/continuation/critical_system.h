@@ -4,6 +4,7 @@
  *     zero root      F = 0,        g(0) = 0,           y = 0
  *     Hopf point     F = 0,        Re g(i y) = 0,      Im g(i y) / y = 0
  *     branch point   F + y b = 0,  g(0) = 0,           w . dF/dp = 0        (after Moore 1980)
+ *     kink           F = 0,        a switch = 0,       y = 0
  *
  * Dividing by the frequency y takes the folds out of the Hopf system, which so stays regular at a
  * Bogdanov-Takens point. Variables on an invariant face are held at exactly 0; a branch point that
@@ -14,12 +15,20 @@
 #include "continuation/critical_border.h"
 #include "models/jets.h"
 
-typedef enum { BX_ZERO_ROOT, BX_IMAGINARY_PAIR, BX_CROSSING_BRANCHES } bx_condition;
+typedef enum {
+    BX_ZERO_ROOT,
+    BX_IMAGINARY_PAIR,
+    BX_CROSSING_BRANCHES,
+    /* The two below have no critical root, and leave the border alone. */
+    BX_ON_KINK,
+    BX_ANY_EQUILIBRIUM, /* F = 0 alone: the caller sets the two gradients and their residuals */
+} bx_condition;
 
 /* The fields above `steady` are for reading, but for `condition` and `across`. */
 typedef struct {
     int size; /* of u; the last unknown is y */
     bx_condition condition;
+    int kink;                     /* which of the system's switches */
     bool *held;                   /* n flags: the invariant face */
     bool leaves_face;             /* the null vector of a zero root points out of that face */
     double across[BX_MAX_VARIED]; /* the direction of dF/dp; it must not lie along the curve */
@@ -32,10 +41,14 @@ typedef struct {
     bx_sparse *matrix;
     bx_jets *jets;
     double complex *work, *jet_state, *jet_rates;
-    double *values, *point, *direction;
+    double *values, *point, *direction, *switches;
     double *couplings; /* the Jacobian's entries at a general point of the face */
     bx_arena arena;
 } bx_defining;
+
+static inline bool bx_defining_has_root(const bx_defining *system) {
+    return system->condition < BX_ON_KINK;
+}
 
 bx_status bx_defining_init(bx_defining *system, bx_steady *steady, bx_error *error);
 void bx_defining_clear(bx_defining *system);
@@ -54,6 +67,9 @@ bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const
 bool bx_defining_factor(bx_defining *system, const double *last_row);
 void bx_defining_solve(bx_defining *system, double *b);
 double complex bx_defining_log_determinant(bx_defining *system);
+
+/* How much the first condition changes over a scaled length 1. */
+double bx_defining_steepness(const bx_defining *system);
 
 /* Whether y vanishes to rounding, so that a solution for crossing branches is a branch point. */
 bool bx_defining_branches_cross(const bx_defining *system, const double *u);

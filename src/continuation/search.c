@@ -369,7 +369,8 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
     return BX_OK;
 }
 
-bool bx_search_roam(bx_search *search, double *u, double low, double high, int attempt) {
+bool bx_search_roam(bx_search *search, double *u, const double *low, const double *high,
+                    int attempt) {
     int n = search->steady->n;
     bx_random random = {attempt};
     bx_search_sizes(search, u + n);
@@ -381,10 +382,13 @@ bool bx_search_roam(bx_search *search, double *u, double low, double high, int a
         attempt % 2 ? search->faces.flags + (size_t)k * n : search->settler.everything;
     bx_wander how = {face, search->sizes.natural, .low = low, .high = high};
     if (!wander(search, draw_start(search, face, NULL, attempt, &random), &how, NULL) ||
-        !in_domain(search, search->u) || !(search->u[n] > low && search->u[n] < high) ||
+        !in_domain(search, search->u) ||
         bx_settler_isolation(&search->settler, search->u) != BX_REGULAR)
         return false;
-    BX_COPY(u, search->u, n + 1);
+    for (int j = 0; j < search->steady->varied_count; j++)
+        if (!(search->u[n + j] > low[j] && search->u[n + j] < high[j]))
+            return false;
+    BX_COPY(u, search->u, n + search->steady->varied_count);
     return true;
 }
 

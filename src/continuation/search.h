@@ -34,9 +34,10 @@ void bx_search_free(bx_search *search);
 bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *varied,
                         const double *guesses, int guess_count, bx_search_effort effort);
 
-/* One try with the first varied parameter free in [low, high], which finds branches that exist over
- * only a sliver of it. u holds the varied parameters to start from, and gets the equilibrium. */
-bool bx_search_roam(bx_search *search, double *u, double low, double high, int attempt);
+/* One try with the varied parameters free in their ranges, which finds branches that exist over
+ * only a sliver of them. u holds the varied parameters to start from, and gets the equilibrium. */
+bool bx_search_roam(bx_search *search, double *u, const double *low, const double *high,
+                    int attempt);
 
 /* The natural size of each variable at the given values of the varied parameters. */
 const double *bx_search_sizes(bx_search *search, const double *varied);

@@ -18,14 +18,19 @@ static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
     *wanderer = (bx_wanderer){.steady = steady, .logarithmic = logarithmic};
-    double **vectors[] = {&wanderer->scale, &wanderer->step, &wanderer->last, &wanderer->drift};
+    double **vectors[] = {&wanderer->scale, &wanderer->step, &wanderer->last, &wanderer->drifts[0],
+                          &wanderer->drifts[1]};
     for (int k = 0; k < BX_COUNT(vectors); k++)
-        *vectors[k] = BX_NEW(arena, double, steady->n + 1);
+        *vectors[k] = BX_NEW(arena, double, steady->n + BX_MAX_VARIED);
     bx_face_matrix_init(&wanderer->matrix, arena, steady, false);
 }
 
 void bx_wanderer_clear(bx_wanderer *wanderer) {
     bx_face_matrix_clear(&wanderer->matrix);
+}
+
+static int unknowns(const bx_wanderer *w, const bx_wander *how) {
+    return w->steady->n + (how->low ? w->steady->varied_count : 0);
 }
 
 static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
@@ -38,8 +43,10 @@ static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
             return false;
         w->scale[i] = relative ? u[i] : bx_larger(size, NEAR_ZERO * natural);
     }
-    double range = how->high - how->low;
-    w->scale[n] = range > 0 ? fmin(range, fmax(fabs(u[n]), PARAMETER_FLOOR * range)) : 0;
+    for (int j = n; j < unknowns(w, how); j++) {
+        double range = how->high[j - n] - how->low[j - n];
+        w->scale[j] = fmin(range, fmax(fabs(u[j]), PARAMETER_FLOOR * range));
+    }
     return true;
 }
 
@@ -51,15 +58,26 @@ static void solve_scaled(bx_wanderer *w, double *out, const double *right) {
         out[i] /= w->scale[i];
 }
 
-/* Of the steps that solve the linearised equations with the parameter free, takes the shortest. */
-static void share_with_parameter(bx_wanderer *w) {
+static void remove_part_along(double *v, const double *direction, int m) {
+    double part = bx_dot(v, direction, m) / bx_dot(direction, direction, m);
+    for (int j = 0; j < m; j++)
+        v[j] -= part * direction[j];
+}
+
+/* Of the steps that solve the linearised equations with the parameters free, takes the shortest:
+ * the one at right angles to the drifts, which leave the rates as they are. */
+static void share_with_parameters(bx_wanderer *w, int m) {
     int n = w->steady->n;
-    solve_scaled(w, w->drift, w->steady->fp);
-    for (int i = 0; i < n; i++)
-        w->drift[i] *= w->scale[n];
-    w->step[n] = bx_dot(w->step, w->drift, n) / (1 + bx_dot(w->drift, w->drift, n));
-    for (int i = 0; i < n; i++)
-        w->step[i] -= w->step[n] * w->drift[i];
+    BX_ZERO(w->step + n, m - n);
+    for (int k = 0; k < m - n; k++) {
+        double *drift = w->drifts[k];
+        solve_scaled(w, drift, w->steady->fp + (size_t)k * n);
+        for (int j = 0; j < m; j++)
+            drift[j] = j < n ? -drift[j] * w->scale[n + k] : j == n + k;
+        for (int earlier = 0; earlier < k; earlier++)
+            remove_part_along(drift, w->drifts[earlier], m);
+        remove_part_along(w->step, drift, m);
+    }
 }
 
 /* What multiplying the equations by the product of 1 + 1 / distance^2 does to the step. */
@@ -108,10 +126,8 @@ static bool find_step(bx_wanderer *w, const double *u, const bx_wander *how) {
         !bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, SHIFT))
         return false;
     solve_scaled(w, w->step, w->steady->f);
-    w->step[w->steady->n] = 0;
-    if (how->low < how->high)
-        share_with_parameter(w);
-    return isfinite(longest(w->step, w->steady->n + 1));
+    share_with_parameters(w, unknowns(w, how));
+    return isfinite(longest(w->step, unknowns(w, how)));
 }
 
 static void move(const bx_wanderer *w, double *u, const double *step, double factor,
@@ -120,12 +136,12 @@ static void move(const bx_wanderer *w, double *u, const double *step, double fac
     for (int i = 0; i < n; i++)
         u[i] =
             w->logarithmic ? u[i] * exp(-factor * step[i]) : u[i] - factor * step[i] * w->scale[i];
-    if (how->low < how->high)
-        u[n] = fmax(how->low, fmin(u[n] - factor * step[n] * w->scale[n], how->high));
+    for (int j = n; j < unknowns(w, how); j++)
+        u[j] = fmax(how->low[j - n], fmin(u[j] - factor * step[j] * w->scale[j], how->high[j - n]));
 }
 
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
-    int m = w->steady->n + 1, pressed = 0;
+    int m = unknowns(w, how), pressed = 0;
     double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most);
     BX_ZERO(w->last, m);
     for (int k = 0; k < MAX_STEPS && cap > MIN_CAP; k++) {

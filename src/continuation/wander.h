@@ -8,7 +8,7 @@ typedef struct {
     bx_steady *steady;
     bool logarithmic; /* the steady is of a balance model, and variables keep their signs */
     bx_face_matrix matrix;
-    double *scale, *step, *last, *drift;
+    double *scale, *step, *last, *drifts[BX_MAX_VARIED];
 } bx_wanderer;
 
 typedef struct {
@@ -19,8 +19,9 @@ typedef struct {
     /* States to keep away from (deflation: Farrell, Birkisson and Funke 2015), n values each. */
     const double *avoid;
     int avoid_count;
-    /* With low < high the first varied parameter moves too, and the steps are the shortest. */
-    double low, high;
+    /* Unless these are NULL, the varied parameters move too, each within its range, and the steps
+     * are the shortest. */
+    const double *low, *high;
 } bx_wander;
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic);

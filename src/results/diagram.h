@@ -35,6 +35,7 @@ typedef enum {
     BX_FOLD_CURVE,
     BX_BRANCH_POINT_CURVE,
     BX_HOPF_CURVE,
+    BX_KINK_CURVE,
 } bx_branch_kind;
 
 /* Numbers that do not apply are NaN, and pointers NULL. Words are string literals. */

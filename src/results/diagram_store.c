@@ -7,11 +7,10 @@
 #include "results/notes.h"
 
 static const char *kind_name(bx_branch_kind kind) {
-    static const char *const names[] = {[BX_EQUILIBRIUM] = "equilibrium",
-                                        [BX_CYCLE] = "cycle",
-                                        [BX_FOLD_CURVE] = "fold",
-                                        [BX_BRANCH_POINT_CURVE] = "transcritical",
-                                        [BX_HOPF_CURVE] = "hopf"};
+    static const char *const names[] = {
+        [BX_EQUILIBRIUM] = "equilibrium", [BX_CYCLE] = "cycle",
+        [BX_FOLD_CURVE] = "fold",         [BX_BRANCH_POINT_CURVE] = "transcritical",
+        [BX_HOPF_CURVE] = "hopf",         [BX_KINK_CURVE] = "kink"};
     return names[kind];
 }
 

@@ -269,3 +269,100 @@ def test_two_zero_roots_are_a_point_if_a_hopf_curve_ends_there(program):
                 "p=-1:1", "q=-1:1")
     found.has_only(("BT", 0, 0.1))
     assert found.kinds() == ["fold", "hopf", "transcritical"]
+
+
+AWAY = "((p-0.23)^2+(q-0.41)^2)"  # from a place that no line of the survey comes near
+
+
+@pytest.mark.parametrize("rates, kind", [
+    (rotation("x", "y", f"1e-6-{AWAY}-x^2", "1") + "z'=-z/1000\n", "hopf"),
+    (rotation("x", "y", f"{AWAY}-1e-6-x^2", "1"), "hopf"),
+    (rotation("x", "y", f"exp((1e-6-{AWAY})/0.01)-1-x^2", "1"), "hopf"),
+    (f"x'=-pi/2*exp(1e-6-{AWAY})*delay(x,1)*(1+x)\n", "hopf"),
+    (f"#: nonnegative all\nb=1.000001/(1+{AWAY})\nS'=1-S-b*S*I\nI'=b*S*I-I\n", "transcritical"),
+    (f"x'=(x-p-2)*(1e-6-{AWAY}-(x-p-2))\n", "transcritical"),
+    (f"x'=x*(1e-6-(x-1)^2-{AWAY})\n", "fold")],
+    ids=["behind a slow root", "stable", "bell", "delay", "invasion", "off a face", "isola"])
+def test_a_circle_a_thousandth_of_the_box_wide(program, rates, kind):
+    found = Map(program, "par p=0, q=0\n" + rates, "p=-1:1", "q=-1:1")
+    assert found.kinds() == [kind] and found.curves[0]["ends"] == ["closed loop"] * 2
+    p, q = found.read("branches/1/parameters/p", "branches/1/parameters/q")
+    assert np.hypot(p - 0.23, q - 0.41) == approx(1e-3, rel=1e-6)
+
+
+def test_a_summit_just_short_of_the_axis_is_no_curve(program):
+    model = "par p=0, q=0\n" + rotation("x", "y", f"-1e-8-{AWAY}-x^2", "1")
+    assert Map(program, model, "p=-1:1", "q=-1:1").curves == []
+
+
+def test_lips_of_folds(program):
+    found = Map(program, "par p=0, q=0\nx'=p-0.3*q^2+(1e-6-(q-0.41)^2)*(x-2)-(x-2)^3\n",
+                "p=-1:1", "q=-1:1")
+    found.has_only(*[("CP", 0.3 * q ** 2, q) for q in (0.409, 0.411)])
+
+
+def test_the_regions_reveal_a_curve_that_the_survey_missed(program):
+    """The root is flat outside a disc, which lies in the middle of the cell right of p = -0.5."""
+    growth = "max(-0.1,400*(0.002-(p-0.25)^2-(q-0.004)^2))"
+    found = Map(program, "par p=0, q=0\n" + rotation("x", "y", growth + "-x^2", "1")
+                + rotation("u", "v", "-0.5-p-u^2", "2"), "p=-1:1", "q=-1:1")
+    assert ["closed loop"] * 2 in [curve["ends"] for curve in found.curves]
+    p, q, stable = found.regions()
+    unstable = (p < -0.5) | ((p - 0.25) ** 2 + (q - 0.004) ** 2 < 0.002)
+    assert (stable == np.where(unstable, 0, 2)).all()
+
+
+@pytest.mark.parametrize("rates, box, kinds, points", [
+    (rotation("x", "y", "p+(q-0.3)*(x^2+y^2)", "1"), ("p=0:1", "q=-1:1"), ["hopf"],
+     [("GH", 0, 0.3)]),
+    (rotation("x", "y", "p+x*delay(y,q)-y*delay(x,q)", "1"), ("p=-1:1", "q=0:4"), ["hopf"],
+     [("GH", 0, 0), ("GH", 0, math.pi)]),
+    ("x'=y\ny'=p+q*y+x^2+x*y\n", ("p=-1:0", "q=-1:1"), ["fold", "hopf"], [("BT", 0, 0)]),
+    ("#: nonnegative I\nI'=I*(p-0.2+q*I-I^2)\n", ("p=-1:1", "q=0:1"), ["fold", "transcritical"],
+     [("TF", 0.2, 0)]),
+    (rotation("x", "y", "q+3*w", "1.5") + "w'=p+2*w^2+5*(x^2+y^2)\n", ("p=-1:1", "q=0:1"),
+     ["fold", "hopf"], [("ZH", 0, 0)]),
+    (rotation("x", "y", "p-0.2-x^2", "2.3") + rotation("u", "v", "q-u^2", "1"),
+     ("p=-1:1", "q=0:1"), ["hopf", "hopf"], [("HH", 0.2, 0)]),
+    ("#: nonnegative x\nx'=x*(p-0.2-q*x)\n", ("p=-1:1", "q=0:1"), ["transcritical"], []),
+    ("#: nonnegative all\nS'=q-q*S-p*S*I\nI'=(p*S-0.2-q)*I\nR'=0.2*I-q*R\n", ("p=0:1", "q=0:0.1"),
+     ["transcritical"], [])],
+    ids=["curve", "no lag", "BT", "TF", "ZH", "HH", "no crowding", "no births"])
+def test_on_an_edge(program, rates, box, kinds, points):
+    found = Map(program, "par p=0, q=0\n" + rates, *box)
+    assert found.kinds() == kinds and found.warnings == []
+    assert sorted((point["type"], *np.round(found.place(point), 9)) for point in found.points) == [
+        approx(point, abs=1e-9) for point in points]
+
+
+def test_a_threshold_a_hundred_millionth_from_the_edge(program):
+    found = Map(program, "#: infected I\n#: nonnegative all\npar beta=0, g=0\n"
+                "S'=1e6-0.01*S-beta*S*I\nI'=beta*S*I-(g+0.01)*I\n", "beta=0:1", "g=0:1")
+    beta, g = found.read("branches/1/parameters/beta", "branches/1/parameters/g")
+    assert found.kinds() == ["transcritical"] and np.ptp(g) == 1
+    assert 1e8 * beta == approx(g + 0.01, rel=1e-8)
+
+
+def test_treatment_reaches_capacity(program):
+    """The endemic state has I = 120 where beta A / (d + 120 beta) = d + gamma + r. Right of that
+    curve it is gone, and above the Hopf curve nothing else is stable."""
+    found = Map(program, "#: infected I\n#: nonnegative all\npar beta=3.5e-6, r=0.25\n"
+                "S'=100-0.001*S-beta*S*I\nI'=beta*S*I-0.051*I-r*min(I,120)\n",
+                "beta=0:1e-5", "r=0:1")
+    assert found.kinds() == ["fold", "hopf", "kink", "transcritical"] and found.warnings == []
+
+    def capacity(beta):
+        return 100 * beta / (0.001 + 120 * beta) - 0.051
+    kink = next(curve["id"] for curve in found.curves if curve["kind"] == "kink")
+    beta, r = found.read(f"branches/{kink}/parameters/beta", f"branches/{kink}/parameters/r")
+    assert r == approx(capacity(beta), abs=1e-9)
+    beta, r, stable = found.regions()
+    assert (stable[(r > 0.2)] == np.select(
+        [r > 1e5 * beta - 0.051, r > capacity(beta)], [1, 2], 0)[r > 0.2]).all()
+
+
+def test_a_curved_edge_of_the_domain(program):
+    found = Map(program, "#: nonnegative x\npar p=0, q=0\nx'=0.3-p^2-4*(q-0.2)^2-x\n",
+                "p=-1:1", "q=-1:1")
+    p, q, stable = found.regions()
+    assert (stable == np.where(p ** 2 + 4 * (q - 0.2) ** 2 < 0.3, 2, 0)).all()

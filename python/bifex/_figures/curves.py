@@ -1,6 +1,7 @@
 """The map in two parameters: curves of bifurcations and the regions between them."""
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from .._errors import InputError
 from .._tree import Array, Tree, column, match_name, members, strings
 from . import frame, regions, style, text
-from .options import Options
+from .options import Limits, Options
 from .scene import Curve, Scene, label, marks_of, runs, segment_stability
 
 KINDS = {"fold": ("fold", style.INK), "transcritical": ("branch point", style.BLUE),
-         "hopf": ("Hopf", style.VERMILLION)}
+         "hopf": ("Hopf", style.VERMILLION), "kink": ("kink", style.GREEN)}
+WIDE = 1e4  # a side of the box whose ends differ by this factor is drawn in logarithms
+SPECK = 0.01  # a closed curve narrower than this part of the panel gets a ring
 CRITICALITY = {-1: (", supercritical", "-"), 1: (", subcritical", style.DASHED),
                0: (", criticality unknown", style.DOTTED)}
 
@@ -43,6 +46,18 @@ def _add_branch(scene: Scene, walls: list[tuple[Array, Array]], branch: Tree, na
                 "color": colour, "linewidth": 1.4, "linestyle": dashes, "zorder": 3}))
 
 
+def _ring_specks(scene: Scene, axes: Any, branches: list[Tree], names: list[str]) -> None:
+    to_square = axes.transScale + axes.transLimits
+    for branch in branches:
+        line = np.column_stack([branch["parameters"][name] for name in names])
+        if "closed loop" in strings(branch, "ends") and np.all(
+                np.ptp(to_square.transform(line), axis=0) < SPECK):
+            x, y = np.tile(line.mean(axis=0), (2, 1)).T
+            ring = style.marker("o", 9, False, KINDS[branch["kind"]][1])
+            scene.curves.append(Curve(x, y, "a small closed curve",
+                                      {**ring, "markerfacecolor": "none"}))
+
+
 def _axes_names(varied: list[str], options: Options) -> list[str]:
     x = match_name(options.x, varied, "-x") if options.x else None
     ys = [match_name(name, varied, "-y") for name in options.y]
@@ -51,24 +66,33 @@ def _axes_names(varied: list[str], options: Options) -> list[str]:
     return varied[::-1] if x == varied[1] or varied[0] in ys else varied
 
 
+def _spans_decades(side: Array, limits: Limits) -> bool:
+    """Limits that the user gave are taken to be meant for the scale that they asked for."""
+    return limits == (None, None) and bool(0 < side[0] * WIDE <= side[1])
+
+
 def draw(tree: Tree, options: Options, given: Any) -> list[Any]:
     varied = strings(tree, "varied", "name")
     names = _axes_names(varied, options)
     points = tree["points"]
     scene = Scene(marks=marks_of(points, *(points["parameters"][name] for name in names)))
     walls: list[tuple[Array, Array]] = []
-    for branch in members(tree, "branches"):
-        if branch["size"] > 1:
-            _add_branch(scene, walls, branch, names)
+    branches = [branch for branch in members(tree, "branches") if branch["size"] > 1]
+    for branch in branches:
+        _add_branch(scene, walls, branch, names)
 
     axes = frame.panels(1, options, given)[0]
     box = {name: np.array([tree["varied"][end][k] for end in ("low", "high")])
            for k, name in enumerate(varied)}
+    options = dataclasses.replace(
+        options, logx=options.logx or _spans_decades(box[names[0]], options.xlim),
+        logy=options.logy or _spans_decades(box[names[1]], options.ylim))
     # A box that starts at zero reaches, on a logarithmic axis, as far down as its curves do.
     xlim, ylim = (frame.span([box[name], *(line[k] for line in scene.lines())], log, limits, 0)
                   for k, (name, log, limits) in enumerate(zip(
                       names, (options.logx, options.logy), (options.xlim, options.ylim))))
     frame.set_view(axes, options, xlim, ylim)
+    _ring_specks(scene, axes, branches, names)
     legend = scene.paint(axes)
     if "regions" in tree:
         grid = dict(zip(varied, np.meshgrid(tree["regions"]["x"], tree["regions"]["y"])))

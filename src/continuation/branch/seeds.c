@@ -55,7 +55,7 @@ static bx_search_effort effort_at(int k, const bx_branches_request *request,
     if (k <= 2 && !request->searches && request->effort != BX_SEARCH_GUESSES &&
         model->n <= SMALL_MODEL)
         return k == 0 && has_signs ? BX_SEARCH_UTMOST : BX_SEARCH_FULL;
-    return k == 0 ? BX_SEARCH_FULL : request->effort;
+    return k == 0 && !request->hasty ? BX_SEARCH_FULL : request->effort;
 }
 
 static bx_status search_values(bx_path *path, const bx_branches_request *request,
@@ -79,7 +79,7 @@ static bx_status search_values(bx_path *path, const bx_branches_request *request
     }
     for (int k = 0; request->effort != BX_SEARCH_GUESSES && k < list->count && !status; k++) {
         path->point[n] = list->values[k];
-        if (bx_search_roam(path->search, path->point, path->low, path->high, k))
+        if (bx_search_roam(path->search, path->point, &path->low, &path->high, k))
             bx_path_add_seed(path, path->point, false);
     }
     bx_equilibria_clear(&found);

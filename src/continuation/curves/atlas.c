@@ -25,6 +25,10 @@ static bool linearise(void *self, double *f, const double *u, const double *bord
            bx_defining_factor(&atlas->system, border);
 }
 
+bool bx_atlas_linearise(bx_atlas *atlas, const double *u) {
+    return linearise(atlas, atlas->residual, u, atlas->tracer.border, atlas->tracer.scale);
+}
+
 static void solve(void *self, double *b) {
     bx_defining_solve(&((bx_atlas *)self)->system, b);
 }
@@ -49,7 +53,8 @@ static double phase_verdict(bx_atlas *atlas, const bx_place *from, const bx_plac
  * unseen. Where a second root passes through 0 the sign changes however short the step. */
 static double swing_verdict(bx_atlas *atlas, double length) {
     const bx_border *border = &atlas->system.border;
-    if (length < SHORT_STEP || bx_curve_is_multiple(bx_atlas_curve(atlas)))
+    if (length < SHORT_STEP || !bx_defining_has_root(&atlas->system) ||
+        bx_curve_is_multiple(bx_atlas_curve(atlas)))
         return 0;
     return bx_border_sign(border) * atlas->border_sign < 0 ? 2 : bx_border_turn(border) / MAX_SWING;
 }
@@ -79,7 +84,8 @@ bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress 
     atlas->roots = bx_roots_new(&atlas->steady.linear, progress);
     atlas->charmat = bx_charmat_new(&atlas->steady.linear);
     for (int k = 0; k < 2; k++) {
-        atlas->axes[k] = (bx_axis){diagram->low[k], diagram->high[k]};
+        atlas->axes[k] = (bx_axis){diagram->low[k], diagram->high[k],
+                                   diagram->model->values[diagram->varied[k]]};
         atlas->modes[k].p = BX_NEW(&atlas->arena, double complex, n);
         atlas->modes[k].q = BX_NEW(&atlas->arena, double complex, n);
     }
@@ -122,6 +128,17 @@ bool bx_atlas_check_memory(bx_atlas *atlas, bool allocated) {
 
 bool bx_atlas_running(bx_atlas *atlas) {
     return bx_atlas_check(atlas, bx_progress_cancelled(atlas->progress) ? BX_CANCELLED : BX_OK);
+}
+
+bool bx_atlas_roots(bx_spectrum *spectrum, bx_atlas *atlas, const bx_linear_slope *slope,
+                    bool carry) {
+    const bx_linear *linear = &atlas->steady.linear;
+    bx_error error;
+    bx_status status = slope ? bx_roots_watch(spectrum, atlas->roots, linear, slope, carry, &error)
+                             : bx_roots_leading(spectrum, atlas->roots, linear, &error);
+    if (status == BX_NO_MEMORY || status == BX_CANCELLED)
+        bx_atlas_check(atlas, status);
+    return status == BX_OK;
 }
 
 void bx_atlas_doubt(bx_atlas *atlas, const double *u, const char *words) {
@@ -169,12 +186,8 @@ double bx_atlas_distance(const bx_atlas *atlas, const double *u, const double *v
 }
 
 bool bx_atlas_at_edge(const bx_atlas *atlas, const double *u) {
-    for (int j = atlas->n; j < atlas->n + 2; j++) {
-        bx_axis axis = atlas->axes[j - atlas->n];
-        if (fmin(u[j] - axis.low, axis.high - u[j]) < BX_CLOSE_BY * scale_at(atlas, u, j))
-            return true;
-    }
-    return false;
+    return bx_axis_at_end(atlas->axes[0], u[atlas->n], BX_CLOSE_BY) ||
+           bx_axis_at_end(atlas->axes[1], u[atlas->n + 1], BX_CLOSE_BY);
 }
 
 bool bx_atlas_contains(const bx_atlas *atlas, const double *u) {
@@ -186,6 +199,13 @@ bool bx_atlas_contains(const bx_atlas *atlas, const double *u) {
             return false;
     }
     return true;
+}
+
+void bx_atlas_snap(const bx_atlas *atlas, double *u) {
+    double *varied = u + atlas->n;
+    for (int k = 0; k < 2; k++)
+        if (bx_axis_at_end(atlas->axes[k], varied[k], BX_EDGE_SLACK))
+            varied[k] = bx_axis_nearer_end(atlas->axes[k], varied[k]);
 }
 
 void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed) {

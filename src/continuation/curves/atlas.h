@@ -98,6 +98,14 @@ bool bx_atlas_check(bx_atlas *atlas, bx_status status);
 bool bx_atlas_check_memory(bx_atlas *atlas, bool allocated);
 bool bx_atlas_running(bx_atlas *atlas); /* also asks about cancelling */
 
+/* Linearises the curve's system at u, within the tracer's step. */
+bool bx_atlas_linearise(bx_atlas *atlas, const double *u);
+
+/* The roots at the steady's last evaluation, as by bx_roots_watch, or with no slope as by
+ * bx_roots_leading. False if they were not found. */
+bool bx_atlas_roots(bx_spectrum *spectrum, bx_atlas *atlas, const bx_linear_slope *slope,
+                    bool carry);
+
 /* Adds a doubt that ends with the parameters of u. */
 void bx_atlas_doubt(bx_atlas *atlas, const double *u, const char *words);
 
@@ -108,6 +116,8 @@ void bx_atlas_scale(const bx_atlas *atlas, double *scale, const double *u);
 double bx_atlas_distance(const bx_atlas *atlas, const double *u, const double *v, int count);
 bool bx_atlas_at_edge(const bx_atlas *atlas, const double *u);  /* of the box, or nearly */
 bool bx_atlas_contains(const bx_atlas *atlas, const double *u); /* in the box and the domain */
+/* Puts a parameter that only rounding keeps from an edge exactly on it. */
+void bx_atlas_snap(const bx_atlas *atlas, double *u);
 
 /* Copies the seed's arrays. */
 void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed);

@@ -4,8 +4,9 @@
 
 #include "base/arithmetic.h"
 
-/* A range that reaches 0 is logarithmic down to this part of its width. */
-static const double NEAR_ZERO = 0.01;
+/* A range that reaches 0 is logarithmic down to a part of its width between these two: down to
+ * the model's own value, if that is small. */
+static const double NEAR_ZERO = 0.01, NEAREST_ZERO = 1e-9;
 
 /* A range narrower than this part of its values is measured as if it were not, or rounding would
  * swamp the tolerances. */
@@ -13,8 +14,11 @@ static const double NARROWEST = 1e-3;
 
 static double least_scale(bx_axis axis) {
     double nearer = bx_smaller(fabs(axis.low), fabs(axis.high));
-    return axis.low > 0 || axis.high < 0 ? nearer
-                                         : bx_larger(nearer, NEAR_ZERO * (axis.high - axis.low));
+    if (axis.low > 0 || axis.high < 0)
+        return nearer;
+    double width = axis.high - axis.low;
+    double hint = axis.own != 0 ? bx_larger(fabs(axis.own), NEAREST_ZERO * width) : INFINITY;
+    return bx_larger(nearer, bx_smaller(hint, NEAR_ZERO * width));
 }
 
 double bx_axis_scale(bx_axis axis, double value) {
@@ -41,4 +45,12 @@ double bx_axis_value(bx_axis axis, double fraction) {
         middle = (low + high) / 2;
     }
     return middle;
+}
+
+double bx_axis_nearer_end(bx_axis axis, double value) {
+    return value - axis.low < axis.high - value ? axis.low : axis.high;
+}
+
+bool bx_axis_at_end(bx_axis axis, double value, double within) {
+    return fabs(value - bx_axis_nearer_end(axis, value)) <= within * bx_axis_scale(axis, value);
 }

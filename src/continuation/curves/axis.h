@@ -2,8 +2,11 @@
  * along it are partly logarithmic. */
 #pragma once
 
+#include <stdbool.h>
+
 typedef struct {
     double low, high;
+    double own; /* the model's value of the parameter, a hint of where the detail is; or 0 */
 } bx_axis;
 
 /* The change of the parameter that counts as large near `value`. */
@@ -12,3 +15,7 @@ double bx_axis_scale(bx_axis axis, double value);
 /* From 0 at `low` to 1 at `high`, half evenly and half logarithmically; and the way back. */
 double bx_axis_fraction(bx_axis axis, double value);
 double bx_axis_value(bx_axis axis, double fraction);
+
+double bx_axis_nearer_end(bx_axis axis, double value);
+/* Whether the value is within a scaled distance of an end. */
+bool bx_axis_at_end(bx_axis axis, double value, double within);

@@ -1,5 +1,6 @@
 #include "continuation/curves/curves.h"
 
+#include "continuation/curves/edge.h"
 #include "continuation/curves/follow.h"
 #include "continuation/curves/landing.h"
 #include "continuation/curves/regions.h"
@@ -37,6 +38,14 @@ static void follow(bx_scan *scan, bx_branch_kind kind) {
     }
 }
 
+/* A kink along an edge, as of min(I, capacity) where the capacity is 0, has only one side. */
+static bool is_wanted(bx_atlas *atlas, const bx_seed *seed) {
+    if (seed->site >= 0)
+        return bx_sites_want(atlas, seed);
+    return seed->condition == BX_ON_KINK ? !bx_atlas_at_edge(atlas, seed->u)
+                                         : !bx_edge_is_degenerate(atlas, seed->u);
+}
+
 static void follow_seeds(bx_atlas *atlas) {
     bx_scan scan;
     bx_scan_init(&scan, atlas);
@@ -45,16 +54,29 @@ static void follow_seeds(bx_atlas *atlas) {
         bx_progress_report(atlas->progress, "following curves", (double)k / atlas->seed_count);
         next->done = true;
         bx_seed seed = *next; /* the list grows meanwhile */
-        if (seed.site >= 0 && !bx_sites_want(atlas, &seed))
+        if (!is_wanted(atlas, &seed))
             continue;
         bx_branch_kind kind;
         bx_landing landing = bx_curves_land(&kind, atlas, &seed);
         if (landing == BX_LANDED)
             follow(&scan, kind);
-        else if (landing == BX_LANDING_FAILED && seed.site < 0)
+        else if (landing == BX_LANDING_FAILED && seed.site < 0 && !bx_atlas_at_edge(atlas, seed.u))
             bx_atlas_doubt(atlas, seed.u, "no curve could be started from a bifurcation");
     }
     bx_scan_clear(&scan);
+}
+
+/* The regions are a check on the curves, and may lead to more. */
+static bx_node *follow_and_shade(bx_atlas *atlas) {
+    bx_node *regions = NULL;
+    follow_seeds(atlas);
+    for (int known = -1; known < atlas->curve_count && atlas->status == BX_OK;) {
+        known = atlas->curve_count;
+        bx_tree_free(regions);
+        regions = bx_curves_regions(atlas);
+        follow_seeds(atlas);
+    }
+    return regions;
 }
 
 static bx_node *details_of(const bx_atlas *atlas, const bx_curve *curve) {
@@ -88,6 +110,7 @@ static bool add_branch(bx_atlas *atlas, const bx_curve *curve) {
         branch->label = bx_state_label(diagram->model, curve->knots[curve->count / 2].u);
     for (int k = 0; k < curve->count; k++) {
         const bx_knot *knot = &curve->knots[k];
+        bx_atlas_snap(atlas, knot->u);
         if (!bx_diagram_add_row(diagram, branch, knot->u + atlas->n, knot->u, knot->unstable))
             return false;
     }
@@ -101,14 +124,16 @@ bx_status bx_curves_trace(bx_diagram *diagram, bx_node *result, const double *gu
     bx_status status = bx_atlas_init(&atlas, diagram, progress, error);
     if (status == BX_OK) {
         bx_curves_survey(&atlas, guesses, guess_count);
-        follow_seeds(&atlas);
+        bx_node *regions = follow_and_shade(&atlas);
         for (int k = 0; k < atlas.curve_count; k++)
             bx_atlas_check_memory(&atlas, add_branch(&atlas, &atlas.curves[k]));
         if (atlas.status == BX_OK)
             bx_sites_audit(&atlas);
         bx_sites_prune(&atlas);
         if (atlas.status == BX_OK)
-            bx_curves_regions(result, &atlas);
+            bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), regions);
+        else
+            bx_tree_free(regions);
         status = atlas.status;
     }
     bx_atlas_clear(&atlas);

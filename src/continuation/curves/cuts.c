@@ -28,13 +28,19 @@ static void cut_arc(bx_cuts *cuts, bx_atlas *atlas, const bx_knot *knot, int pie
     }
 }
 
+/* Along a kink, stability changes between knots, and not at one. */
+static bool is_wall(const bx_curve *curve, const bx_knot *from) {
+    int stable_ends = (from[0].unstable <= 0) + (from[1].unstable <= 0);
+    return stable_ends >= (curve->kind == BX_KINK_CURVE ? 1 : 2);
+}
+
 static void cut_curve(bx_cuts *cuts, bx_atlas *atlas, const bx_curve *curve, int *piece,
                       const double *y) {
     int j = atlas->n + 1, last_way = 0; /* 0 where no stability is at stake */
     for (int k = 0; k < curve->count; k++) {
         const bx_knot *knot = &curve->knots[k];
         int way = 0;
-        if (k + 1 < curve->count && knot[0].unstable <= 0 && knot[1].unstable <= 0)
+        if (k + 1 < curve->count && is_wall(curve, knot))
             way = knot[1].u[j] >= knot->u[j] ? 1 : -1;
         if (way != last_way || (way != 0 && knot->special)) {
             cuts->changes[bx_grid_count_below(y, knot->u[j])] = true;

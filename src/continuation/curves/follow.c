@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "continuation/curves/edge.h"
 #include "continuation/curves/landing.h"
 #include "continuation/curves/sites.h"
 
@@ -125,6 +126,8 @@ static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
                  : end.reason == RANGE ? RANGE_GAP
                  : at_branch_point     ? BRANCH_POINT_GAP
                                        : SINGULAR_GAP;
+    bx_reading earlier[BX_TEST_COUNT];
+    BX_COPY(earlier, scan->start.readings, BX_TEST_COUNT);
     while (gap < end.s && !bx_tracer_probe(tracer, end.s - gap))
         gap = fmax(10 * gap, RANGE_GAP);
     if (gap < end.s)
@@ -147,6 +150,8 @@ static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
     } else if (gap < end.s && gap <= SINGULAR_GAP) {
         curve->count--; /* the end takes the place of the sample just before it */
     }
+    if (end.reason == RANGE && !rough)
+        special = bx_edge_examine(scan, earlier);
     bx_scan_add_knot(scan, &tracer->probe, last.unstable, special ? NAN : last.l1, special);
     return end.reason;
 }
@@ -164,7 +169,8 @@ static bool meets_kink(bx_atlas *atlas) {
         bx_system_switches(values + side * count, steady->system, 0, steady->x);
     }
     for (int k = 0; values && k < count; k++)
-        if ((values[k] < 0) != (values[count + k] < 0))
+        if ((values[k] < 0) != (values[count + k] < 0) &&
+            (atlas->system.condition != BX_ON_KINK || k != atlas->system.kink))
             return true;
     return false;
 }
@@ -196,15 +202,11 @@ static bool is_unbounded(const bx_atlas *atlas, const double *start) {
 
 static bool step(bx_atlas *atlas) {
     bx_tracer *tracer = &atlas->tracer;
-    atlas->border_sign = bx_border_sign(&atlas->system.border);
+    if (bx_defining_has_root(&atlas->system))
+        atlas->border_sign = bx_border_sign(&atlas->system.border);
     return bx_tracer_step(tracer) && !tracer->forced &&
            (atlas->system.condition != BX_CROSSING_BRANCHES ||
             bx_defining_branches_cross(&atlas->system, tracer->to.u));
-}
-
-static bool linearise_at(bx_atlas *atlas, const double *u) {
-    const bx_tracer *tracer = &atlas->tracer;
-    return tracer->problem->linearise(atlas, atlas->residual, u, tracer->border, tracer->scale);
 }
 
 static const char *follow_one_way(bx_scan *scan, const double *start) {
@@ -222,10 +224,10 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
             end.reason == DOMAIN && bx_scan_passes_branch_point(scan, scan->start.orientation,
                                                                 bx_sample_orientation(atlas));
         if (returns_to(&end, tracer, start) && !end.reason)
-            linearise_at(atlas, tracer->to.u);
+            bx_atlas_linearise(atlas, tracer->to.u);
         if (end.reason)
             return finish(scan, end, at_branch_point);
-        if (bx_scan_to(scan, &tracer->to) && !linearise_at(atlas, tracer->to.u))
+        if (bx_scan_to(scan, &tracer->to) && !bx_atlas_linearise(atlas, tracer->to.u))
             return explain_stall(atlas);
         bx_curves_adapt(atlas, tracer->to.tangent);
         bx_tracer_accept(tracer);

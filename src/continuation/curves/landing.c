@@ -18,7 +18,8 @@ static const double OWN_FREQUENCY = 0.05, GAINED_FREQUENCY = 0.01;
 static const double NO_FREQUENCY = 1e-30;
 
 static bx_branch_kind kind_of(const bx_defining *system) {
-    return system->condition == BX_IMAGINARY_PAIR ? BX_HOPF_CURVE
+    return system->condition == BX_ON_KINK          ? BX_KINK_CURVE
+           : system->condition == BX_IMAGINARY_PAIR ? BX_HOPF_CURVE
            : system->condition == BX_CROSSING_BRANCHES || system->leaves_face
                ? BX_BRANCH_POINT_CURVE
                : BX_FOLD_CURVE;
@@ -29,6 +30,8 @@ void bx_curves_adapt(bx_atlas *atlas, const double *tangent) {
     const double *scale = system->scale + atlas->n;
     double x = tangent[atlas->n] / scale[0], y = tangent[atlas->n + 1] / scale[1];
     double length = hypot(x, y);
+    if (!bx_defining_has_root(system))
+        return;
     bx_border_adapt(&system->border);
     if (length > 0) {
         system->across[0] = -y / length * scale[0];
@@ -58,13 +61,12 @@ static bool begin(bx_atlas *atlas, bx_condition condition) {
 static bool find_frequency_floor(bx_atlas *atlas) {
     bx_defining *system = &atlas->system;
     int y = atlas->m - 1;
-    double omega = atlas->guess[y], pull = 0;
+    double omega = atlas->guess[y];
     atlas->guess[y] = atlas->floor[y] = fmax(omega, NO_FREQUENCY);
     if (!begin(atlas, BX_IMAGINARY_PAIR) ||
         !bx_defining_evaluate(system, atlas->residual, atlas->guess, atlas->scale))
         return false;
-    for (int j = 0; j < y; j++)
-        pull += fabs(system->gradients[0][j]) * atlas->scale[j];
+    double pull = bx_defining_steepness(system);
     double complex slope = bx_border_slope(&system->border);
     double gain = sqrt(2 * pull * atlas->guess[y] / (omega > 0 ? cabs(slope) : fabs(cimag(slope))));
     atlas->guess[y] = omega;

@@ -1,6 +1,7 @@
 /* The curves cut the grid into cells: runs of rows that are cut alike, between two neighbouring
  * cuts. Equilibria are sought at a cell's middle and corners. Where these differ, because a state
- * leaves the domain or meets a kink, the cell is split until they agree. */
+ * leaves the domain or a curve is missing, the cell is split until they agree, and the seam that is
+ * left in it must be explained. */
 #include "continuation/curves/regions.h"
 
 #include <math.h>
@@ -8,8 +9,17 @@
 
 #include "continuation/curves/curves.h"
 #include "continuation/curves/cuts.h"
+#include "continuation/curves/survey.h"
 
-enum { UNKNOWN = -1, WITNESSES = 4 };
+enum {
+    UNKNOWN = -1,
+    WITNESSES = 4,
+    NODES = BX_GRID * BX_GRID,
+    /* A cell with fewer nodes is close to curves, whose states are known: a quick search will do.
+     */
+    LARGE_CELL = NODES / 50,
+    EXPLAINED_SEAMS = 7, /* so many places, spread over the seams, are looked into */
+};
 /* Outer nodes are judged this part of a spacing inside: a model often degenerates on an edge. */
 static const double INSET = 1e-3;
 
@@ -18,11 +28,17 @@ typedef struct {
     double grid[2][BX_GRID];
     bx_cuts cuts;
     double *stable; /* [row * BX_GRID + column] */
+    struct {
+        int cell;
+        bool judged; /* not just filled in */
+    } * nodes;
+    int cell; /* the one being shaded */
     bx_equilibria found;
     bx_spectrum spectrum;
     double *guesses; /* the equilibria of the last search, then witnesses */
     int guess_count, guess_capacity;
-    bx_search_effort effort;
+    bool large; /* the cell is, and has not been split */
+    bool split; /* some cell has been */
     bool doubted;
 } shading;
 
@@ -95,10 +111,12 @@ static void add_witnesses(shading *map, const double *varied) {
 }
 
 /* In a thin cell the states are close to those on its sides, or half way between them. */
-static void add_sides(shading *map, int row, int gap) {
+static void add_sides(shading *map, int row, double x) {
     const bx_cuts *cuts = &map->cuts;
-    int n = map->atlas->n, sides = 0;
-    for (int k = cuts->first[row] + gap - 1; k <= cuts->first[row] + gap; k++)
+    int n = map->atlas->n, sides = 0, next = cuts->first[row];
+    while (next < cuts->first[row + 1] && cuts->items[next].x <= x)
+        next++;
+    for (int k = next - 1; k <= next; k++)
         if (k >= cuts->first[row] && k < cuts->first[row + 1])
             sides += add_guesses(map, cuts->items[k].state, 1);
     if (sides < 2)
@@ -119,14 +137,10 @@ static int stable_kinds(shading *map, const double *varied) {
                                                                            : BX_STABLE_OTHER;
         if ((kinds & kind) || !bx_steady_evaluate(&atlas->steady, atlas->guess))
             continue;
-        bx_error error;
-        bx_status status =
-            bx_roots_leading(&map->spectrum, atlas->roots, &atlas->steady.linear, &error);
-        if (status == BX_NO_MEMORY || status == BX_CANCELLED) {
-            bx_atlas_check(atlas, status);
-        } else if (status == BX_OK && (map->spectrum.confirmed || map->spectrum.unstable > 0)) {
+        if (bx_atlas_roots(&map->spectrum, atlas, NULL, false) &&
+            (map->spectrum.confirmed || map->spectrum.unstable > 0)) {
             kinds |= map->spectrum.unstable == 0 ? kind : 0;
-        } else if (!map->doubted) {
+        } else if (!map->doubted && atlas->status == BX_OK) {
             bx_atlas_doubt(atlas, atlas->guess, "the stability of a state is not sure");
             map->doubted = true;
         }
@@ -137,7 +151,8 @@ static int stable_kinds(shading *map, const double *varied) {
 static int search(shading *map, const double *varied, bx_search_effort effort) {
     bx_atlas *atlas = map->atlas;
     int kept = map->guess_count;
-    add_witnesses(map, varied);
+    if (effort != BX_SEARCH_GUESSES || map->large || map->split)
+        add_witnesses(map, varied);
     bx_status status =
         bx_search_run(&map->found, atlas->search, varied, map->guesses, map->guess_count, effort);
     map->guess_count = effort == BX_SEARCH_GUESSES ? kept : 0;
@@ -147,17 +162,18 @@ static int search(shading *map, const double *varied, bx_search_effort effort) {
 }
 
 /* Following the known states is enough to confirm what is expected; all else needs a search. */
-static int judge(shading *map, int gap, int row, int column, int expected) {
-    double *node = &map->stable[row * BX_GRID + column];
-    if (*node != UNKNOWN)
-        return (int)*node;
+static int judge(shading *map, int row, int column, int expected) {
+    int node = row * BX_GRID + column;
+    if (map->nodes[node].judged)
+        return (int)map->stable[node];
     double varied[2] = {map->grid[0][column], map->grid[1][row]};
     int kinds = expected == UNKNOWN ? UNKNOWN : search(map, varied, BX_SEARCH_GUESSES);
     if (expected == UNKNOWN || kinds != expected) {
-        add_sides(map, row, gap);
-        kinds = search(map, varied, map->effort);
+        add_sides(map, row, varied[0]);
+        kinds = search(map, varied, map->large ? BX_SEARCH_FULL : BX_SEARCH_QUICK);
     }
-    *node = kinds;
+    map->nodes[node].judged = true;
+    map->stable[node] = kinds;
     return kinds;
 }
 
@@ -183,10 +199,21 @@ static int trim(patch *at, int *middle_row, const shading *map) {
 static bool corners_agree(shading *map, patch at, int kinds) {
     for (int corner = 0; corner < 4; corner++) {
         int row = corner < 2 ? at.bottom : at.top, first, end = columns(&first, map, at, row);
-        if (judge(map, at.gap, row, corner % 2 ? end - 1 : first, kinds) != kinds)
+        if (judge(map, row, corner % 2 ? end - 1 : first, kinds) != kinds)
             return false;
     }
     return true;
+}
+
+static void fill(shading *map, patch at, int kinds) {
+    for (int row = at.bottom; row <= at.top; row++) {
+        for (int column, end = columns(&column, map, at, row); column < end; column++) {
+            int node = row * BX_GRID + column;
+            map->nodes[node].cell = map->cell;
+            if (!map->nodes[node].judged)
+                map->stable[node] = kinds;
+        }
+    }
 }
 
 static void shade(shading *map, patch at, int expected) {
@@ -195,15 +222,13 @@ static void shade(shading *map, patch at, int expected) {
         return;
     int end = columns(&first, map, at, middle);
     /* The parts of a split cell are many, and know what states to look for. */
-    map->effort = expected == UNKNOWN ? BX_SEARCH_FULL : BX_SEARCH_QUICK;
-    int kinds = judge(map, at.gap, middle, (first + end) / 2, expected);
+    map->large = expected == UNKNOWN && (end - first) * (at.top - at.bottom + 1) >= LARGE_CELL;
+    int kinds = judge(map, middle, (first + end) / 2, expected);
     if (corners_agree(map, at, kinds)) {
-        for (int row = at.bottom; row <= at.top; row++)
-            for (end = columns(&first, map, at, row); first < end; first++)
-                if (map->stable[row * BX_GRID + first] == UNKNOWN)
-                    map->stable[row * BX_GRID + first] = kinds;
+        fill(map, at, kinds);
         return;
     }
+    map->split = true;
     patch halves[2] = {at, at};
     if (at.top - at.bottom + 1 >= width) {
         halves[0].top = (at.bottom + at.top) / 2;
@@ -217,21 +242,66 @@ static void shade(shading *map, patch at, int expected) {
 
 static void shade_all(shading *map) {
     const bx_cuts *cuts = &map->cuts;
-    for (int node = 0; node < BX_GRID * BX_GRID; node++)
-        map->stable[node] = UNKNOWN;
     for (int bottom = 0, row = 1; row <= BX_GRID; row++) {
         if (!cuts->changes[row])
             continue;
         bx_progress_report(map->atlas->progress, "shading regions", (double)bottom / BX_GRID);
-        for (int gap = 0; gap <= cuts->first[bottom + 1] - cuts->first[bottom]; gap++)
+        for (int gap = 0; gap <= cuts->first[bottom + 1] - cuts->first[bottom]; gap++, map->cell++)
             shade(map, (patch){gap, bottom, row - 1, 0, 1}, UNKNOWN);
         bottom = row;
     }
 }
 
-void bx_curves_regions(bx_node *result, bx_atlas *atlas) {
+/* Seam 2 k is between node k and the next in its row, and seam 2 k + 1 between it and the one
+ * above. Returns that other node if the two are in one cell and differ, or else 0. */
+static int across_seam(const shading *map, int seam) {
+    int node = seam / 2, other = node + (seam % 2 ? BX_GRID : 1);
+    return other < NODES && map->stable[node] != map->stable[other] &&
+                   map->nodes[node].cell == map->nodes[other].cell &&
+                   (seam % 2 || other % BX_GRID != 0)
+               ? other
+               : 0;
+}
+
+/* A seam may bulge into a patch between its corners, so the nodes on both its sides are judged.
+ * Returns the number of seams. */
+static int follow_seams(shading *map) {
+    int count = 0;
+    map->large = false;
+    for (bool moved = map->split; moved && bx_atlas_running(map->atlas);) {
+        moved = false;
+        count = 0;
+        for (int seam = 0; seam < 2 * NODES; seam++) {
+            int sides[2] = {seam / 2, across_seam(map, seam)};
+            for (int k = 0; sides[1] && k < 2; k++) {
+                int before = (int)map->stable[sides[k]];
+                moved |= judge(map, sides[k] / BX_GRID, sides[k] % BX_GRID, before) != before;
+            }
+            count += sides[1] != 0;
+        }
+    }
+    return count;
+}
+
+static void explain_seams(shading *map, int count) {
+    bx_atlas *atlas = map->atlas;
+    for (int seam = 0, k = 0; k < count && atlas->status == BX_OK; seam++) {
+        int node = seam / 2, other = across_seam(map, seam);
+        if (!other || k++ % (1 + count / EXPLAINED_SEAMS) != count / EXPLAINED_SEAMS / 2)
+            continue;
+        double from[2] = {map->grid[0][node % BX_GRID], map->grid[1][node / BX_GRID]};
+        double to[2] = {map->grid[0][other % BX_GRID], map->grid[1][other / BX_GRID]};
+        if (!bx_curves_survey_between(atlas, from, to) && !map->doubted) {
+            BX_COPY(atlas->guess + atlas->n, from, 2);
+            bx_atlas_doubt(atlas, atlas->guess, "no curve explains a change of stability");
+            map->doubted = true;
+        }
+    }
+}
+
+bx_node *bx_curves_regions(bx_atlas *atlas) {
     static const char *const names[] = {"x", "y"};
-    shading map = {.atlas = atlas};
+    shading map = {.atlas = atlas, .nodes = calloc(NODES, sizeof *map.nodes)};
     bx_node *arrays = bx_tree_new();
     for (int k = 0; k < 2; k++) {
         bx_axis axis = atlas->axes[k];
@@ -245,16 +315,15 @@ void bx_curves_regions(bx_node *result, bx_atlas *atlas) {
     bx_node *stable =
         bx_tree_array(arrays, "stable", BX_INTEGERS, 2, (const size_t[]){BX_GRID, BX_GRID});
     bx_cuts_find(&map.cuts, atlas, map.grid[1]);
-    if (bx_atlas_check_memory(atlas, stable != NULL)) {
+    if (bx_atlas_check_memory(atlas, stable && map.nodes)) {
         map.stable = stable->numbers;
         shade_all(&map);
+        explain_seams(&map, follow_seams(&map));
     }
-    if (atlas->status == BX_OK)
-        bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), arrays);
-    else
-        bx_tree_free(arrays);
+    free(map.nodes);
     free(map.cuts.items);
     free(map.guesses);
     bx_equilibria_clear(&map.found);
     bx_spectrum_clear(&map.spectrum);
+    return arrays;
 }

@@ -3,5 +3,6 @@
 
 #include "continuation/curves/atlas.h"
 
-/* Adds /regions to the result, once the curves are known. */
-void bx_curves_regions(bx_node *result, bx_atlas *atlas);
+/* A tree with the arrays of /regions, from the curves known so far; the caller frees it. A change
+ * of stability that they do not explain leaves seeds, or a doubt. */
+bx_node *bx_curves_regions(bx_atlas *atlas);

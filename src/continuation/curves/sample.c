@@ -1,5 +1,6 @@
 #include "continuation/curves/sample.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
@@ -14,6 +15,8 @@ static const double ON_AXIS = 1e-10;
 static const double DEFECTIVE = 1e-4;
 /* A test function that dips below this part of its smaller end gets a closer look. */
 static const double DIP = 0.5;
+/* The scaled distance from a kink at which its two sides are judged. */
+static const double ASIDE = 1e-8;
 
 static void read_l1(bx_reading *reading, bx_atlas *atlas) {
     bx_form *form = bx_atlas_form(atlas, BX_FORM_HOPF);
@@ -81,6 +84,8 @@ void bx_sample_read(bx_reading *readings, bx_atlas *atlas) {
 
 bx_orientation bx_sample_orientation(bx_atlas *atlas) {
     bx_defining *system = &atlas->system;
+    if (!bx_defining_has_root(system))
+        return (bx_orientation){0};
     bx_orientation orientation = {
         cos(cimag(bx_defining_log_determinant(system))), {0, 0}, bx_border_sign(&system->border)};
     for (int k = 0, n = atlas->n; k < 2; k++)
@@ -107,15 +112,9 @@ static double margin(const bx_root *root) {
 void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, bool carry) {
     bx_spectrum *others = &sample->others;
     bx_linear_slope slope = bx_steady_slope(&atlas->steady, sample->place.tangent);
-    bx_error error;
-    bx_status status = bx_roots_watch(&sample->spectrum, atlas->roots, &atlas->steady.linear,
-                                      &slope, carry, &error);
-    if (status == BX_OK && !bx_spectrum_copy(others, &sample->spectrum))
-        status = BX_NO_MEMORY;
-    if (status == BX_NO_MEMORY || status == BX_CANCELLED)
-        bx_atlas_check(atlas, status);
     sample->multiple = false;
-    if (status != BX_OK) {
+    if (!bx_atlas_roots(&sample->spectrum, atlas, &slope, carry) ||
+        !bx_atlas_check_memory(atlas, bx_spectrum_copy(others, &sample->spectrum))) {
         others->count = 0;
         others->unstable = -1;
         others->confirmed = false;
@@ -138,11 +137,36 @@ void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, bool carry) {
     }
 }
 
+/* No root is followed along a kink. All that counts is whether a state is stable on either side. */
+static void take_on_kink(bx_sample *sample, bx_atlas *atlas) {
+    const bx_defining *system = &atlas->system;
+    bx_spectrum *others = &sample->others;
+    forget(sample->readings);
+    sample->multiple = false;
+    *others = (bx_spectrum){others->roots, .capacity = others->capacity, .unstable = INT_MAX,
+                            .confirmed = true};
+    for (int side = -1; side <= 1; side += 2) {
+        double step = side * ASIDE / bx_defining_steepness(system);
+        for (int j = 0; j < atlas->m; j++)
+            atlas->guess[j] = sample->place.u[j] + (j < atlas->n && system->held[j] ? 0 : step) *
+                                                       system->gradients[0][j] *
+                                                       pow(system->scale[j], 2);
+        bool found = bx_steady_evaluate(&atlas->steady, atlas->guess) &&
+                     bx_atlas_roots(&sample->spectrum, atlas, NULL, false);
+        others->unstable = found ? (int)fmin(others->unstable, sample->spectrum.unstable) : -1;
+        others->confirmed &= found && sample->spectrum.confirmed;
+    }
+}
+
 void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, bool carry) {
     BX_COPY(sample->place.u, place->u, atlas->m);
     BX_COPY(sample->place.tangent, place->tangent, atlas->m);
     sample->place.s = place->s;
     sample->orientation = bx_sample_orientation(atlas);
+    if (!bx_defining_has_root(&atlas->system)) {
+        take_on_kink(sample, atlas);
+        return;
+    }
     bx_sample_read(sample->readings, atlas);
     /* The system stands one small correction short of the place, which may be what hides l1. */
     if (fabs(sample->readings[BX_TEST_L1].value) <= sample->readings[BX_TEST_L1].noise &&

@@ -46,7 +46,8 @@ void bx_scan_add_knot(bx_scan *scan, const bx_place *place, int unstable, double
 static void follow_signs(bx_scan *scan, const bx_sample *sample) {
     for (int test = 0; test < BX_TEST_COUNT; test++) {
         int sign = bx_reading_sign(sample->readings[test]);
-        if (scan->hidden[test] && sign * scan->signs[test] < 0)
+        if (scan->hidden[test] && sign * scan->signs[test] < 0 &&
+            !bx_atlas_at_edge(scan->atlas, sample->place.u))
             bx_atlas_doubt(
                 scan->atlas, sample->place.u,
                 "a point may be missing: rounding hides where a coefficient changes sign");
@@ -160,15 +161,19 @@ static void add_special_knot(bx_scan *scan, int first, int unstable, double l1) 
     }
 }
 
+bx_point_type bx_scan_point_type(const bx_scan *scan, bx_test test) {
+    return test == BX_TEST_DEFECT                               ? BX_BT
+           : test == BX_TEST_L1                                 ? BX_GH
+           : bx_atlas_curve(scan->atlas)->kind == BX_FOLD_CURVE ? BX_CP
+                                                                : BX_TF;
+}
+
 static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_test test,
                       int first) {
     bx_atlas *atlas = scan->atlas;
     if (!bx_reading_changes_sign(a->readings[test], b->readings[test]))
         return;
-    bx_point_type type = test == BX_TEST_DEFECT                         ? BX_BT
-                         : test == BX_TEST_L1                           ? BX_GH
-                         : bx_atlas_curve(atlas)->kind == BX_FOLD_CURVE ? BX_CP
-                                                                        : BX_TF;
+    bx_point_type type = bx_scan_point_type(scan, test);
     change sought = {scan, a, b, false, test, a->readings[test].value, b->readings[test].value, 0};
     outcome result = locate(&sought, false);
     if (result == NO_ZERO)
@@ -272,7 +277,7 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
         /* A knot between any two special ones says what the curve is like there. */
         keep(scan, middle);
         scan_between(scan, middle, b, depth + 1);
-    } else if (atlas->status == BX_OK) {
+    } else if (atlas->status == BX_OK && bx_defining_has_root(&atlas->system)) {
         /* The zero root of another block gives the coefficients a pole. */
         scan_changes(scan, a, b,
                      hopf ? (a->others.unstable - b->others.unstable) % 2 != 0

@@ -26,6 +26,9 @@ bool bx_scan_to(bx_scan *scan, const bx_place *place);
 
 void bx_scan_add_knot(bx_scan *scan, const bx_place *place, int unstable, double l1, bool special);
 
+/* What a zero of the test is on this curve. */
+bx_point_type bx_scan_point_type(const bx_scan *scan, bx_test test);
+
 /* Whether the curve passes a branch point of equilibria between two orientations. */
 bool bx_scan_passes_branch_point(const bx_scan *scan, bx_orientation a, bx_orientation b);
 

@@ -75,8 +75,9 @@ static void describe(bx_atlas *atlas, int index, bx_visit visit, bx_branch_kind 
     bx_site *site = &atlas->sites[index];
     bx_point *point = &atlas->diagram->points[index];
     BX_COPY(site->u, visit.u, atlas->m);
-    BX_COPY(point->state, visit.u, atlas->n);
-    BX_COPY(point->parameters, visit.u + atlas->n, 2);
+    bx_atlas_snap(atlas, site->u);
+    BX_COPY(point->state, site->u, atlas->n);
+    BX_COPY(point->parameters, site->u + atlas->n, 2);
     site->rough = visit.rough;
     point->branch = atlas->curve_count;
     point->unstable = visit.unstable;
@@ -111,7 +112,8 @@ void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
 
 bool bx_sites_arrive(bx_atlas *atlas, const double *u) {
     bx_branch_kind kind = bx_atlas_curve(atlas)->kind;
-    for (int k = 0; kind != BX_BRANCH_POINT_CURVE && k < atlas->site_count; k++) {
+    for (int k = 0; (kind == BX_FOLD_CURVE || kind == BX_HOPF_CURVE) && k < atlas->site_count;
+         k++) {
         bx_site *site = &atlas->sites[k];
         if (site->crossings > 0 && bx_atlas_distance(atlas, u, site->u, atlas->n + 2) < OFFSET) {
             ++*(kind == BX_HOPF_CURVE ? &site->hopfs : &site->folds);
@@ -172,7 +174,7 @@ void bx_sites_audit(bx_atlas *atlas) {
             bx_text_add(&words, "the equilibria are singular in no ordinary way on a fold curve");
         else if (site->rough)
             bx_text_add(&words, "only a few digits are sure of the %s point", name);
-        else if (missing)
+        else if (missing && !bx_atlas_at_edge(atlas, site->u)) /* it may run outside */
             bx_text_add(&words, "a %s curve could not be followed from the %s point", missing,
                         name);
         if (words.length > 0)
