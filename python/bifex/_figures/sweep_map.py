@@ -71,13 +71,15 @@ class _Map:
             axes.set(**{letter + "scale": "log" if ruler.log else "linear"})
             if ruler.labels:
                 getattr(axes, letter + "axis").set_ticks(ruler.centres, ruler.labels)
-        axes.set(xlim=self.x.limits, ylim=self.y.limits, ylabel=text.symbol(cut.axes[1].name))
+        axes.set(ylabel=text.symbol(cut.axes[1].name))
         axes.spines[:].set_visible(True)
 
     def arranged(self, values: Array) -> Array:
         return np.asarray(values[np.ix_(self.x.order, self.y.order)].T)
 
     def paint(self, values: Array, **colouring: Any) -> Any:
+        if values.size > FEW * FEW and not self.x.log and not self.y.log:
+            return self.axes.pcolorfast(self.x.edges, self.y.edges, values, **colouring)
         return self.axes.pcolormesh(self.x.edges, self.y.edges, values,
                                     rasterized=values.size > FEW * FEW, **colouring)
 
@@ -98,6 +100,11 @@ class _Map:
             return None
         return self.axes.contour(self.x.centres, self.y.centres, values, inside, **look)
 
+    def finish(self) -> frame.Legend:
+        self.tint(self.status, TROUBLES)
+        self.axes.set(xlim=self.x.limits, ylim=self.y.limits)
+        return self.legend
+
     def mark_level(self, values: Array, level: float, name: str) -> None:
         if self.contour(values, [level], colors=style.INK, linewidths=1, linestyles="-"):
             self.legend[name] = {"color": style.INK, "linewidth": 1}
@@ -110,9 +117,8 @@ def stability(axes: Any, cut: Cut, options: Options) -> frame.Legend:
     chart.tint(stable, {key: (names[key], tint) for key, tint in regions.TINTS.items()})
     chart.contour(np.where(stable < 0, np.nan, stable > 1), [0.5], colors=style.GREY,
                   linewidths=0.5)
-    chart.tint(chart.status, TROUBLES)
     chart.mark_level(chart.arranged(cut.read("r0")), 1, "$R_0 = 1$")
-    return chart.legend
+    return chart.finish()
 
 
 def _colouring(field: Field, known: Array) -> dict[str, Any]:
@@ -160,8 +166,10 @@ def _add_contours(chart: _Map, field: Field, values: Array, mesh: Any) -> None:
     lines = chart.contour(values, levels, colors=style.INK if field.critical == 0 else "white",
                           linewidths=0.5, linestyles="-")
     if lines:
+        longest = [max(pieces, key=len) for pieces in lines.allsegs if pieces]
+        middles = [piece[len(piece) // 2] for piece in longest]
         for label in chart.axes.clabel(lines, fmt=text.number, fontsize=style.SMALL - 1,
-                                       colors=style.INK):
+                                       colors=style.INK, manual=middles):
             label.set_path_effects([patheffects.withStroke(linewidth=1.6, foreground="white")])
     if field.critical is not None:
         chart.mark_level(values, field.critical, f"{field.caption} = {field.critical:g}")
@@ -183,5 +191,4 @@ def heat(axes: Any, cut: Cut, field: Field, options: Options) -> frame.Legend:
             _write_values(chart, values, mesh)
         elif not field.whole and field.error is None:  # contours of noise would mislead
             _add_contours(chart, field, values, mesh)
-    chart.tint(chart.status, TROUBLES)
-    return chart.legend
+    return chart.finish()

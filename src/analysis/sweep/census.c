@@ -97,15 +97,17 @@ static bx_status add(bx_census *census, bx_counter *c, bx_site *site, bool smoot
     return BX_OK;
 }
 
-/* The census's states after `count` others. */
-static bool list_states(bx_equilibria *list, const double *others, int count,
-                        const bx_census *census, int n) {
-    list->count = count + census->count;
+/* After the user's guesses, if a setting is given. */
+static bool list_states(bx_equilibria *list, const bx_setting *setting, const bx_census *census,
+                        int n) {
+    int first = setting ? setting->guess_count : 0;
+    list->count = first + census->count;
     if (!BX_RESERVE(list->states, list->capacity, list->count * n + 1))
         return false;
-    BX_COPY(list->states, others, (size_t)count * n);
+    if (setting)
+        BX_COPY(list->states, setting->guesses, (size_t)first * n);
     for (int k = 0; k < census->count; k++)
-        BX_COPY(list->states + (size_t)(count + k) * n, item(census, n, k), n);
+        BX_COPY(list->states + (size_t)(first + k) * n, item(census, n, k), n);
     return true;
 }
 
@@ -140,10 +142,10 @@ static bool add_probes(bx_counter *c, const bx_census *census, int cell) {
     return true;
 }
 
-static bx_status search_at(bx_census *census, bx_counter *c, bx_site *site) {
+/* Takes the first `guess_count` of the counter's guesses. */
+static bx_status search_at(bx_census *census, bx_counter *c, bx_site *site, int guess_count) {
     int n = c->plan->model->n;
-    BX_TRY(bx_search_run(&c->found, site->search, NULL, c->guesses.states, c->guesses.count,
-                         BX_SEARCH_FULL));
+    BX_TRY(bx_search_run(&c->found, site->search, NULL, c->guesses.states, guess_count, c->effort));
     *census = (bx_census){.items = census->items,
                           .capacity = census->capacity,
                           .searched = true,
@@ -190,7 +192,7 @@ static bx_status record_at(const bx_census *census, bx_counter *c, bx_site *site
     judge(c, site, census, cell);
     if (!c->r0)
         return BX_OK;
-    if (!list_states(&c->found, c->state, 0, census, n))
+    if (!list_states(&c->found, NULL, census, n))
         return BX_NO_MEMORY;
     const double *state = bx_search_disease_free(site->search, &c->found, NULL);
     if (state)
@@ -207,7 +209,7 @@ static bx_status search_on_own_site(bx_census *census, bx_counter *c, int cell) 
     bx_site own;
     bx_status status = bx_site_open(&own, c->plan, c->values, c->progress, &c->error);
     if (status == BX_OK)
-        status = search_at(census, c, &own);
+        status = search_at(census, c, &own, c->plan->setting.guess_count);
     if (status == BX_OK)
         status = record_at(census, c, &own, cell);
     else if (!is_fatal(status))
@@ -215,35 +217,6 @@ static bx_status search_on_own_site(bx_census *census, bx_counter *c, int cell) 
     bx_site_clear(&own);
     census->searched = census->recorded = true;
     return is_fatal(status) ? status : BX_OK;
-}
-
-bx_status bx_census_search(bx_census *census, bx_counter *c, int cell) {
-    const bx_setting *given = &c->plan->setting;
-    int n = c->plan->model->n;
-    if (!list_states(&c->guesses, given->guesses, given->guess_count, census, n))
-        return BX_NO_MEMORY;
-    if (!move(c, cell))
-        return search_on_own_site(census, c, cell);
-    BX_COPY(c->natural, bx_search_sizes(c->shared.search, NULL), n);
-    bx_status status =
-        add_probes(c, census, cell) ? search_at(census, c, &c->shared) : BX_NO_MEMORY;
-    if (is_fatal(status))
-        return status;
-    /* These are the signs of a total that only this cell's values conserve. */
-    if (status != BX_OK || census->not_isolated || census->zero_root)
-        return search_on_own_site(census, c, cell);
-    return BX_OK;
-}
-
-bx_status bx_census_glance(bx_census *census, bx_counter *c, int cell) {
-    move(c, cell);
-    if (!list_states(&c->guesses, c->state, 0, census, c->plan->model->n) ||
-        !add_probes(c, census, cell))
-        return BX_NO_MEMORY;
-    BX_TRY(bx_search_run(&c->found, c->shared.search, NULL, c->guesses.states, c->guesses.count,
-                         BX_SEARCH_GUESSES));
-    census->unsure |= c->found.count != census->count;
-    return BX_OK;
 }
 
 /* Leaves the answer in c->state. */
@@ -261,7 +234,8 @@ static bool settle(bx_counter *c, const double *guess) {
     return true;
 }
 
-static bx_status carry_one(bx_census *census, bx_counter *c, const double *guess, bool is_first) {
+static bx_status carry_one(bx_census *census, bx_counter *c, const double *guess, bool is_first,
+                           bool was_smooth) {
     int n = c->plan->model->n;
     if (!settle(c, guess)) {
         census->unsure = true;
@@ -279,8 +253,7 @@ static bx_status carry_one(bx_census *census, bx_counter *c, const double *guess
         census->unsure = true;
         return BX_OK;
     }
-    bool smooth =
-        guess[n + BX_UNSTABLE] >= 0 || bx_search_face(c->face, c->shared.search, c->state);
+    bool smooth = was_smooth || bx_search_face(c->face, c->shared.search, c->state);
     bx_status status = add(census, c, &c->shared, smooth);
     census->unsure |= status != BX_OK || census->zero_root || census->unconfirmed;
     return is_fatal(status) ? status : BX_OK;
@@ -292,8 +265,52 @@ bx_status bx_census_carry(bx_census *census, bx_counter *c, int cell, const bx_c
         return BX_OK;
     }
     bool is_first = census->count == 0 && !census->searched && !census->unsure;
-    for (int k = 0; k < from->count; k++)
-        BX_TRY(carry_one(census, c, item(from, c->plan->model->n, k), is_first));
+    for (int k = 0, n = c->plan->model->n; k < from->count; k++) {
+        const double *guess = item(from, n, k);
+        BX_TRY(carry_one(census, c, guess, is_first, guess[n + BX_UNSTABLE] >= 0));
+    }
+    return BX_OK;
+}
+
+static bx_status try_guesses(bx_counter *c) {
+    return bx_search_run(&c->found, c->shared.search, NULL, c->guesses.states, c->guesses.count,
+                         BX_SEARCH_GUESSES);
+}
+
+/* Further guesses change the course of a search. The utmost one is to find all that it finds for
+ * `bifex equilibria`, so there they come after it. */
+bx_status bx_census_search(bx_census *census, bx_counter *c, int cell) {
+    const bx_setting *given = &c->plan->setting;
+    int n = c->plan->model->n;
+    bool utmost = c->effort == BX_SEARCH_UTMOST;
+    if (!list_states(&c->guesses, given, census, n))
+        return BX_NO_MEMORY;
+    if (!move(c, cell))
+        return search_on_own_site(census, c, cell);
+    BX_COPY(c->natural, bx_search_sizes(c->shared.search, NULL), n);
+    if (!add_probes(c, census, cell))
+        return BX_NO_MEMORY;
+    bx_status status =
+        search_at(census, c, &c->shared, utmost ? given->guess_count : c->guesses.count);
+    if (is_fatal(status))
+        return status;
+    /* These are the signs of a total that only this cell's values conserve. */
+    if (status != BX_OK || census->not_isolated || census->zero_root)
+        return search_on_own_site(census, c, cell);
+    if (!utmost)
+        return BX_OK;
+    BX_TRY(try_guesses(c));
+    for (int k = 0; k < c->found.count; k++)
+        BX_TRY(carry_one(census, c, c->found.states + (size_t)k * n, false, false));
+    return BX_OK;
+}
+
+bx_status bx_census_glance(bx_census *census, bx_counter *c, int cell) {
+    move(c, cell);
+    if (!list_states(&c->guesses, NULL, census, c->plan->model->n) || !add_probes(c, census, cell))
+        return BX_NO_MEMORY;
+    BX_TRY(try_guesses(c));
+    census->unsure |= c->found.count != census->count;
     return BX_OK;
 }
 

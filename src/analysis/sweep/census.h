@@ -24,6 +24,7 @@ typedef struct {
     const bx_progress *progress;
     bx_tile *tile; /* set these two before a tile's first cell, which must be searched */
     bx_box box;
+    bx_search_effort effort; /* of the next search */
     bx_site shared;
     bx_settler settler;
     bx_spectrum spectrum;
@@ -44,7 +45,7 @@ void bx_census_add_columns(bx_sweep_plan *plan);
 
 /* These fail only with BX_CANCELLED and BX_NO_MEMORY. */
 
-/* The full search of `bifex equilibria`, with what the census holds as further guesses. */
+/* A search, and then what the census held and a few more starts. */
 bx_status bx_census_search(bx_census *census, bx_counter *counter, int cell);
 /* Tries a few starts in a cell that was carried, and leaves the census unsure if they disagree. */
 bx_status bx_census_glance(bx_census *census, bx_counter *counter, int cell);

@@ -13,6 +13,7 @@ enum {
     FEWEST_ALONG_AN_AXIS = 24,
     LONGEST_STRIDE = 8, /* unless a longer one leaves plenty along the axis */
     PLENTY = 1000,
+    SMALL_GRID = 2500,
     SMALL_MODEL = 8,
     MIDDLE_MODEL = 32,
 };
@@ -144,6 +145,16 @@ static int count_sides(const worker *w, int cell, int *axes) {
     return sides;
 }
 
+/* The search of `bifex equilibria` costs several full ones; a large grid has it at the corners. */
+static bx_status search(worker *w, int cell) {
+    const bx_sweep_plan *plan = w->counter.plan;
+    int axes, sides = count_sides(w, cell, &axes);
+    bool utmost =
+        plan->thorough || sides == axes || bx_tiling_cells(&plan->grid.tiling) <= SMALL_GRID;
+    w->counter.effort = utmost ? BX_SEARCH_UTMOST : BX_SEARCH_FULL;
+    return bx_census_search(&w->cells[cell], &w->counter, cell);
+}
+
 /* The tip of a region may reach into the tile and miss the lattice, so its rim is watched. */
 static bx_status first_visit(worker *w, int cell) {
     bx_census *census = &w->cells[cell];
@@ -157,7 +168,7 @@ static bx_status first_visit(worker *w, int cell) {
     if (!is_due && !census->unsure && sides > 0)
         BX_TRY(bx_census_glance(census, &w->counter, cell));
     if (is_due || census->unsure)
-        return bx_census_search(census, &w->counter, cell);
+        return search(w, cell);
     return BX_OK;
 }
 
@@ -211,7 +222,7 @@ static bx_status reconcile(worker *w, int cells) {
             if (!needs_search(w, cell))
                 continue;
             int before = census->count;
-            BX_TRY(bx_census_search(census, &w->counter, cell));
+            BX_TRY(search(w, cell));
             if (census->count != before || census->recorded) {
                 again = w->changed[cell] = true;
                 BX_TRY(spread(w, cells));
