@@ -39,7 +39,7 @@ static void collect(sheet *s, const bx_node *node, int rank) {
 }
 
 /* max/I becomes max_I, and state/I plain I. */
-static void add_heading(bx_text *heading, const sheet *s, const bx_node *column) {
+static void write_heading(sheet *s, const bx_node *column) {
     static const char *const plain[] = {"cells", "labels",     "parameters",
                                         "state", "equilibria", "points"};
     const char *prefix = column->parent->name;
@@ -48,29 +48,16 @@ static void add_heading(bx_text *heading, const sheet *s, const bx_node *column)
         prefix = "initial";
     for (int k = 0; k < BX_COUNT(plain); k++)
         prefix = strcmp(prefix, plain[k]) == 0 ? "" : prefix;
-    bx_text_add(heading, "%s%s%s", prefix, *prefix ? "_" : "", column->name);
+    bx_csv_heading(&s->csv, "%s%s%s", prefix, *prefix ? "_" : "", column->name);
 }
 
-/* A heading that is taken, as by a parameter called omega, gets an underscore. */
 static void write_headings(sheet *s) {
-    bx_messages taken = {0};
-    for (int i = 0; i <= s->count && !taken.failed; i++) {
-        bx_text heading = {0};
+    for (int i = 0; i < s->count; i++) {
         if (i == s->first_of_items)
-            bx_text_add(&heading, "index");
-        else
-            add_heading(&heading, s, s->columns[i - (i > s->first_of_items)]);
-        while (taken.count == i && !taken.failed && !heading.failed) {
-            bx_messages_add(&taken, "%s", heading.data);
-            bx_text_add(&heading, "_");
-        }
-        taken.failed |= heading.failed;
-        bx_csv_cell(&s->csv, "%s", taken.failed ? "" : taken.items[i]);
-        bx_text_clear(&heading);
+            bx_csv_heading(&s->csv, "index");
+        write_heading(s, s->columns[i]);
     }
     bx_csv_end_row(&s->csv);
-    s->csv.text->failed |= taken.failed;
-    bx_messages_clear(&taken);
 }
 
 static size_t count_items(const sheet *s, size_t row) {
