@@ -11,8 +11,9 @@ enum {
     /* However fine the grid, it gets about this many searches in all and along each axis. */
     FEWEST_SEARCHES = 4096,
     FEWEST_ALONG_AN_AXIS = 24,
-    LONGEST_STRIDE = 8, /* unless a longer one leaves plenty along the axis */
+    LONGEST_STRIDE = 10, /* unless a longer one leaves plenty along the axis */
     PLENTY = 1000,
+    USUAL_SIDE = 64, /* of a tile, unless the lattice needs more; small ones share out evenly */
     SMALL_GRID = 2500,
     SMALL_MODEL = 8,
     MIDDLE_MODEL = 32,
@@ -36,7 +37,7 @@ typedef struct {
 /* As many as take a second at most. */
 static size_t most_cells(const bx_model *model, bool all_searched) {
     if (model->n <= SMALL_MODEL && model->lag_count == 0)
-        return all_searched ? 256 : 4096;
+        return all_searched ? 256 : 10000;
     if (model->n <= (model->lag_count ? SMALL_MODEL : MIDDLE_MODEL))
         return all_searched ? 36 : 256;
     return all_searched ? 4 : 16;
@@ -65,6 +66,8 @@ static lattice choose_lattice(size_t *side, const bx_sweep_plan *plan) {
         l.period += l.step;
         l.step = l.period - l.step;
     }
+    if (l.period <= USUAL_SIDE && *side > USUAL_SIDE)
+        *side = USUAL_SIDE;
     return l;
 }
 
