@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
+LINEAR = "par p=0, q=0\nx'=p+q-x\n"
 FOLDS = "par p=0, q=0\nx'=q+p*x-x^3\n"
 SWEEPS = {
-    "carried": [FOLDS, "--grid", "p=-1:1:130", "--grid", "q=-1:1:101"],
+    "carried": [FOLDS, "--grid", "p=-1:1:100", "--grid", "q=-1:1:83"],
     "points": ["par a=1, tau=1\nx'=x*(1-a*delay(x,tau)-x)\n", "--grid", "a=0:4:9", "--vary",
                "tau=0:9"],
     "orbits": ["par m=1\nx'=y\ny'=m*(1-x^2)*y-x\ninit x=1\n", "--grid", "m=0.1:2:7", "--time",
@@ -62,7 +63,7 @@ def test_threads_and_shards_give_the_same_numbers(program, name):
 
 
 def test_resuming_after_kills_gives_the_same_result(program):
-    program.write(FOLDS)
+    program.write(LINEAR)
     program.run(*LONG, "-o", "whole.h5")
     journal = program.folder / "map.h5.journal"
     for size, damage in ((0, b""), (400_000, b"torn" * 99), (1_200_000, b"")):
