@@ -114,7 +114,7 @@ def main(arguments: list[str]) -> int:
         print("bifex: " + printable(str(error)), file=sys.stderr)
         return 2
     except (OSError, MemoryError) as error:
-        print("bifex: " + printable(f"{figure}: not written: {str(error) or 'no memory'}"),
-              file=sys.stderr)
+        cause = getattr(error, "strerror", None) or str(error) or "out of memory"
+        print("bifex: " + printable(f"cannot write {figure}: {cause}"), file=sys.stderr)
         return 1
     return 0

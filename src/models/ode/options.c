@@ -70,7 +70,9 @@ bx_status bx_ode_read_options(bx_reader *reader, bx_span list) {
         bx_span name = take_text(reader, &list, " ,;="), value = {0};
         if (bx_ode_take(reader, &list, "="))
             value = take_text(reader, &list, " ,;");
-        double *time = bx_ode_is(reader, name, "t0")               ? &model->t0
+        double unused_step; /* read all the same, as dt=0,1 is a sign of decimal commas elsewhere */
+        double *time = bx_ode_is(reader, name, "dt")               ? &unused_step
+                       : bx_ode_is(reader, name, "t0")             ? &model->t0
                        : bx_ode_starts_with(reader, name, "total") ? &model->total
                                                                    : NULL;
         if (!bx_ode_is_option(reader, name) || bx_ode_is_empty(value)) {
