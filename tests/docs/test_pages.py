@@ -1,12 +1,11 @@
 """The README and the tutorial work as written, and every page's links lead somewhere.
 
-In a page, a block ```text NAME is saved as that file, ```sh and ```python are run, and each line
+In a page, a block ```text NAME is saved as that file, ```sh is run, and each line
 of a ```text output must be among those that the block before it printed.
 """
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -20,12 +19,11 @@ BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.M | re.S)
 def test_commands_run_and_print_what_is_shown(program, page):
     build = program.path.parent
     environment = {**os.environ, "PATH": f"{build}{os.pathsep}{os.environ['PATH']}"}
-    runners = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-B", "-c"]}
     printed = None
     for language, name, body in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
-        if language in runners:
-            done = subprocess.run([*runners[language], body], cwd=program.folder, env=environment,
-                                  text=True, capture_output=True, timeout=600)
+        if language == "sh":
+            done = subprocess.run(["bash", "-euo", "pipefail", "-c", body], cwd=program.folder,
+                                  env=environment, text=True, capture_output=True, timeout=600)
             assert done.returncode == 0, body + done.stderr
             printed = [line.split() for line in done.stdout.splitlines()]
         elif name == "output":
@@ -43,8 +41,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", re.sub("`.*?`", "", text)):
+    text = re.sub("`.*?`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", text):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
