@@ -282,6 +282,20 @@ static bx_status search_face(bx_equilibria *found, bx_search *search, const bool
     return BX_OK;
 }
 
+/* False when out of memory. */
+static bool add_twins(bx_equilibria *found, bx_search *search) {
+    int n = search->steady->n;
+    for (int k = 0; k < found->count && !found->overflowed && found->count < MAX_EQUILIBRIA; k++) {
+        BX_COPY(search->u, found->states + (size_t)k * n, n);
+        bx_search_face(search->face, search, search->u);
+        bx_wander how = {search->face, search->sizes.natural, .shifted = false};
+        if (bx_settler_guess_twin(&search->settler, search->u, search->face) &&
+            wander(search, &search->linear, &how, found) && !list(found, search, true))
+            return false;
+    }
+    return true;
+}
+
 /* A guess is tried on its own face: first as a near one, then as a far one. */
 static bool try_guess(bx_equilibria *found, bx_search *search, const double *guess,
                       bx_search_effort effort) {
@@ -365,7 +379,9 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
     if (bx_system_switch_count(search->steady->system) > 0 &&
         !bx_faces_has(&search->faces, search->face, model->n))
         BX_TRY(search_face(found, search, search->face, effort, &random));
-    found->overflowed |= search->faces.truncated;
+    if (is_full(effort) && !add_twins(found, search))
+        return BX_NO_MEMORY;
+    found->overflowed |= search->faces.truncated || found->count >= MAX_EQUILIBRIA;
     return BX_OK;
 }
 

@@ -12,6 +12,7 @@ enum { MAX_STEPS = 70 };
 static const double ROUNDING = 200 * DBL_EPSILON; /* of the terms of a rate */
 static const double FLOOR = 1e-4;                 /* of the natural size, for relative changes */
 static const double CONVERGED = 1e-9, RUNAWAY = 1e3, SHIFT = 1e-8;
+static const double NUDGE = 1e-4; /* for second differences */
 /* The Jacobian is suspect when rounding in the rates moves the state by this many roundings. */
 static const double SUSPECT = 1e6;
 /* Pushed by PUSH, an isolated equilibrium comes back to within RETURN, even a triple one. */
@@ -128,6 +129,38 @@ bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool sna
             return true;
     }
     return false;
+}
+
+bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active) {
+    bx_steady *steady = settler->steady;
+    int n = steady->n;
+    double *way = settler->step, *bend = settler->size, *scale = settler->scale, along = 0;
+    bx_random random = {1};
+    bx_steady_evaluate(steady, u);
+    set_scale(settler, u, 0.1);
+    if (!bx_face_matrix_factor(&settler->matrix, active, scale, NULL, 0))
+        return false;
+    bx_system_sizes(way, steady->system, 0, steady->x);
+    for (int i = 0; i < n; i++)
+        way[i] *= bx_random_uniform(&random, 0.1, 1);
+    bx_face_matrix_solve(&settler->matrix, way);
+    double length = bx_scaled_length(way, scale, n);
+    BX_COPY(settler->trial, u, n + steady->varied_count);
+    BX_ZERO(bend, n);
+    for (int side = -1; side <= 1; side += 2) {
+        for (int i = 0; i < n; i++)
+            settler->trial[i] = u[i] + side * NUDGE * way[i] / length;
+        bx_steady_rates(steady, settler->trial);
+        for (int i = 0; i < n; i++)
+            bend[i] += steady->f[i] / (2 * NUDGE * NUDGE);
+    }
+    bx_face_matrix_solve(&settler->matrix, bend);
+    for (int i = 0; i < n; i++)
+        along += bend[i] / scale[i] * way[i] / scale[i] / length;
+    /* At distance s along the way, Newton's correction is s + along * s^2. */
+    for (int i = 0; i < n; i++)
+        u[i] -= way[i] / length / along;
+    return fabs(along) > 1 && isfinite(along);
 }
 
 static bool is_suspect(bx_settler *settler, const double *u, bx_random *random) {

@@ -21,6 +21,10 @@ bool bx_settler_is_equilibrium(bx_settler *settler, const double *u);
 /* Brings u onto an equilibrium on the face. With `snap`, values that may be 0 are made so. */
 bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool snap);
 
+/* Beside a fold an equilibrium has a twin. Moves u to where the curvature of the rates along their
+ * weakest direction puts it; false if that is not nearby. */
+bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active);
+
 typedef enum {
     BX_REGULAR,
     BX_MULTIPLE,

@@ -16,7 +16,7 @@ def test_far_equilibrium_of_mixed_signs(program):
         [2 - math.sqrt(3.94), 2 + math.sqrt(3.94)])
 
 
-@pytest.mark.parametrize("gap", [0.1, 1e-3])
+@pytest.mark.parametrize("gap", [0.1, 1e-3, 1e-4])
 def test_close_pairs_of_a_product(program, gap):
     text = f"#: nonnegative all\nx'=-x*(x+0.25)*((x-3)^2-0.04)*((x-6)^2-{gap}^2)\n"
     assert found(program, text, "x") == approx([0, 2.8, 3.2, 6 - gap, 6 + gap])
