@@ -35,6 +35,13 @@ static parts by_sign(bx_graph *graph, bx_expr formula) {
                    bx_graph_binary(graph, BX_OP_MAX, negative, BX_ZERO_EXPR)};
 }
 
+/* log(a) = log(1 + a) - log(1 + 1 / a), so that a growth such as x log(K / x) has both parts. */
+static parts logarithm(bx_graph *graph, bx_expr a) {
+    bx_expr inverse = bx_graph_binary(graph, BX_OP_DIV, BX_ONE_EXPR, a);
+    return (parts){bx_graph_unary(graph, BX_OP_LOG, sum(graph, BX_ONE_EXPR, a)),
+                   bx_graph_unary(graph, BX_OP_LOG, sum(graph, BX_ONE_EXPR, inverse))};
+}
+
 static parts split(bx_model *model, const parts *known, bx_expr id, const double *parameters) {
     bx_graph *graph = &model->graph;
     bx_term term = graph->terms[id];
@@ -58,6 +65,7 @@ static parts split(bx_model *model, const parts *known, bx_expr id, const double
                                                    : by_sign(graph, inverse));
     }
     case BX_OP_POW: return is_positive(known[term.a]) ? positive : by_sign(graph, id);
+    case BX_OP_LOG: return graph->terms[term.a].op == BX_OP_DIV && is_positive(known[term.a]) ? logarithm(graph, term.a) : by_sign(graph, id);
     case BX_OP_PI:
     case BX_OP_EXP:
     case BX_OP_SQRT:

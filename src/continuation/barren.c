@@ -12,7 +12,7 @@ static const double *rates_at(bx_barren *barren, const bool *face, double factor
 }
 
 /* Whether all terms of a rate have the sign, at small, natural and large states on one side of 0.
- * A single state would be misled by a term such as log(K / x). */
+ * A single state would be misled by a term such as tanh(K - x). */
 static bool keeps_sign(bx_barren *barren, const bool *face, int variable, int sign, int side) {
     static const double factors[] = {1, 1e-5, 1e5};
     for (int k = 0; k < BX_COUNT(factors); k++)

@@ -31,3 +31,15 @@ I[0..13]'=force*S[j]-0.5*I[j]
 R[0..13]'=0.4*I[j]-0.1*R[j]
 """
     assert found(program, text, "S0") == approx([0.5, 1])
+
+
+def test_r0_with_gompertz_growth(program):
+    model = program.write("""#: infected I
+#: nonnegative all
+par r=0.04, K=3740, beta=0.002
+S'=r*S*ln(K/S)-beta*S*I
+I'=beta*S*I-0.3*I
+""")
+    points = program.json("diagram", model, "--vary", "r=0:1", "--no-cycles",
+                          "--at", "r=0.1,0.3,0.5,0.81501")["points"]
+    assert [point["r0"] for point in points] == approx([0.002 * 3740 / 0.3] * 12)
