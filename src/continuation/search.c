@@ -218,9 +218,12 @@ static bool wander(bx_search *search, bx_wanderer *wanderer, const bx_wander *ho
     if (!bx_wanderer_run(wanderer, search->u, how))
         return false;
     bool wrapped = bx_periods_wrap(&search->periods, search->u);
-    return !(found && is_listed(search, found, SAME)) &&
-           bx_settler_run(&search->settler, search->u, how->active,
-                          wrapped || !wanderer->logarithmic);
+    if ((found && is_listed(search, found, SAME)) ||
+        !bx_settler_run(&search->settler, search->u, how->active,
+                        wrapped || !wanderer->logarithmic))
+        return false;
+    return !bx_periods_wrap(&search->periods, search->u) ||
+           bx_settler_run(&search->settler, search->u, how->active, true);
 }
 
 static bool is_barren(bx_search *search, const bool *face) {

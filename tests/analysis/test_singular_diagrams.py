@@ -97,3 +97,18 @@ def test_r0_behind_a_capacity(program, treatment):
     text = SIR.replace("+inflow", f"-{treatment}/10") + "par c=0.01\n"
     points = diagram(program, text, "c=0.001:0.1", "--at", "c=0.05")["points"]
     assert points and [point["r0"] for point in points] == approx([0.5 / 0.31] * len(points))
+
+
+def test_rounding_on_the_way_to_infinity(program):
+    """Coinfection with no stated domain: negative states grow without bound as e nears 1."""
+    text = """par e=3
+la=0.5*(A+C)/(S+A+B+C)
+lb=0.4*(B+C)/(S+A+B+C)
+S'=500-(la+lb+0.02)*S+0.3*A+0.25*B
+A'=la*S-e*lb*A-0.34*A+0.25*C
+B'=lb*S-e*la*B-0.27*B+0.3*C
+C'=e*lb*A+e*la*B-0.59*C
+"""
+    result = diagram(program, text, "e=0:30")
+    assert "infinity" in ends(result)
+    assert all(abs(point["state"]["S"]) < 1e7 for point in result["points"])

@@ -9,6 +9,7 @@ double bx_ends_to_edge(const bx_path *path);
 
 bool bx_ends_at_range(const bx_path *path);
 bool bx_ends_at_infinity(const bx_path *path);
+bool bx_ends_near_infinity(const bx_path *path); /* half way there, in orders of magnitude */
 bool bx_ends_is_huge(const bx_path *path); /* a variable is far beyond any seed, and growing */
 
 /* Whether the branch has all but reached a listed point with several roots at 0, which u then gets.

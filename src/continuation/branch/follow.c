@@ -8,12 +8,14 @@
 #include "continuation/branch/record.h"
 #include "continuation/branch/singular.h"
 
-enum { MAX_STEPS = 50000, MAX_ROWS_IN_A_STEP = 6 };
+enum { MAX_STEPS = 50000, MAX_CRAWL = 500, MAX_ROWS_IN_A_STEP = 6 };
 /* A kink this close is crossed, and each step before covers this part of the way to it. */
 static const double AT_KINK = 1e-7, TOWARDS_KINK = 0.97;
 /* While steps are forced the floor rises, so that the branch gets past. From BLIND up that is
  * doubtful. */
 static const double BLIND = 1e-6, HIGHEST_FLOOR = 0.02;
+/* A branch is stuck after MAX_CRAWL steps in a row that are shorter than this. */
+static const double CRAWL = 1e-6;
 static const double RETAKE = 0.3;
 static const double ROW_TURN = 0.06; /* radians between rows, for a smooth picture */
 
@@ -174,7 +176,7 @@ static const char *finish_stuck(bx_trail *trail) {
         return finish_at_edge(trail);
     if (bx_ends_to_range(path) < 1e-4)
         return finish_at_range(trail);
-    if (bx_ends_is_huge(path) || bx_singular_parameter_fades(path))
+    if (bx_ends_is_huge(path) || bx_ends_near_infinity(path) || bx_singular_parameter_fades(path))
         return "infinity";
     return bx_singular_near_zero_end(path, path->tracer.from.u) ? "range" : "step floor";
 }
@@ -198,8 +200,12 @@ static const char *take_step(bx_trail *trail) {
         tracer->step = RETAKE * tracer->to.s;
         return NULL;
     }
-    if (bx_singular_rate_vanishes(path, &trail->events))
-        return bx_ends_is_huge(path) ? "infinity" : finish_degenerate(path);
+    if (bx_singular_step_is_unsure(path, &trail->events)) {
+        if (bx_ends_near_infinity(path))
+            return "infinity";
+        if (bx_singular_near_zero_end(path, tracer->from.u))
+            return finish_degenerate(path);
+    }
     bx_singular_sift(&trail->events, path);
     note_doubts(path);
     const char *reason = record_step(trail);
@@ -251,7 +257,7 @@ static const char *walk(bx_trail *trail) {
     trail->faint = bx_singular_state_fades(path);
     if (path->smooth)
         bx_path_spectrum(&path->from, path, &tracer->from, false);
-    for (int k = 0; k < MAX_STEPS; k++) {
+    for (int k = 0, crawl = 0; k < MAX_STEPS; k++) {
         if (path->crossings.failed)
             path->trouble = BX_NO_MEMORY;
         if (bx_progress_cancelled(path->progress))
@@ -270,6 +276,9 @@ static const char *walk(bx_trail *trail) {
         const char *end = advance(trail);
         if (end)
             return end;
+        crawl = tracer->step < CRAWL ? crawl + 1 : 0;
+        if (crawl > MAX_CRAWL)
+            return finish_stuck(trail);
     }
     bx_diagram_doubt(path->diagram, "branch %d stops at %s = %.10g, after the limit of %d steps",
                      path->branch, bx_path_parameter(path), tracer->from.u[path->n], MAX_STEPS);

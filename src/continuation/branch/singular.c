@@ -13,14 +13,11 @@ bool bx_singular_near_zero_end(const bx_path *path, const double *u) {
            fabs(u[path->n]) <= SMALL * path->parameter_floor;
 }
 
-bool bx_singular_rate_vanishes(const bx_path *path, const bx_events *events) {
-    const bx_tracer *tracer = &path->tracer;
-    if (tracer->forced && bx_singular_near_zero_end(path, tracer->to.u))
-        return true;
+bool bx_singular_step_is_unsure(const bx_path *path, const bx_events *events) {
     for (int k = 0; k < events->count; k++)
-        if (!events->items[k].confirmed && bx_singular_near_zero_end(path, tracer->from.u))
+        if (!events->items[k].confirmed)
             return true;
-    return false;
+    return path->tracer.forced;
 }
 
 /* Whether the point is all but on a face where the rates have no derivative. */

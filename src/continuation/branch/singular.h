@@ -7,8 +7,9 @@
 /* Whether the range ends at 0, and u is all but there. */
 bool bx_singular_near_zero_end(const bx_path *path, const double *u);
 
-/* Whether the step has come so near a rate of 0 that rounding decides what it finds. */
-bool bx_singular_rate_vanishes(const bx_path *path, const bx_events *events);
+/* Whether the step was forced or has an unconfirmed event. Beside a rate of 0 or on the way to
+ * infinity, that means that rounding has taken over. */
+bool bx_singular_step_is_unsure(const bx_path *path, const bx_events *events);
 
 /* Drops the events that come of a division by 0, or of an infinite derivative. */
 void bx_singular_sift(bx_events *events, bx_path *path);
