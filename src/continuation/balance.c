@@ -65,7 +65,10 @@ static parts split(bx_model *model, const parts *known, bx_expr id, const double
                                                    : by_sign(graph, inverse));
     }
     case BX_OP_POW: return is_positive(known[term.a]) ? positive : by_sign(graph, id);
-    case BX_OP_LOG: return graph->terms[term.a].op == BX_OP_DIV && is_positive(known[term.a]) ? logarithm(graph, term.a) : by_sign(graph, id);
+    case BX_OP_LOG:
+        return graph->terms[term.a].op == BX_OP_DIV && is_positive(known[term.a])
+                   ? logarithm(graph, term.a)
+                   : by_sign(graph, id);
     case BX_OP_PI:
     case BX_OP_EXP:
     case BX_OP_SQRT:

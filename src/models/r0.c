@@ -167,5 +167,6 @@ double bx_r0_value(bx_r0 *r0, const double *state, const double *parameters) {
     for (int kind = r0->infects ? BX_GROWTH : BX_TRANSITION; kind <= BX_LOSS && isnan(value);
          kind++)
         value = ratio(r0, kind);
-    return value;
+    /* Without infections the loop may be closed by what looks like a transition, as among pairs. */
+    return value == 0 && !r0->infects ? ratio(r0, BX_LOSS) : value;
 }

@@ -43,3 +43,18 @@ I'=beta*S*I-0.3*I
     points = program.json("diagram", model, "--vary", "r=0:1", "--no-cycles",
                           "--at", "r=0.1,0.3,0.5,0.81501")["points"]
     assert [point["r0"] for point in points] == approx([0.002 * 3740 / 0.3] * 12)
+
+
+def test_r0_of_a_pair_approximation(program):
+    """With n neighbours and rewiring at rate w, the threshold is b = (g + w) / (n - 1)."""
+    model = program.write("""#: infected I SI II
+#: nonnegative all
+par b=0.2, g=1, n=5, N=1000, w=0.2
+I'=b*SI-g*I
+SI'=g*(II-SI)+b*(n-1)/n*SI*(n*N-3*SI-II)/(N-I)-b*SI-w*SI
+II'=2*b*((n-1)/n*SI*SI/(N-I)+SI)-2*g*II
+""")
+    below, threshold = program.json("diagram", model, "--vary", "b=0.1:0.5", "--no-cycles",
+                                    "--at", "b=0.299")["points"]
+    assert (threshold["parameters"]["b"], threshold["r0"]) == approx((0.3, 1))
+    assert 0.99 < below["r0"] < 1

@@ -112,3 +112,24 @@ C'=e*lb*A+e*la*B-0.59*C
     result = diagram(program, text, "e=0:30")
     assert "infinity" in ends(result)
     assert all(abs(point["state"]["S"]) < 1e7 for point in result["points"])
+
+
+@pytest.mark.parametrize("travel", [1e-3, 1e-6, 1e-9])
+def test_weakly_coupled_patches_have_one_endemic_branch(program, travel):
+    """Such a model has a single endemic state, which is stable (Lajmanovich and Yorke 1976)."""
+    contacts = [1.3, 0.7, 0.9, 0.6, 0.8, 1.2, 0.65, 1.1]
+    text = f"#: infected I[0..7]\n#: nonnegative all\npar beta=1, m={travel}\n" + "".join(
+        f"I{k}'=beta*{c}*(1-I{k})*I{k}-I{k}+m*(I{max(k - 1, 0)}+I{min(k + 1, 7)}-2*I{k})\n"
+        for k, c in enumerate(contacts))
+    result = diagram(program, text, "beta=0.1:3")
+    assert [(point["type"], point["branch"]) for point in result["points"]] == [("BP", 1)] * 8
+    assert [point.get("direction") for point in result["points"]] == ["forward"] + [None] * 7
+    assert ends(result) == ["domain", "range", "range", "range"]
+
+
+def test_backward_bifurcation_with_a_faint_trickle(program):
+    text = "#: nonnegative all\npar p=0.5\nx'=1-x\nI'=I*(p-1+I-I^2)+1e-22*x\n"
+    result = diagram(program, text, "p=0:2")
+    assert [(point["type"], point["parameters"]["p"]) for point in result["points"]] == [
+        ("LP", approx(0.75)), ("LP", approx(1))]
+    assert ends(result) == ["range", "range"]

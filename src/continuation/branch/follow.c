@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/random.h"
+#include "continuation/branch/corner.h"
 #include "continuation/branch/ends.h"
 #include "continuation/branch/kinks.h"
 #include "continuation/branch/record.h"
@@ -170,6 +171,27 @@ static const char *cross_kink(bx_trail *trail, int which, double distance) {
     return NULL;
 }
 
+/* Goes round the step's first event, if that is a corner. */
+static bool turn_corner(bx_trail *trail) {
+    bx_path *path = trail->path;
+    bx_tracer *tracer = &path->tracer;
+    const bx_event *event = trail->events.items;
+    int n = path->n, before = path->from.unstable;
+    if (trail->events.count == 0 || !bx_corner_find(trail->mark, trail->kink, path, event) ||
+        !bx_path_holds(path, trail->mark))
+        return false;
+    bool turns = (tracer->from.tangent[n] < 0) != (trail->kink[n] < 0);
+    add_rows_between(path, 0, event->s, before);
+    /* It was corrected already, and this only adds its tangent. */
+    bx_tracer_start(tracer, n + 1, trail->mark, trail->kink, true);
+    if (bx_path_spectrum(&path->from, path, &tracer->from, false)) {
+        bx_record_kink(path, event->u, turns, before, path->from.unstable);
+        bx_record_row(path, tracer->from.u, path->from.unstable);
+    }
+    tracer->step = BX_MAX_STEP / 100;
+    return true;
+}
+
 static const char *finish_stuck(bx_trail *trail) {
     bx_path *path = trail->path;
     if (bx_ends_to_edge(path) < 1e-4)
@@ -206,6 +228,8 @@ static const char *take_step(bx_trail *trail) {
         if (bx_singular_near_zero_end(path, tracer->from.u))
             return finish_degenerate(path);
     }
+    if (turn_corner(trail))
+        return NULL;
     bx_singular_sift(&trail->events, path);
     note_doubts(path);
     const char *reason = record_step(trail);

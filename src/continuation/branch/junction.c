@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "base/vector.h"
+#include "continuation/branch/corner.h"
 
 /* Scaled distances of the seeds. The nearer serves branches that soon leave or stay close. */
 static const double FAR = 1e-2, NEAR = 1e-4;
@@ -20,6 +21,7 @@ typedef struct {
     const double *scale;
     double parameter_size; /* against which a change of the parameter is 0 or not */
     bx_junction found;
+    bool outside; /* the other branch has faint values that are negative */
 } explorer;
 
 static double cosine(const explorer *e, const double *a, const double *b) {
@@ -65,7 +67,11 @@ static double sow(explorer *e, const double *way, double distance, bool may_be_o
     } else if (!e->found.invaded_side && invasion(path, path->step) > 0) {
         e->found.invaded_side = change > 0 ? 1 : -1;
     }
-    if (bx_path_holds(path, seed))
+    if (!bx_path_holds(path, seed))
+        return change;
+    if (!vertical && bx_corner_is_outside(path, seed))
+        e->outside = true;
+    else
         bx_path_add_seed(path, seed, vertical);
     return change;
 }
@@ -144,12 +150,12 @@ static void explore_multiple(explorer *e) {
 bx_junction bx_junction_explore(bx_path *path, const bx_event *event) {
     bx_path_scale(path->scale, path, event->u);
     double value = fabs(event->u[path->n]), range_size = path->scale[path->n];
-    explorer e = {path,
-                  event,
-                  path->scale,
-                  value > 0 ? fmax(value, 1e-3 * range_size) : range_size,
-                  {NULL, 0}};
+    explorer e = {path,        event,
+                  path->scale, value > 0 ? fmax(value, 1e-3 * range_size) : range_size,
+                  {NULL, 0},   false};
     if (event->multiplicity > 1 || !explore_simple(&e))
         explore_multiple(&e);
+    if (e.outside && event->multiplicity == 1)
+        e.found.invaded_side = 0;
     return e.found;
 }
