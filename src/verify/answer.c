@@ -25,30 +25,46 @@ static void pass_warnings(bx_answer *answer, const bx_node *result) {
                        bx_tree_string_at(result, "warnings", k));
 }
 
-bx_status bx_answer_run(bx_node **result, bx_answer *answer, const char *job,
-                        const char *const *options, bx_error *error) {
-    const bx_question *q = answer->question;
+void bx_trial_run(bx_trial *trial) {
+    const bx_question *q = trial->question;
     bx_options given = {0}, history = {0};
     int count;
     const bx_field *inits = bx_claim_lines(&count, &given.arena, q->claim, BX_KEY_INIT);
     bool ready = inits;
-    for (int k = 0; k < count; k++)
+    for (int k = 0; inits && k < count; k++)
         ready &= bx_options_add(&given, "init", inits[k].text);
-    for (; options && *options; options += 2)
-        ready &= bx_options_add(&given, options[0], options[1]);
+    for (const char *const *option = trial->options; option && *option; option += 2)
+        ready &= bx_options_add(&given, option[0], option[1]);
     bx_outcome outcome = {0};
-    bx_status status = ready ? bx_job_run(&outcome, bx_job_find(job), q->model, &history, &given,
-                                          answer->progress, error)
-                             : bx_no_memory(error);
+    trial->status = ready ? bx_job_run(&outcome, bx_job_find(trial->job), q->model, &history,
+                                       &given, trial->progress, &trial->error)
+                          : bx_no_memory(&trial->error);
+    trial->tree = outcome.tree;
     bx_options_clear(&given);
-    pass_warnings(answer, outcome.tree);
-    *result = status == BX_OK && bx_result_is_complete(outcome.tree) ? outcome.tree : NULL;
+}
+
+bx_status bx_answer_take(bx_node **result, bx_answer *answer, bx_trial *trial, bx_error *error) {
+    pass_warnings(answer, trial->tree);
+    *result = trial->status == BX_OK && bx_result_is_complete(trial->tree) ? trial->tree : NULL;
     if (!*result) {
-        bx_tree_free(outcome.tree);
+        bx_tree_free(trial->tree);
+        if (!answer->doubtful)
+            bx_text_add(&answer->facts, " `%s` could not finish; the warnings say why.",
+                        trial->job);
         answer->doubtful = true;
-        bx_text_add(&answer->facts, " `%s` could not finish; the warnings say why.", job);
     }
-    return status == BX_FAILED ? BX_OK : bx_claim_blame(status, q->claim, NULL, error);
+    if (trial->status == BX_OK || trial->status == BX_FAILED)
+        return BX_OK;
+    *error = trial->error;
+    return bx_claim_blame(trial->status, answer->question->claim, NULL, error);
+}
+
+static bx_status run(bx_node **result, bx_answer *answer, const char *job,
+                     const char *const *options, bx_error *error) {
+    bx_trial trial = {
+        .question = answer->question, .job = job, .options = options, .progress = answer->progress};
+    bx_trial_run(&trial);
+    return bx_answer_take(result, answer, &trial, error);
 }
 
 static bool is_match(matches *m, size_t row) {
@@ -147,7 +163,7 @@ static int choose(const matches *m) {
 /* What a trajectory does where there is no cycle to go to. */
 static bx_status tell_stable_states(bx_answer *answer, bx_error *error) {
     bx_node *result;
-    BX_TRY(bx_answer_run(&result, answer, "equilibria", NULL, error));
+    BX_TRY(run(&result, answer, "equilibria", NULL, error));
     const bx_node *table = bx_tree_find(result, "equilibria");
     for (size_t row = 0; row < bx_tree_size(table, "unstable"); row++)
         if (bx_tree_number_at(table, "unstable", row) == 0)
@@ -234,14 +250,14 @@ static void read_branches(bx_answer *answer, const bx_node *result) {
 static bx_status analyse(bx_node **result, bx_answer *answer, bx_error *error) {
     const bx_question *q = answer->question;
     if (!q->varies)
-        return bx_answer_run(result, answer, "equilibria", NULL, error);
+        return run(result, answer, "equilibria", NULL, error);
     bx_error at;
     bx_error_set(&at, "%s=%s", q->model->parameters[q->range.parameter].name,
                  bx_shortest(q->model->values[q->range.parameter]).text);
     bool cycles = q->place == BX_AT_CYCLE;
     const char *options[] = {"vary", bx_claim_text(q->claim, BX_KEY_VARY),
                              cycles ? "at" : "no-cycles", cycles ? at.text : "", NULL};
-    return bx_answer_run(result, answer, "diagram", options, error);
+    return run(result, answer, "diagram", options, error);
 }
 
 bx_status bx_answer_find(bx_answer *answer, bx_error *error) {

@@ -26,9 +26,21 @@ typedef struct {
  * makes the answer doubtful, and is BX_OK. */
 bx_status bx_answer_find(bx_answer *answer, bx_error *error);
 
-/* For the files that answer. Runs a job with the claim's `init` lines and `options`, which are
- * names and values up to a NULL name. The caller frees *result; it is NULL if the answer is
- * doubtful. */
-bx_status bx_answer_run(bx_node **result, bx_answer *answer, const char *job,
-                        const char *const *options, bx_error *error);
+/* For the files that answer: one job on the question's model, with its `init` lines. */
+typedef struct {
+    const bx_question *question;
+    const char *job;
+    const char *const *options; /* NULL, or names and values up to a NULL name */
+    const bx_progress *progress;
+    bx_node *tree;
+    bx_status status;
+    bx_error error;
+} bx_trial;
+
+/* Fills the last three fields and changes nothing else, so trials may run side by side. */
+void bx_trial_run(bx_trial *trial);
+/* Takes over its warnings and its tree, which the caller frees. *result is NULL, and the answer
+ * doubtful, if the job did not finish. */
+bx_status bx_answer_take(bx_node **result, bx_answer *answer, bx_trial *trial, bx_error *error);
+
 bx_status bx_answer_attractor(bx_answer *answer, bx_error *error);

@@ -1,6 +1,8 @@
 /* What trajectories settle on, from their Lyapunov exponents and their maxima. Each start is run at
  * two tolerances, which must agree. This is evidence, not proof. */
 #include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
 
 #include "results/table.h"
 #include "verify/answer.h"
@@ -165,23 +167,57 @@ static void conclude(bx_answer *answer, const behaviour *runs, int starts) {
     store_runs(answer->record, runs, starts);
 }
 
+static void *run_beside(void *trial) {
+    bx_trial_run(trial);
+    return NULL;
+}
+
+static bool is_stopped(void *flag) {
+    return atomic_load((atomic_bool *)flag);
+}
+
+/* The looser tolerance gets a thread of its own. The tighter takes longer, so it is the one that
+ * watches for an interruption. */
+static void simulate(bx_trial *trials, const bx_answer *answer) {
+    const bx_claim *claim = answer->question->claim;
+    const char *time = bx_claim_text(claim, BX_KEY_TIME);
+    const char *transient = bx_claim_text(claim, BX_KEY_TRANSIENT);
+    const char *options[TOLERANCES][11] = {{"tolerance", tolerances[0], "time", time, "step", time,
+                                            "transient", transient, "lyapunov", ""},
+                                           {"tolerance", tolerances[1], "time", time, "step", time,
+                                            "transient", transient, "lyapunov", ""}};
+    atomic_bool stopped = false;
+    bx_progress watched = {.cancelled = is_stopped, .user = &stopped};
+    for (int k = 0; k < TOLERANCES; k++)
+        trials[k] = (bx_trial){.question = answer->question,
+                               .job = "simulate",
+                               .options = options[k],
+                               .progress = k == 0 ? &watched : answer->progress};
+    pthread_t thread;
+    bool beside = pthread_create(&thread, NULL, run_beside, &trials[0]) == 0;
+    bx_trial_run(&trials[1]);
+    atomic_store(&stopped, trials[1].status == BX_CANCELLED);
+    if (beside)
+        pthread_join(thread, NULL);
+    else
+        bx_trial_run(&trials[0]);
+}
+
 bx_status bx_answer_attractor(bx_answer *answer, bx_error *error) {
     const bx_question *q = answer->question;
-    const char *time = bx_claim_text(q->claim, BX_KEY_TIME);
     bx_arena arena = {0};
     int starts;
     bx_claim_lines(&starts, &arena, q->claim, BX_KEY_INIT);
     starts += starts == 0;
     behaviour *runs = BX_NEW(&arena, behaviour, starts * TOLERANCES);
+    bx_trial trials[TOLERANCES];
     bx_status status = arena.failed ? bx_no_memory(error) : BX_OK;
-    for (int k = 0; k < TOLERANCES && status == BX_OK && !answer->doubtful; k++) {
-        const char *options[] = {
-            "time",      time,          "step",
-            time,        "transient",   bx_claim_text(q->claim, BX_KEY_TRANSIENT),
-            "tolerance", tolerances[k], "lyapunov",
-            "",          NULL};
+    if (status == BX_OK)
+        simulate(trials, answer);
+    for (int k = 0; k < TOLERANCES && !arena.failed; k++) {
         bx_node *result;
-        status = bx_answer_run(&result, answer, "simulate", options, error);
+        bx_status taken = bx_answer_take(&result, answer, &trials[k], error);
+        status = taken == BX_OK ? status : taken;
         const bx_node *list = bx_tree_find(result, "runs");
         for (int start = 0; list && start < starts && start < list->child_count; start++)
             runs[start * TOLERANCES + k] = classify(list->children[start], q->model);
