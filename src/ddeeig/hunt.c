@@ -25,6 +25,8 @@ enum { OUTRIDERS = 2 };
 static const double OUTRIDER_DEPTH = 5;
 
 void bx_hunt_dense(bx_block *block, double reach, double line, int most_stable) {
+    if (!bx_block_may_go_on(block)) /* the eigenproblem cannot be interrupted */
+        return;
     double norm;
     int count = bx_generator_candidates(&norm, block, reach), stable = 0, outriders = 0;
     bool delayed = block->longest > 0;
