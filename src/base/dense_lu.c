@@ -4,6 +4,7 @@
 #include <lapacke.h>
 
 #include "base/arithmetic.h"
+#include "base/processor.h"
 
 /* Up to this order LAPACK's recursion and argument checks cost more than the elimination. */
 enum { DIRECT_ORDER = 64 };
@@ -15,38 +16,48 @@ enum { DIRECT_ORDER = 64 };
         (b) = kept;                                                                                \
     } while (0)
 
-static void eliminate(double *a, int *pivots, int n) {
-    for (int k = 0; k < n; k++) {
+/* The smallest orders, at which most calls are made, get code of their own, unrolled. */
+#define FOR_ORDER(n, kernel, ...)                                                                  \
+    ((n) == 2   ? kernel(__VA_ARGS__, 2)                                                           \
+     : (n) == 3 ? kernel(__VA_ARGS__, 3)                                                           \
+     : (n) == 4 ? kernel(__VA_ARGS__, 4)                                                           \
+                : kernel(__VA_ARGS__, n))
+#define SHORT_LOOP _Pragma("GCC unroll 4")
+
+BX_INLINE bool has_pivots(const double *a, int n) {
+    SHORT_LOOP for (int k = 0; k < n;
+                    k++) if (a[k * n + k] == 0 || !isfinite(a[k * n + k])) return false;
+    return true;
+}
+
+BX_INLINE bool eliminate(double *a, int *pivots, int n) {
+    SHORT_LOOP for (int k = 0; k < n; k++) {
         double *column = a + k * n;
         int best = k;
-        for (int i = k + 1; i < n; i++)
-            if (fabs(column[i]) > fabs(column[best]))
-                best = i;
+        SHORT_LOOP for (int i = k + 1; i < n; i++) if (fabs(column[i]) > fabs(column[best])) best =
+            i;
         pivots[k] = best + 1;
-        for (int j = 0; best != k && j < n; j++)
-            SWAP(double, a[j * n + k], a[j * n + best]);
+        if (best != k) {
+            SHORT_LOOP for (int j = 0; j < n; j++) SWAP(double, a[j * n + k], a[j * n + best]);
+        }
         if (column[k] == 0)
             continue;
-        for (int i = k + 1; i < n; i++)
-            column[i] /= column[k];
+        SHORT_LOOP for (int i = k + 1; i < n; i++) column[i] /= column[k];
         for (int j = k + 1; j < n; j++) {
             double *target = a + j * n, factor = target[k];
-            if (factor != 0)
-                for (int i = k + 1; i < n; i++)
-                    target[i] -= factor * column[i];
+            if (factor != 0) {
+                SHORT_LOOP for (int i = k + 1; i < n; i++) target[i] -= factor * column[i];
+            }
         }
     }
+    return has_pivots(a, n);
 }
 
 bool bx_lu_factor(double *a, int *pivots, int n) {
     if (n <= DIRECT_ORDER)
-        eliminate(a, pivots, n);
-    else
-        LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
-    for (int k = 0; k < n; k++)
-        if (a[k * n + k] == 0 || !isfinite(a[k * n + k]))
-            return false;
-    return true;
+        return FOR_ORDER(n, eliminate, a, pivots);
+    LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
+    return has_pivots(a, n);
 }
 
 static void solve_transposed(double *b, const double *lu, const int *pivots, int n) {
@@ -66,23 +77,24 @@ static void solve_transposed(double *b, const double *lu, const int *pivots, int
         SWAP(double, b[k], b[pivots[k] - 1]);
 }
 
-void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool transposed) {
-    if (transposed) {
-        solve_transposed(b, lu, pivots, n);
-        return;
-    }
-    for (int k = 0; k < n; k++)
+BX_INLINE void solve(double *restrict b, const double *lu, const int *pivots, int n) {
+    SHORT_LOOP for (int k = 0; k < n; k++) if (pivots[k] != k + 1)
         SWAP(double, b[k], b[pivots[k] - 1]);
-    for (int k = 0; k < n; k++) {
+    SHORT_LOOP for (int k = 0; k < n; k++) {
         double x = b[k];
-        for (int i = k + 1; i < n; i++)
-            b[i] -= x * lu[k * n + i];
+        SHORT_LOOP for (int i = k + 1; i < n; i++) b[i] -= x * lu[k * n + i];
     }
-    for (int k = n - 1; k >= 0; k--) {
+    SHORT_LOOP for (int k = n - 1; k >= 0; k--) {
         double x = b[k] /= lu[k * n + k];
-        for (int i = 0; i < k; i++)
-            b[i] -= x * lu[k * n + i];
+        SHORT_LOOP for (int i = 0; i < k; i++) b[i] -= x * lu[k * n + i];
     }
+}
+
+void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool transposed) {
+    if (transposed)
+        solve_transposed(b, lu, pivots, n);
+    else
+        FOR_ORDER(n, solve, b, lu, pivots);
 }
 
 static void eliminate_complex(double complex *a, int *pivots, int n) {

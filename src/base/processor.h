@@ -9,3 +9,7 @@
 #else
 #define BX_FOR_EACH_PROCESSOR
 #endif
+
+/* For a kernel that is written once and called with constant sizes, and before its short loops. */
+#define BX_INLINE static inline __attribute__((always_inline))
+#define BX_UNROLLED _Pragma("GCC unroll 8")

@@ -6,8 +6,10 @@
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
+#include "base/band.h"
 #include "base/dense.h"
 #include "base/memory.h"
+#include "base/processor.h"
 
 /* KLU pays above this order, when at most this share of the matrix is filled. */
 enum { DENSE_ORDER = 16 };
@@ -30,6 +32,7 @@ struct bx_sparse {
     int *start, *index;  /* compressed columns; NULL when dense */
     double *multipliers; /* KLU's L, read back */
     int *multiplier_rows, *multiplier_start, multiplier_capacity, multiplier_row_capacity;
+    bx_band band; /* of order 0 unless it is used */
     klu_symbolic *symbolic;
     klu_numeric *numeric;
     klu_common common;
@@ -70,7 +73,16 @@ static bool compress(bx_sparse *matrix, const int *column) {
 
 static bool lay_out(bx_sparse *matrix, const int *column) {
     int n = matrix->n;
+    bx_band *band = &matrix->band;
     if (n > DENSE_ORDER) {
+        if (bx_band_init(band, &matrix->arena, n, matrix->count, matrix->row, column,
+                         matrix->width)) {
+            matrix->size = bx_band_size(band);
+            for (int e = 0; e < matrix->count; e++)
+                matrix->place[e] =
+                    bx_band_place(band, band->position[matrix->row[e]], band->position[column[e]]);
+            return true;
+        }
         if (!compress(matrix, column))
             return false;
         if (matrix->size <= DENSE_SHARE * n * n) {
@@ -118,7 +130,9 @@ void bx_sparse_free(bx_sparse *matrix) {
 }
 
 double bx_sparse_operations(const bx_sparse *matrix) {
-    double n = matrix->n;
+    double n = matrix->n, half = matrix->band.half;
+    if (matrix->band.n > 0)
+        return n * half * (2 * half + 1);
     return matrix->symbolic ? matrix->symbolic->est_flops : 2 * n * n * n / 3;
 }
 
@@ -137,26 +151,38 @@ static double scale_for(double size) {
     return size;
 }
 
-/* Adds the entries up, each row scaled by its largest; for KLU by their sum, so that a full row (a
- * total, a border) is seldom an early pivot, which would fill the factors. */
-static inline bool assemble(bx_sparse *matrix, const double *entries, int width) {
-    double *scale = matrix->row_scale, *values = matrix->values, total = 0;
-    bool by_sum = matrix->symbolic != NULL;
+BX_INLINE double size_of(const double *number, int width) {
+    return width == 2 ? fabs(number[0]) + fabs(number[1]) : fabs(number[0]);
+}
+
+/* Adds the entries up, each row scaled by its largest; if sparse, by their sum, so that a full row
+ * (a total, a border) is seldom an early pivot, which would fill the factors. */
+BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int width) {
+    double *restrict scale = matrix->row_scale, *restrict values = matrix->values;
+    const int *row = matrix->row, *place = matrix->place;
+    bool finite = true;
     BX_ZERO(scale, matrix->n);
     BX_ZERO(values, matrix->size * width);
-    for (int e = 0; e < matrix->count; e++) {
-        double size = fabs(entries[e * width]) + (width == 2 ? fabs(entries[2 * e + 1]) : 0);
-        double *row_size = &scale[matrix->row[e]];
-        *row_size = by_sum ? *row_size + size : bx_larger(*row_size, size);
-        total += size * 0;
+    if (matrix->symbolic || matrix->band.n > 0) {
+        for (ptrdiff_t e = 0; e < matrix->count; e++)
+            scale[row[e]] += size_of(entries + e * width, width);
+        for (int i = 0; i < matrix->n; i++)
+            finite &= scale[i] < INFINITY;
+    } else {
+        for (ptrdiff_t e = 0; e < matrix->count; e++) {
+            double size = size_of(entries + e * width, width);
+            scale[row[e]] = bx_larger(scale[row[e]], size);
+            finite &= size < INFINITY;
+        }
     }
     for (int i = 0; i < matrix->n; i++)
         scale[i] = scale_for(scale[i]);
-    for (int e = 0; e < matrix->count; e++)
-        for (int part = 0; part < width; part++)
-            values[matrix->place[e] * width + part] +=
-                entries[e * width + part] * scale[matrix->row[e]];
-    return total == 0;
+    for (ptrdiff_t e = 0; e < matrix->count; e++) {
+        double *value = values + (ptrdiff_t)place[e] * width, factor = scale[row[e]];
+        BX_UNROLLED for (int part = 0; part < width; part++) value[part] +=
+            entries[e * width + part] * factor;
+    }
+    return finite;
 }
 
 static bool multipliers_are_small(bx_sparse *matrix) {
@@ -179,16 +205,30 @@ static bool multipliers_are_small(bx_sparse *matrix) {
     return true;
 }
 
-static inline double complex pivot_at(const bx_sparse *matrix, int k) {
-    const double *pivot = matrix->symbolic
-                              ? (const double *)matrix->numeric->Udiag + k * matrix->width
-                              : matrix->values + k * (matrix->n + 1) * matrix->width;
-    return bx_complex(pivot[0], matrix->width == 2 ? pivot[1] : 0);
+typedef struct {
+    const double *first;
+    int stride, width;
+} diagonal;
+
+/* Of U. */
+static diagonal diagonal_of(const bx_sparse *matrix) {
+    int width = matrix->width;
+    if (matrix->symbolic)
+        return (diagonal){matrix->numeric->Udiag, width, width};
+    if (matrix->band.n == 0)
+        return (diagonal){matrix->values, (matrix->n + 1) * width, width};
+    int first = bx_band_place(&matrix->band, 0, 0), second = bx_band_place(&matrix->band, 1, 1);
+    return (diagonal){matrix->values + first * width, (second - first) * width, width};
+}
+
+static inline double complex pivot_at(diagonal d, int k) {
+    return bx_complex(d.first[k * d.stride], d.width == 2 ? d.first[k * d.stride + 1] : 0);
 }
 
 static bool pivots_are_usable(const bx_sparse *matrix) {
+    diagonal pivots = diagonal_of(matrix);
     for (int k = 0; k < matrix->n; k++) {
-        double size = bx_size(pivot_at(matrix, k));
+        double size = bx_size(pivot_at(pivots, k));
         if (!(size > 0 && size < INFINITY))
             return false;
     }
@@ -212,6 +252,8 @@ static bool factor_with_klu(bx_sparse *m) {
 bool bx_sparse_factor(bx_sparse *matrix, const double *values) {
     if (!assemble(matrix, values, 1))
         return false;
+    if (matrix->band.n > 0)
+        return bx_band_factor(&matrix->band, matrix->values, PIVOT_SHARE);
     if (matrix->symbolic)
         return factor_with_klu(matrix);
     return bx_lu_factor(matrix->values, matrix->pivots, matrix->n);
@@ -220,6 +262,8 @@ bool bx_sparse_factor(bx_sparse *matrix, const double *values) {
 bool bx_sparse_factor_complex(bx_sparse *matrix, const double complex *values) {
     if (!assemble(matrix, (const double *)values, 2))
         return false;
+    if (matrix->band.n > 0)
+        return bx_band_factor(&matrix->band, matrix->values, PIVOT_SHARE);
     if (matrix->symbolic)
         return factor_with_klu(matrix);
     return bx_lu_factor_complex((double complex *)matrix->values, matrix->pivots, matrix->n);
@@ -229,7 +273,9 @@ void bx_sparse_solve(bx_sparse *matrix, double *b, bool transposed) {
     int n = matrix->n;
     for (int i = 0; !transposed && i < n; i++)
         b[i] *= matrix->row_scale[i];
-    if (matrix->symbolic)
+    if (matrix->band.n > 0)
+        bx_band_solve(b, &matrix->band, matrix->values, transposed);
+    else if (matrix->symbolic)
         (transposed ? klu_tsolve : klu_solve)(matrix->symbolic, matrix->numeric, n, 1, b,
                                               &matrix->common);
     else
@@ -242,7 +288,9 @@ void bx_sparse_solve_complex(bx_sparse *matrix, double complex *b, bool transpos
     int n = matrix->n;
     for (int i = 0; !transposed && i < n; i++)
         b[i] *= matrix->row_scale[i];
-    if (!matrix->symbolic)
+    if (matrix->band.n > 0)
+        bx_band_solve((double *)b, &matrix->band, matrix->values, transposed);
+    else if (!matrix->symbolic)
         bx_lu_solve_complex(b, (double complex *)matrix->values, matrix->pivots, n, transposed);
     else if (transposed)
         klu_z_tsolve(matrix->symbolic, matrix->numeric, n, 1, (double *)b, 0, &matrix->common);
@@ -256,7 +304,7 @@ static bool exchanges_are_odd(bx_sparse *matrix) {
     int exchanges = 0, *order = matrix->pivots;
     if (!matrix->symbolic) {
         for (int k = 0; k < matrix->n; k++)
-            exchanges += order[k] != k + 1;
+            exchanges += matrix->band.n > 0 ? matrix->band.pivots[k] != 0 : order[k] != k + 1;
         return exchanges % 2;
     }
     for (int k = 0; k < matrix->n; k++)
@@ -272,9 +320,10 @@ static bool exchanges_are_odd(bx_sparse *matrix) {
 
 double complex bx_sparse_determinant(int *exponent, bx_sparse *matrix) {
     double complex product = exchanges_are_odd(matrix) ? -1 : 1;
+    diagonal pivots = diagonal_of(matrix);
     int sum = 0;
     for (int k = 0; k < matrix->n; k++) {
-        product = bx_times(product, pivot_at(matrix, k));
+        product = bx_times(product, pivot_at(pivots, k));
         sum += bx_keep_in_range(&product) - exponent_of(matrix->row_scale[k]);
     }
     *exponent = sum;

@@ -1,4 +1,5 @@
-/* LU of a square matrix with a fixed pattern: dense when small or full, KLU otherwise.
+/* LU of a square matrix with a fixed pattern: dense when small or full, as a band when that
+ * is narrow, and by KLU otherwise.
  * Rows are equilibrated. Results depend on the last matrix alone. Use one object on one thread;
  * after the set-up call, only KLU allocates, when it must choose new pivots. */
 #pragma once

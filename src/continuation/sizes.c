@@ -53,56 +53,64 @@ static rule rule_of(const bx_term *term, const double *value) {
     }
 }
 
-static void operands(bx_expr *first, bx_expr *second, const bx_term *term) {
-    *first = term->op == BX_OP_IF ? term->b : term->a;
-    *second = term->op == BX_OP_IF ? term->c : bx_op_arity(term->op) > 1 ? term->b : term->a;
-}
+/* A node that depends on the state; its rule holds for the length of a fit. */
+struct bx_size_step {
+    bx_expr id, first, second;
+    rule rule;
+};
 
-static void spread_levels(bx_sizes *sizes, const double *at, bool affine) {
+/* Also gives the constants their levels. */
+static void list_steps(bx_sizes *sizes) {
     const bx_outline *outline = sizes->outline;
-    double *level = sizes->level;
+    sizes->step_count = sizes->leaf_count = 0;
     for (int k = 0; k < outline->count; k++) {
-        bx_expr id = outline->nodes[k], first, second;
+        bx_expr id = outline->nodes[k];
         const bx_term *term = &outline->model->graph.terms[id];
         double known = outline->value[id];
-        sizes->pull[id] = 0;
-        if (!isnan(known) || bx_op_arity(term->op) == 0) {
-            level[id] = term->op == BX_OP_STATE     ? at[term->a]
-                        : affine && isnormal(known) ? log(fabs(known))
-                                                    : 0;
-            continue;
-        }
-        rule r = rule_of(term, outline->value);
-        operands(&first, &second, term);
-        level[id] = r.a * level[first] + r.b * level[second];
+        int arity = bx_op_arity(term->op);
+        sizes->level[id] = isnormal(known) ? log(fabs(known)) : 0;
+        if (term->op == BX_OP_STATE)
+            sizes->leaves[sizes->leaf_count++] = id;
+        else if (isnan(known) && arity > 0)
+            sizes->steps[sizes->step_count++] =
+                (struct bx_size_step){id, arity == 3 ? term->b : term->a,
+                                      arity == 3   ? term->c
+                                      : arity == 2 ? term->b
+                                                   : term->a,
+                                      rule_of(term, outline->value)};
     }
 }
 
-/* The gradient of the misfit at `at`; without `affine`, its linear part. */
+/* The gradient of the misfit at `at`; without `affine`, its linear part, for which the levels of
+ * the constants must be 0. */
 static void gradient(double *out, bx_sizes *sizes, const double *at, bool affine) {
-    const bx_outline *outline = sizes->outline;
-    spread_levels(sizes, at, affine);
-    for (int i = 0; i < outline->model->n; i++)
-        out[i] = isnan(sizes->prior[i]) ? 0 : PRIOR_WEIGHT * (at[i] - affine * sizes->prior[i]);
-    for (int k = outline->count - 1; k >= 0; k--) {
-        bx_expr id = outline->nodes[k], first, second;
-        const bx_term *term = &outline->model->graph.terms[id];
-        if (term->op == BX_OP_STATE)
-            out[term->a] += sizes->pull[id];
-        if (!isnan(outline->value[id]) || bx_op_arity(term->op) == 0)
-            continue;
-        rule r = rule_of(term, outline->value);
-        operands(&first, &second, term);
-        double misfit = r.misfit_a * sizes->level[first] + r.misfit_b * sizes->level[second];
-        sizes->pull[first] += r.a * sizes->pull[id] + r.misfit_a * misfit;
-        sizes->pull[second] += r.b * sizes->pull[id] + r.misfit_b * misfit;
+    const bx_model *model = sizes->outline->model;
+    const struct bx_size_step *steps = sizes->steps, *end = steps + sizes->step_count;
+    double *level = sizes->level, *pull = sizes->pull;
+    BX_ZERO(pull, model->graph.count);
+    for (int k = 0; k < sizes->leaf_count; k++)
+        level[sizes->leaves[k]] = at[model->graph.terms[sizes->leaves[k]].a];
+    for (const struct bx_size_step *s = steps; s < end; s++)
+        level[s->id] = s->rule.a * level[s->first] + s->rule.b * level[s->second];
+    for (int k = sizes->step_count - 1; k >= 0; k--) {
+        struct bx_size_step s = steps[k];
+        double own = pull[s.id];
+        double misfit = s.rule.misfit_a * level[s.first] + s.rule.misfit_b * level[s.second];
+        pull[s.first] += s.rule.a * own + s.rule.misfit_a * misfit;
+        pull[s.second] += s.rule.b * own + s.rule.misfit_b * misfit;
     }
+    for (int i = 0; i < model->n; i++)
+        out[i] = isnan(sizes->prior[i]) ? 0 : PRIOR_WEIGHT * (at[i] - affine * sizes->prior[i]);
+    for (int k = sizes->leaf_count - 1; k >= 0; k--)
+        out[model->graph.terms[sizes->leaves[k]].a] += pull[sizes->leaves[k]];
 }
 
 void bx_sizes_init(bx_sizes *sizes, bx_arena *arena, bx_outline *outline) {
     *sizes = (bx_sizes){.outline = outline};
     sizes->level = BX_NEW(arena, double, outline->model->graph.count);
     sizes->pull = BX_NEW(arena, double, outline->model->graph.count);
+    sizes->steps = BX_NEW(arena, struct bx_size_step, outline->count);
+    sizes->leaves = BX_NEW(arena, bx_expr, outline->count);
     double **vectors[] = {&sizes->natural, &sizes->prior, &sizes->fit,
                           &sizes->rest,    &sizes->way,   &sizes->bent};
     for (int k = 0; k < BX_COUNT(vectors); k++)
@@ -117,7 +125,9 @@ void bx_sizes_fit(bx_sizes *sizes, const double *parameters, const double *initi
         sizes->fit[i] = isnan(sizes->prior[i]) ? 0 : sizes->prior[i];
         sizes->way[i] = 0;
     }
+    list_steps(sizes);
     gradient(sizes->rest, sizes, sizes->fit, true);
+    BX_ZERO(sizes->level, sizes->outline->model->graph.count);
     double last = INFINITY;
     for (int k = 0; k < MAX_ITERATIONS; k++) {
         double square = bx_dot(sizes->rest, sizes->rest, n);

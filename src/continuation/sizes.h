@@ -9,6 +9,9 @@
 typedef struct {
     double *natural; /* n values, all positive */
     bx_outline *outline;
+    struct bx_size_step *steps;
+    bx_expr *leaves; /* the nodes that are variables */
+    int step_count, leaf_count;
     double *level, *pull;                    /* by node id */
     double *prior, *fit, *rest, *way, *bent; /* by variable */
 } bx_sizes;

@@ -85,7 +85,9 @@ bool bx_graph_init(bx_graph *graph);
 bool bx_graph_copy(bx_graph *copy, const bx_graph *graph); /* ids are kept */
 void bx_graph_clear(bx_graph *graph);
 
-int bx_op_arity(bx_op op);
+static inline int bx_op_arity(bx_op op) {
+    return op < BX_OP_NEG ? 0 : op < BX_OP_ADD ? 1 : op < BX_OP_IF ? 2 : 3;
+}
 /* The one definition of each operation on doubles. 0 * inf is 0. A NaN is passed on, by comparisons
  * too, unless the other operands settle the result. */
 double bx_op_apply(bx_op op, double a, double b, double c);

@@ -30,8 +30,8 @@ bx_node *bx_h5_defer(bx_node *parent, const char *name, bx_node_kind kind, int r
 /* A file being written. After a call that returns false, it is only to be finished. */
 typedef struct bx_h5_writer {
     hid_t file, string_type, scalar, transfer;
-    hid_t group_plan, small_plan, large_plan; /* creation properties */
-    bool has_groups;                          /* made by bx_h5_make_parents */
+    hid_t group_plan, large_group_plan, small_plan, large_plan; /* creation properties */
+    bool has_groups;                                            /* made by bx_h5_make_parents */
 } bx_h5_writer;
 
 bool bx_h5_create(bx_h5_writer *writer, const char *path);

@@ -7,6 +7,9 @@ enum {
     /* Arrays up to this size lie in their object's header: one write for all of them, and under its
      * checksum. A header's message holds 64 KiB at most. */
     SMALL_BYTES = 60000,
+    /* An index of a group's links costs more than it saves until there are this many. A group that
+     * will pass the mark starts with one, as the move into it takes quadratic time. */
+    MANY_LINKS = 48,
     STRING_HANDLE_BYTES = 16,
     /* Generous bounds, for bx_h5_room_for. */
     OBJECT_OVERHEAD = 1024,
@@ -21,26 +24,26 @@ hid_t bx_h5_dataset_plan(H5D_layout_t layout) {
     return plan;
 }
 
-static hid_t group_plan(hid_t class) {
+static hid_t group_plan(hid_t class, bool large) {
     hid_t plan = H5Pcreate(class);
     H5Pset_link_creation_order(plan, H5P_CRT_ORDER_TRACKED);
     H5Pset_attr_creation_order(plan, H5P_CRT_ORDER_TRACKED);
-    /* An index of the links costs more than it saves until there are many. */
-    H5Pset_link_phase_change(plan, 64, 48);
+    H5Pset_link_phase_change(plan, large ? 0 : MANY_LINKS, large ? 0 : MANY_LINKS * 3 / 4);
     H5Pset_est_link_info(plan, 12, 10);
     H5Pset_obj_track_times(plan, false);
     return plan;
 }
 
 bool bx_h5_create(bx_h5_writer *writer, const char *path) {
-    hid_t creation = group_plan(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS);
+    hid_t creation = group_plan(H5P_FILE_CREATE, false), access = H5Pcreate(H5P_FILE_ACCESS);
     /* The format of HDF5 1.8 has checksums, and every reader in use knows it. */
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
     bx_h5_forgo_locks(access);
     *writer = (bx_h5_writer){.string_type = bx_h5_string_type(),
                              .transfer = bx_h5_transfer_plan(),
                              .scalar = H5Screate(H5S_SCALAR),
-                             .group_plan = group_plan(H5P_GROUP_CREATE),
+                             .group_plan = group_plan(H5P_GROUP_CREATE, false),
+                             .large_group_plan = group_plan(H5P_GROUP_CREATE, true),
                              .small_plan = bx_h5_dataset_plan(H5D_COMPACT),
                              .large_plan = bx_h5_dataset_plan(H5D_CONTIGUOUS),
                              .file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access)};
@@ -55,16 +58,18 @@ bool bx_h5_finish(bx_h5_writer *writer) {
     bx_h5_close(writer->scalar);
     bx_h5_close(writer->transfer);
     bx_h5_close(writer->group_plan);
+    bx_h5_close(writer->large_group_plan);
     bx_h5_close(writer->small_plan);
     bx_h5_close(writer->large_plan);
     *writer = (bx_h5_writer){0};
     return closed;
 }
 
-static hid_t enter_group(const bx_h5_writer *writer, hid_t parent, const char *name) {
+static hid_t enter_group(const bx_h5_writer *writer, hid_t parent, const char *name, int links) {
     if (writer->has_groups && H5Lexists(parent, name, H5P_DEFAULT) > 0)
         return H5Gopen2(parent, name, H5P_DEFAULT);
-    return H5Gcreate2(parent, name, H5P_DEFAULT, writer->group_plan, H5P_DEFAULT);
+    hid_t plan = links > MANY_LINKS ? writer->large_group_plan : writer->group_plan;
+    return H5Gcreate2(parent, name, H5P_DEFAULT, plan, H5P_DEFAULT);
 }
 
 bool bx_h5_make_parents(bx_h5_writer *writer, const char *path) {
@@ -75,7 +80,7 @@ bool bx_h5_make_parents(bx_h5_writer *writer, const char *path) {
         if (path[i] != '/')
             continue;
         part[i] = '\0';
-        hid_t group = enter_group(writer, writer->file, part);
+        hid_t group = enter_group(writer, writer->file, part, 0);
         part[i] = '/';
         made = group >= 0;
         bx_h5_close(group);
@@ -138,7 +143,7 @@ static bool write_children(const bx_h5_writer *writer, hid_t group, const bx_nod
     for (int i = 0; written && i < node->child_count; i++) {
         const bx_node *child = node->children[i];
         if (bx_tree_is_group(child)) {
-            hid_t inner = enter_group(writer, group, child->name);
+            hid_t inner = enter_group(writer, group, child->name, child->child_count);
             written = inner >= 0 && write_children(writer, inner, child);
             bx_h5_close(inner);
         } else if (child->attribute) {

@@ -29,6 +29,12 @@ typedef struct {
     int to, from;
 } bx_load;
 
+/* Instructions of one code, which end where the next batch begins. */
+typedef struct {
+    int code;
+    const bx_instruction *end;
+} bx_batch;
+
 typedef struct bx_lanes bx_lanes;
 
 struct bx_program {
@@ -48,6 +54,11 @@ struct bx_program {
     bx_load *loads;
     bx_instruction *instructions;
 
+    /* The same instructions in the order for one point. */
+    bx_instruction *batched;
+    bx_batch *batches;
+    int batch_count;
+
     bx_lanes *lanes;
     bx_arena arena;
 };
@@ -59,6 +70,9 @@ static inline bool bx_term_varies(const bx_term *term) {
 static inline double bx_next_power(double a, double b, double c) {
     return isnormal(c) ? c / a : bx_power(a, b);
 }
+
+/* Fills `batched` and `batches`, or fails the program's arena. */
+void bx_program_batch(bx_program *program);
 
 /* Brings the registers that depend on parameters alone up to date. */
 void bx_program_refresh(bx_program *program);

@@ -122,11 +122,14 @@ bx_program *bx_program_new(const bx_graph *graph, const bx_expr *formulas,
     program->loads = BX_NEW(arena, bx_load, terms);
     program->instructions = BX_NEW(arena, bx_instruction, terms);
     int *latest_powers = BX_NEW(arena, int, terms);
+    if (!arena->failed) {
+        translate(program, latest_powers);
+        bx_program_batch(program);
+    }
     if (arena->failed) {
         bx_program_free(program);
         return NULL;
     }
-    translate(program, latest_powers);
     return program;
 }
 

@@ -8,8 +8,6 @@
 /* Points in one turn of a loop: the widest vector, and less for blocks that are narrower. */
 enum { CHUNK = 8, SMALL_CHUNK = 4 };
 
-#define INLINE static inline __attribute__((always_inline))
-
 typedef struct {
     double *start[BX_AREAS];
     size_t stride[BX_AREAS];
@@ -36,8 +34,9 @@ typedef struct {
         to[i] = formula;                                                                           \
     break
 
-INLINE void apply(double *restrict to, double *restrict check, int code, const double *restrict a,
-                  const double *restrict b, const double *restrict c, size_t width, size_t chunk) {
+BX_INLINE void apply(double *restrict to, double *restrict check, int code,
+                     const double *restrict a, const double *restrict b, const double *restrict c,
+                     size_t width, size_t chunk) {
     switch (code) {
     case BX_CODE_COPY: EACH_LANE(to[i] = a[i]);
     case BX_CODE_CHECK: EACH_LANE(check[i] *= a[i] + b[i] + c[i]);
@@ -67,11 +66,11 @@ INLINE void apply(double *restrict to, double *restrict check, int code, const d
     }
 }
 
-INLINE double *address(const areas *in, bx_place place) {
+BX_INLINE double *address(const areas *in, bx_place place) {
     return in->start[place.area] + (size_t)place.item * in->stride[place.area];
 }
 
-INLINE void execute(const bx_lanes *lanes, const areas *in, size_t width, size_t chunk) {
+BX_INLINE void execute(const bx_lanes *lanes, const areas *in, size_t width, size_t chunk) {
     const bx_lane_instruction *step = lanes->instructions, *end = step + lanes->length;
     for (; step < end; step++)
         apply(address(in, step->to), lanes->check, step->code, address(in, step->a),

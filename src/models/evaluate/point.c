@@ -1,6 +1,8 @@
 /* The interpreter for one point. */
 #include "models/evaluate/code.h"
 
+#include "base/processor.h"
+
 void bx_program_refresh(bx_program *program) {
     double *r = program->registers;
     for (int k = 0; k < program->hoisted_count; k++) {
@@ -18,32 +20,43 @@ void bx_program_refresh(bx_program *program) {
     program->stale = 0;
 }
 
-static inline void execute(double *r, const bx_instruction *step, int length) {
-    for (const bx_instruction *end = step + length; step < end; step++) {
-        double a = r[step->a], b = r[step->b], product = a * b, result;
-        switch (step->code) {
-        case BX_OP_NEG: result = -a; break;
-        case BX_OP_ADD: result = a + b; break;
-        case BX_OP_SUB: result = a - b; break;
-        case BX_OP_MUL: result = product; break;
-        case BX_OP_DIV: result = a / b; break;
-        case BX_OP_EXP: result = exp(a); break;
-        case BX_OP_ABS: result = fabs(a); break;
-        case BX_OP_MIN: result = bx_op_choose(BX_OP_MIN, a, b, 0); break;
-        case BX_OP_MAX: result = bx_op_choose(BX_OP_MAX, a, b, 0); break;
-        case BX_OP_LESS: result = bx_op_choose(BX_OP_LESS, a, b, 0); break;
-        case BX_OP_LESS_EQUAL: result = bx_op_choose(BX_OP_LESS_EQUAL, a, b, 0); break;
-        case BX_OP_IF: result = bx_op_choose(BX_OP_IF, a, b, r[step->c]); break;
-        case BX_CODE_MUL_ADD: result = product + r[step->c]; break;
-        case BX_CODE_MUL_SUB: result = product - r[step->c]; break;
-        case BX_CODE_SUB_MUL: result = r[step->c] - product; break;
-        case BX_CODE_MUL_MUL: result = product * r[step->c]; break;
-        case BX_CODE_SUM_MUL: result = (a + b) * r[step->c]; break;
-        case BX_CODE_DIFFERENCE_MUL: result = (a - b) * r[step->c]; break;
-        case BX_CODE_NEXT_POWER: result = bx_next_power(a, b, r[step->c]); break;
-        default: result = bx_op_apply((bx_op)step->code, a, b, r[step->c]);
+/* The product is a statement of its own, as some compilers would contract it otherwise. */
+#define EACH_STEP(formula)                                                                         \
+    do {                                                                                           \
+        double a = r[step->a], b = r[step->b], c = r[step->c], product = a * b;                    \
+        (void)c, (void)product;                                                                    \
+        r[step->to] = formula;                                                                     \
+    } while (++step < batch->end);                                                                 \
+    break
+
+static void execute(const bx_program *program) {
+    double *r = program->registers;
+    const bx_instruction *step = program->batched;
+    const bx_batch *batch = program->batches, *end = batch + program->batch_count;
+    for (; batch < end; batch++) {
+        switch (batch->code) {
+        case BX_OP_NEG: EACH_STEP(-a);
+        case BX_OP_ADD: EACH_STEP(a + b);
+        case BX_OP_SUB: EACH_STEP(a - b);
+        case BX_OP_MUL: EACH_STEP(product);
+        case BX_OP_DIV: EACH_STEP(a / b);
+        case BX_OP_EXP: EACH_STEP(exp(a));
+        case BX_OP_LOG: EACH_STEP(log(a));
+        case BX_OP_ABS: EACH_STEP(fabs(a));
+        case BX_OP_MIN: EACH_STEP(bx_op_choose(BX_OP_MIN, a, b, 0));
+        case BX_OP_MAX: EACH_STEP(bx_op_choose(BX_OP_MAX, a, b, 0));
+        case BX_OP_LESS: EACH_STEP(bx_op_choose(BX_OP_LESS, a, b, 0));
+        case BX_OP_LESS_EQUAL: EACH_STEP(bx_op_choose(BX_OP_LESS_EQUAL, a, b, 0));
+        case BX_OP_IF: EACH_STEP(bx_op_choose(BX_OP_IF, a, b, c));
+        case BX_CODE_MUL_ADD: EACH_STEP(product + c);
+        case BX_CODE_MUL_SUB: EACH_STEP(product - c);
+        case BX_CODE_SUB_MUL: EACH_STEP(c - product);
+        case BX_CODE_MUL_MUL: EACH_STEP(product * c);
+        case BX_CODE_SUM_MUL: EACH_STEP((a + b) * c);
+        case BX_CODE_DIFFERENCE_MUL: EACH_STEP((a - b) * c);
+        case BX_CODE_NEXT_POWER: EACH_STEP(bx_next_power(a, b, c));
+        default: EACH_STEP(bx_op_apply((bx_op)batch->code, a, b, c));
         }
-        r[step->to] = result;
     }
 }
 
@@ -58,27 +71,27 @@ static void run_wide(double *const out[BX_PROGRAM_SECTIONS], bx_program *program
             out[section][k * stride + point] = bx_wide_value(program->wide[*root++]);
 }
 
-static inline __attribute__((always_inline)) void run(double *const out[BX_PROGRAM_SECTIONS],
-                                                      bx_program *program, double time,
-                                                      const double *inputs, size_t stride,
-                                                      size_t point) {
+BX_INLINE void run(double *const out[BX_PROGRAM_SECTIONS], bx_program *program, double time,
+                   const double *inputs, size_t stride, size_t point) {
     if (program->stale)
         bx_program_refresh(program);
     double *r = program->registers;
     r[program->time_register] = time;
-    for (int k = 0; k < program->load_count; k++)
-        r[program->loads[k].to] = inputs[program->loads[k].from * stride + point];
-    execute(r, program->instructions, program->length);
+    for (const bx_load *load = program->loads, *end = load + program->load_count; load < end;
+         load++)
+        r[load->to] = inputs[load->from * stride + point];
+    execute(program);
 
-    bool finite = true;
+    double sum = 0; /* of zeros, or NaN where a result is not finite */
     const int *root = program->walk.roots;
-    for (int section = 0; section < BX_PROGRAM_SECTIONS; section++) {
-        for (int k = 0; k < program->sizes[section]; k++) {
-            double value = out[section][k * stride + point] = r[*root++];
-            finite &= isfinite(value) != 0;
-        }
+    BX_UNROLLED for (int section = 0; section < BX_PROGRAM_SECTIONS; section++) {
+        double *to = out[section];
+        size_t size = (size_t)program->sizes[section];
+        for (size_t k = 0; k < size; k++)
+            sum += 0 * (to[k * stride + point] = r[root[k]]);
+        root += size;
     }
-    if (!finite)
+    if (isnan(sum))
         run_wide(out, program, time, inputs, stride, point);
 }
 

@@ -6,10 +6,6 @@
 /* The C library takes time in proportion to the order. */
 enum { MAX_BESSEL_ORDER = 10000 };
 
-int bx_op_arity(bx_op op) {
-    return op < BX_OP_NEG ? 0 : op < BX_OP_ADD ? 1 : op < BX_OP_IF ? 2 : 3;
-}
-
 bool bx_tie_takes_first(const bx_graph *graph, bx_expr min_or_max) {
     const bx_term *term = &graph->terms[min_or_max];
     bool first_moves = graph->terms[term->a].uses & BX_USES_STATE;
