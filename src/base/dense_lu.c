@@ -16,12 +16,6 @@ enum { DIRECT_ORDER = 64 };
         (b) = kept;                                                                                \
     } while (0)
 
-/* The smallest orders, at which most calls are made, get code of their own, unrolled. */
-#define FOR_ORDER(n, kernel, ...)                                                                  \
-    ((n) == 2   ? kernel(__VA_ARGS__, 2)                                                           \
-     : (n) == 3 ? kernel(__VA_ARGS__, 3)                                                           \
-     : (n) == 4 ? kernel(__VA_ARGS__, 4)                                                           \
-                : kernel(__VA_ARGS__, n))
 #define SHORT_LOOP _Pragma("GCC unroll 4")
 
 BX_INLINE bool has_pivots(const double *a, int n) {
@@ -55,7 +49,7 @@ BX_INLINE bool eliminate(double *a, int *pivots, int n) {
 
 bool bx_lu_factor(double *a, int *pivots, int n) {
     if (n <= DIRECT_ORDER)
-        return FOR_ORDER(n, eliminate, a, pivots);
+        return BX_FOR_SMALL_SIZES(n, eliminate, a, pivots);
     LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
     return has_pivots(a, n);
 }
@@ -94,7 +88,7 @@ void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool tra
     if (transposed)
         solve_transposed(b, lu, pivots, n);
     else
-        FOR_ORDER(n, solve, b, lu, pivots);
+        BX_FOR_SMALL_SIZES(n, solve, b, lu, pivots);
 }
 
 static void eliminate_complex(double complex *a, int *pivots, int n) {

@@ -13,3 +13,10 @@
 /* For a kernel that is written once and called with constant sizes, and before its short loops. */
 #define BX_INLINE static inline __attribute__((always_inline))
 #define BX_UNROLLED _Pragma("GCC unroll 8")
+
+/* Calls kernel(..., n), with a copy of its own for each of the commonest sizes. */
+#define BX_FOR_SMALL_SIZES(n, kernel, ...)                                                         \
+    ((n) == 2   ? kernel(__VA_ARGS__, 2)                                                           \
+     : (n) == 3 ? kernel(__VA_ARGS__, 3)                                                           \
+     : (n) == 4 ? kernel(__VA_ARGS__, 4)                                                           \
+                : kernel(__VA_ARGS__, n))

@@ -5,6 +5,7 @@
 #include "cycles/condensed.h"
 
 #include "base/dense.h"
+#include "base/processor.h"
 #include "cycles/vectors.h"
 
 static int panel_rows(int n) {
@@ -46,9 +47,9 @@ void bx_condensed_map(double *map, const bx_condensed *condensed, int n, int int
         BX_COPY(map + k * n, response_of(condensed, n, interval, k) + (BX_DEGREE - 1) * n, n);
 }
 
-static void find_responses(bx_condensed *condensed, const bx_collocation *c,
-                           const bx_blocks *blocks, int j) {
-    int n = c->n, order = blocks->order;
+BX_INLINE void find_responses(bx_condensed *condensed, const bx_collocation *c,
+ const bx_blocks *blocks, int j, int n) {
+    int order = n * BX_DEGREE;
     for (int k = 0; k < n + 2; k++) {
         double *response = response_of(condensed, n, j, k);
         if (k < n) {
@@ -64,8 +65,8 @@ static void find_responses(bx_condensed *condensed, const bx_collocation *c,
 }
 
 /* Interval j's own rows, and its share of the borders. x_0 has its own columns. */
-static void start_panel(bx_condensed *condensed, const bx_collocation *c, int j) {
-    int n = c->n, rows = panel_rows(n), order = n * BX_DEGREE;
+BX_INLINE void start_panel(bx_condensed *condensed, const bx_collocation *c, int j, int n) {
+    int rows = panel_rows(n), order = n * BX_DEGREE;
     double *panel = panel_of(condensed, n, j);
     BX_ZERO(panel, rows * (3 * n + 2));
     for (int k = 0; k < n + 2; k++) {
@@ -81,7 +82,7 @@ static void start_panel(bx_condensed *condensed, const bx_collocation *c, int j)
 }
 
 /* What is left of the panel before: its x_{j+1} is this one's x_j. */
-static void carry_over(double *panel, const double *before, int n) {
+BX_INLINE void carry_over(double *panel, const double *before, int n) {
     int rows = panel_rows(n);
     for (int k = n; k < 3 * n + 2; k++) {
         double *to = panel + (k < 2 * n ? k - n : k) * rows;
@@ -94,7 +95,7 @@ static void carry_over(double *panel, const double *before, int n) {
 }
 
 /* The borders' multipliers take the place of what they eliminate. */
-static bool eliminate(double *panel, double *taus, int n) {
+BX_INLINE bool eliminate(double *panel, double *taus, int n) {
     int rows = panel_rows(n);
     for (int k = 0; k < n; k++) {
         double *pivot = panel + k * rows;
@@ -113,12 +114,12 @@ static bool eliminate(double *panel, double *taus, int n) {
     return true;
 }
 
-bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,
-                         const bx_blocks *blocks) {
-    int n = collocation->n, rows = panel_rows(n), intervals = collocation->mesh->intervals;
+BX_INLINE bool factor(bx_condensed *condensed, const bx_collocation *collocation,
+ const bx_blocks *blocks, int n) {
+    int rows = panel_rows(n), intervals = collocation->mesh->intervals;
     for (int j = 0; j < intervals; j++) {
-        find_responses(condensed, collocation, blocks, j);
-        start_panel(condensed, collocation, j);
+        find_responses(condensed, collocation, blocks, j, n);
+        start_panel(condensed, collocation, j, n);
         if (j == 0)
             continue;
         carry_over(panel_of(condensed, n, j), panel_of(condensed, n, j - 1), n);
@@ -139,9 +140,9 @@ bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocat
 
 /* Takes the right-hand side through the panels. Run j - 1 of `sides` ends up as the top of panel j,
  * and the last run, with the two values after it, as the side of the closing system. */
-static void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
-                   const bx_blocks *blocks) {
-    int n = c->n, order = blocks->order, rows = panel_rows(n), intervals = c->mesh->intervals;
+BX_INLINE void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
+ const bx_blocks *blocks, int n) {
+    int order = n * BX_DEGREE, rows = panel_rows(n), intervals = c->mesh->intervals;
     double phase = b[intervals * order], tie = b[intervals * order + 1];
     for (int j = 0; j < intervals; j++) {
         double *own = b + j * order, *side = condensed->sides + j * n;
@@ -162,11 +163,11 @@ static void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
     condensed->sides[intervals * n + 1] = tie;
 }
 
-void bx_condensed_solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
-                        const bx_blocks *blocks) {
-    int n = collocation->n, order = blocks->order, rows = panel_rows(n);
+BX_INLINE void solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
+ const bx_blocks *blocks, int n) {
+    int order = n * BX_DEGREE, rows = panel_rows(n);
     int intervals = collocation->mesh->intervals;
-    reduce(condensed, b, collocation, blocks);
+    reduce(condensed, b, collocation, blocks, n);
     double *closing = condensed->sides + (intervals - 1) * n; /* x_0 and q */
     bx_lu_solve(closing, condensed->last, condensed->pivots, n + 2, false);
     for (int j = intervals - 1; j >= 0; j--) {
@@ -185,4 +186,14 @@ void bx_condensed_solve(double *b, bx_condensed *condensed, const bx_collocation
         BX_COPY(own + order - n, end, n);
     }
     BX_COPY(b + intervals * order, closing + n, 2);
+}
+
+bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,
+                         const bx_blocks *blocks) {
+    return BX_FOR_SMALL_SIZES(collocation->n, factor, condensed, collocation, blocks);
+}
+
+void bx_condensed_solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
+                        const bx_blocks *blocks) {
+    BX_FOR_SMALL_SIZES(collocation->n, solve, b, condensed, collocation, blocks);
 }
