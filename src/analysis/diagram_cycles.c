@@ -116,9 +116,23 @@ static double place_value(const bx_diagram *diagram, int place) {
     return diagram->low[0] + (diagram->high[0] - diagram->low[0]) * (place + 0.5) / PLACES;
 }
 
+/* Whether stable cycles were heading for the value when a limit stopped them at that end. */
+static bool was_heading_for(const bx_diagram *diagram, const bx_branch *branch, int end,
+                            double value) {
+    if (branch->size < 2 || !branch->ends[end] || !strstr(branch->ends[end], "limit"))
+        return false;
+    bx_row last = bx_diagram_row(diagram, branch, end ? branch->size - 1 : 0);
+    bx_row before = bx_diagram_row(diagram, branch, end ? branch->size - 2 : 1);
+    return branch->kind == BX_CYCLE && *last.unstable == 0 &&
+           (value - *last.parameters) * (*last.parameters - *before.parameters) > 0;
+}
+
 static bool has_attractor(const bx_diagram *diagram, double value) {
     for (int b = 0; b < diagram->branch_count; b++) {
         const bx_branch *branch = &diagram->branches[b];
+        if (was_heading_for(diagram, branch, 0, value) ||
+            was_heading_for(diagram, branch, 1, value))
+            return true;
         for (int r = 0; (r = bx_branch_row_across(diagram, branch, value, r + 1)) > 0;)
             if (*bx_diagram_row(diagram, branch, r - 1).unstable == 0 &&
                 *bx_diagram_row(diagram, branch, r).unstable == 0)

@@ -58,6 +58,7 @@ static bool reserve(bx_collocation *c, int needed) {
     bx_arena *arena = &c->arena;
     size_t nodes = needed + needed / 2, n = c->n, items = (c->lag_count + 1) * n;
     c->is_read = BX_NEW(arena, bool, items);
+    c->dormant = BX_NEW(arena, bool, n);
     c->low = BX_NEW(arena, double, n);
     c->high = BX_NEW(arena, double, n);
     c->phase = BX_NEW(arena, double, n *nodes);

@@ -43,7 +43,8 @@ typedef struct {
     double *f, *fp;      /* in the user's units */
     double *entries;     /* T times the Jacobian's, scaled */
     bx_lookback *lookbacks;
-    int earliest; /* the first interval that any node looks back to, or 0 */
+    bool *dormant; /* for each variable: it is 0 throughout; see face.h */
+    int earliest;  /* the first interval that any node looks back to, or 0 */
     /* The derivatives in log T, in the scaled parameter and in the drift, as vectors. */
     double *columns[3];
 

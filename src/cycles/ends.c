@@ -14,6 +14,8 @@ static const double LINGERING = 0.02;
 /* Without a limit from the user, the period may grow so many times if the cycle lingers, and so
  * many times in any case. */
 static const double LONG_PERIOD = 1e3, ENDLESS_PERIOD = 1e6;
+/* And only so many times outside the domain, where the rates often have poles that it runs into. */
+static const double OUTSIDE_PERIOD = 15;
 /* Cycles are unbounded once they have grown so many times while the parameter converged; or so
  * many. */
 static const double GREAT_GROWTH = 1e6, UNBOUNDED_GROWTH = 1e14;
@@ -257,6 +259,17 @@ static void check_period(bx_follower *follower) {
         follower->end = name_limit(follower, false);
     if (!follower->end && row->period > ENDLESS_PERIOD * shortest)
         follower->end = "period limit";
+    double beyond = here->slope > 0 ? INFINITY : -INFINITY;
+    if (!follower->end && row->period > OUTSIDE_PERIOD * shortest &&
+        !bx_row_in_domain(row, follower->diagram->model, row->min) &&
+        !bx_follower_wants_between(follower, row->parameter, beyond)) {
+        follower->end = "period limit";
+        bx_messages_add(&follower->diagram->warnings,
+                        "the cycles of branch %d are outside the domain, and stop at %s = %.4g, "
+                        "where their period has grown %.0f-fold; --max-period follows them further",
+                        follower->branch, bx_follower_name(follower), row->parameter,
+                        row->period / shortest);
+    }
 }
 
 /* A variable that dies out along the branch takes it to a cycle on the face where that is 0. Steps

@@ -173,7 +173,10 @@ static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *
     if (depth >= MAX_DEPTH && (c.plus || c.minus))
         return pass_sliver(follower, a, b, c);
     bx_watch w = {follower, c.turn ? -1 : c.least, *a};
-    bool located = bx_locate(&w, a, b, touches || (c.plus && !c.turn && !c.flat));
+    /* Within a face, the equations do not see the branch that leaves it. */
+    const bx_collocation *collocation = &follower->walker.solver.collocation;
+    bool on_face = memchr(collocation->dormant, true, collocation->n);
+    bool located = bx_locate(&w, a, b, touches || (c.plus && !c.turn && !c.flat && !on_face));
     verdict v;
     if (located && identify(&v, &w, c, a))
         return pass_point(follower, a, b, &w.sample, v, c);

@@ -99,10 +99,25 @@ static void keep_leading(bx_multipliers *multipliers, bx_polar *values, int coun
         multipliers->error = INFINITY;
 }
 
+/* The first variable that moves goes first, so that no reflection mixes in those that do not. */
+static int first_moving(const bx_collocation *c) {
+    int i = 0;
+    while (i + 1 < c->n && c->dormant[i])
+        i++;
+    return i;
+}
+
+static void swap(double *a, double *b) {
+    double kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
 /* The reflection that takes the velocity at a node to the first axis. */
 static double flow_reflector(double *w, const bx_collocation *c, int node) {
     for (int i = 0; i < c->n; i++)
         w[i] = bx_collocation_velocity(c, node, i);
+    swap(w, w + first_moving(c));
     return bx_reflector(w, c->n);
 }
 
@@ -140,6 +155,7 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
         return false;
     double *map = memory->data, *before = map + n * n, *after = before + n, *factors = after + n;
     double tau_after = flow_reflector(after, collocation, collocation->nodes - 1);
+    int lead = first_moving(collocation);
     multipliers->trivial = 1;
     multipliers->surely_unstable = 0;
     for (int j = 0; j < intervals; j++) {
@@ -147,6 +163,10 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
         BX_COPY(before, after, n);
         tau_after = flow_reflector(after, collocation, (j + 1) * BX_DEGREE - 1);
         bx_condensed_map(map, condensed, n, j);
+        for (int k = 0; lead > 0 && k < n; k++)
+            swap(map + k, map + lead * n + k);
+        for (int k = 0; lead > 0 && k < n; k++)
+            swap(map + k * n, map + k * n + lead);
         for (int k = 0; k < n; k++)
             bx_reflect(map + k * n, 1, after, tau_after, n);
         for (int k = 0; k < n; k++)

@@ -7,7 +7,7 @@ enum { MAX_ROWS = 3000 };
 /* A step that is under way at the limit of work may take at least this much more. */
 static const double STEP_WORK = 1e9;
 /* Outside the domain, a branch may take so many times the work that it took inside. */
-static const double OUTSIDE_WORK = 20;
+static const double OUTSIDE_WORK = 10;
 /* A doubling of cycles that are stable over less than this part of the range counts as so many
  * more. */
 static const double FAINT = 1e-5;
@@ -125,7 +125,7 @@ static bool take_step(bx_follower *follower) {
 void bx_follower_stop_short(bx_follower *follower, const char *end, const char *cause) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
     bool inside = bx_row_in_domain(row, follower->diagram->model, row->min);
-    follower->end = end;
+    follower->end = inside ? end : "domain";
     follower->diagram->incomplete |= inside;
     bx_messages_add(&follower->diagram->warnings,
                     "the cycles of branch %d are not followed beyond %s = %.8g (period %.6g): %s",

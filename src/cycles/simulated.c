@@ -14,6 +14,8 @@ enum { SIMPLE_LAP = 2 };
 /* A return this close, relative to the amplitude, ends the simulation; one that is this rough is
  * still worth a try. */
 static const double CLOSE_RETURN = 1e-3, ROUGH_RETURN = 0.03;
+/* A variable is small when below this part of the highest that it has been. */
+static const double DYING = 0.1;
 /* An oscillation of less than this part of the variable's value is dying away. */
 static const double FAINT = 1e-4;
 /* The run may last so many times the fastest time scale at its start, and so many lags. */
@@ -94,6 +96,21 @@ static bool on_step(void *user, double from, double to, bool corner) {
            w->step_count < STEP_VALUES / w->n;
 }
 
+/* A variable that is small, and still falls from one period to the next, is dying out. */
+static void drop_dying(bx_orbit *guess, watcher *w, const bx_coordinates *coordinates, double start,
+                       double period) {
+    bx_simulator_sample(w->x, w->simulator, start, 0);
+    bx_simulator_sample(w->y, w->simulator, start + period, 0);
+    for (int i = 0, count = bx_orbit_period_index(guess); i < guess->n; i++) {
+        int user = coordinates->user[i];
+        bool dying = fabs(w->y[user]) <= (1 - CLOSE_RETURN) * fabs(w->x[user]);
+        for (int k = i; dying && k < count; k += guess->n)
+            dying = fabs(guess->u[k]) < DYING * fabs(w->high[user]);
+        for (int k = i; dying && k < count; k += guess->n)
+            guess->u[k] = 0;
+    }
+}
+
 /* The solver's own steps show where the cycle needs a fine mesh. */
 static bool make_guess(bx_orbit *guess, watcher *w, const bx_coordinates *coordinates, double start,
                        double period) {
@@ -115,6 +132,7 @@ static bool make_guess(bx_orbit *guess, watcher *w, const bx_coordinates *coordi
             guess->u[node * guess->n + i] = w->x[coordinates->user[i]];
     }
     guess->u[bx_orbit_period_index(guess)] = log(period);
+    drop_dying(guess, w, coordinates, start, period);
     return true;
 }
 
@@ -172,10 +190,8 @@ static bx_status watch(watcher *w, bx_follower *follower, double parameter, cons
     else
         bx_system_initial(w->x, system);
     w->x[w->n] = parameter;
-    for (int i = 0; i < w->n; i++) {
-        w->low[i] = INFINITY;
-        w->high[i] = -INFINITY;
-    }
+    BX_COPY(w->low, w->x, w->n);
+    BX_COPY(w->high, w->x, w->n);
     const bx_progress *progress = follower->walker.progress;
     bx_progress silent = progress ? *progress : (bx_progress){0};
     silent.report = NULL;

@@ -2,6 +2,7 @@
 
 #include <float.h>
 
+#include "cycles/face.h"
 #include "cycles/vectors.h"
 
 /* Beyond this, the dense maps between the ends of intervals cost more than marching. */
@@ -28,6 +29,7 @@ void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_direct_clear(&solver->direct);
     bx_floquet_clear(&solver->floquet);
     bx_scratch_clear(&solver->memory);
+    bx_scratch_clear(&solver->unmasked);
     *solver = (bx_cycle_solver){.work = solver->work, .growth = solver->growth};
 }
 
@@ -54,11 +56,6 @@ static void apply_units(double *out, const double *v, const bx_collocation *c) {
 
 static bool reserve(bx_cycle_solver *solver) {
     const bx_collocation *c = &solver->collocation;
-    int length = bx_orbit_length(c->mesh);
-    if (!BX_RESERVE(solver->memory.data, solver->memory.capacity, 2 * length))
-        return false;
-    solver->border = solver->memory.data;
-    solver->response = solver->border + length;
     solver->is_direct =
         c->lag_count > 0 && c->n <= LARGEST_CONDENSED && !(solver->growth <= MAX_GROWTH);
     return bx_blocks_reserve(&solver->blocks, c) &&
@@ -67,17 +64,12 @@ static bool reserve(bx_cycle_solver *solver) {
                             : bx_monodromy_prepare(&solver->monodromy, c, &solver->blocks));
 }
 
-bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
-                               const double *border) {
-    bx_collocation *c = &solver->collocation;
-    solver->work += ENTRY_COST * c->nodes * (c->pattern->count + c->n);
-    if (!bx_collocation_linearise(f, c, u))
-        return false;
+static bool factor(bx_cycle_solver *solver) {
+    const bx_collocation *c = &solver->collocation;
     if (!reserve(solver)) {
         solver->out_of_memory = true;
         return false;
     }
-    apply_units(solver->border, border, c);
     solver->has_response = false;
     solver->work += c->mesh->intervals * solver->blocks.factor_cost;
     if (!bx_blocks_factor(&solver->blocks, c))
@@ -90,6 +82,33 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
         return true;
     count_solves(solver, c->n + 2);
     return bx_condensed_factor(&solver->condensed, c, &solver->blocks);
+}
+
+bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
+                               const double *border) {
+    bx_collocation *c = &solver->collocation;
+    int length = bx_orbit_length(c->mesh);
+    solver->work += ENTRY_COST * c->nodes * (c->pattern->count + c->n);
+    solver->masked = false;
+    if (!bx_collocation_linearise(f, c, u))
+        return false;
+    if (!BX_RESERVE(solver->memory.data, solver->memory.capacity, 2 * length) ||
+        !bx_face_mask(&solver->masked, c, &solver->unmasked)) {
+        solver->out_of_memory = true;
+        return false;
+    }
+    solver->border = solver->memory.data;
+    solver->response = solver->border + length;
+    apply_units(solver->border, border, c);
+    return factor(solver);
+}
+
+void bx_cycle_solver_unmask(bx_cycle_solver *solver) {
+    if (!solver->masked)
+        return;
+    solver->masked = false;
+    bx_face_unmask(&solver->collocation, &solver->unmasked);
+    factor(solver); /* the multipliers need the blocks alone, even if the whole is singular */
 }
 
 bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *u) {
@@ -135,11 +154,14 @@ void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
     if (!solver->has_response || (last != 0 && !is_condensed(c)))
         find_response(solver, tolerance);
     b[m - 1] = 0;
+
     if (bx_inner(b, b, m) != 0)
         solve_at_fixed_drift(solver, b, tolerance);
     double drift =
         (last - bx_inner(solver->border, b, m)) / bx_inner(solver->border, solver->response, m);
     bx_add_multiple(b, drift, solver->response, m);
+    if (solver->masked)
+        bx_face_project(b, c);
     apply_units(b, b, c);
 }
 
@@ -147,6 +169,11 @@ void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *s
     const bx_collocation *c = &solver->collocation;
     solver->monodromy.marches = 0;
     solver->floquet.work = 0;
+    bx_cycle_solver_unmask(solver);
+    if (solver->out_of_memory) {
+        *multipliers = (bx_multipliers){.error = INFINITY};
+        return;
+    }
     if (is_condensed(c)
             ? !bx_floquet_of_maps(multipliers, &solver->floquet, c, &solver->condensed)
             : !bx_floquet_of_monodromy(multipliers, &solver->floquet, &solver->monodromy)) {

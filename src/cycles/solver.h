@@ -20,6 +20,8 @@ typedef struct {
     double *border, *response;
     bool has_response;
     bx_scratch memory;
+    bool masked; /* the factors are of the equations within a face */
+    bx_scratch unmasked;
     bool out_of_memory;
     double work; /* an estimate of the multiplications so far, the same on every machine */
 } bx_cycle_solver;
@@ -32,6 +34,9 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
                                const double *border);
 bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *u);
 void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b);
+
+/* Makes the linearisation and its factors those of all variables, on a face or off it. */
+void bx_cycle_solver_unmask(bx_cycle_solver *solver);
 
 /* Where it was last linearised. */
 void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *solver);

@@ -16,6 +16,8 @@ static const double ASIDE = 0.02;
 /* A cycle leaves the domain at once if a variable is negative over this part of its amplitude. */
 static const double OUTSIDE = 0.2;
 static const double ROUNDING = 1e-12, DETUNING = 1e-3;
+/* Below this part of its peak, a null vector is rounding. */
+static const double LOST = 1e-6;
 /* Two branches from one multiple point are images of each other if their laws agree to this. */
 static const double SAME_LAW = 0.02;
 /* A cycle is on a branch if it lies between two of its rows, to this part of its size. */
@@ -104,7 +106,8 @@ static bool guess_sinusoid(bx_follower *follower, const double complex *mode, do
     for (int node = 0; node < bx_orbit_nodes(guess); node++) {
         double complex turn = amplitude * cexp(2 * M_PI * I * bx_orbit_time(guess, node));
         for (int i = 0, k = node * n; i < n; i++, k++) {
-            guess->tangent[k] = creal(mode[user[i]] * turn);
+            bool rests = seed->mean[user[i]] == 0 && cabs(mode[user[i]]) <= ROUNDING;
+            guess->tangent[k] = rests ? 0 : creal(mode[user[i]] * turn);
             guess->u[k] = seed->mean[user[i]] + guess->tangent[k];
         }
     }
@@ -213,6 +216,30 @@ static bx_start start_at_hopf(bx_follower *follower, int way) {
     return judge_first_cycle(follower);
 }
 
+/* Turns the tangent of a branch point to one side. An invader's troughs may be lost in rounding, so
+ * they are lifted, to be found again in logarithms. False if that side is outside the domain. */
+static bool face_side(const bx_follower *follower, bx_orbit *point, int side) {
+    const bx_coordinates *coordinates = &follower->walker.coordinates;
+    int n = point->n, count = bx_orbit_period_index(point);
+    for (int k = 0; k < bx_orbit_length(point); k++)
+        point->tangent[k] *= side;
+    for (int i = 0; i < n; i++) {
+        double low = 0, high = 0;
+        bool absent = true;
+        for (int k = i; k < count; k += n) {
+            absent &= point->u[k] == 0;
+            low = fmin(low, point->tangent[k]);
+            high = fmax(high, point->tangent[k]);
+        }
+        if (absent && high < -LOST * low &&
+            coordinates->fixed->variables[coordinates->user[i]].nonnegative)
+            return false;
+        for (int k = i; absent && -low < LOST * high && k < count; k += n)
+            point->tangent[k] = fmax(point->tangent[k], LOST * high);
+    }
+    return true;
+}
+
 /* The two sides of a doubling are one branch, shifted by half its period. */
 static bx_start start_aside(bx_follower *follower, int way) {
     bx_walker *walker = &follower->walker;
@@ -229,16 +256,16 @@ static bx_start start_aside(bx_follower *follower, int way) {
     if (!bx_walker_turn_aside(walker, point) ||
         !bx_record_add(&follower->record, walker, point, NULL))
         return BX_NOT_FOUND;
+    if (!face_side(follower, point, way == 0 ? 1 : -1))
+        return BX_NOT_WANTED;
     double distance = ASIDE;
     for (int k = 0; k < MAX_TRIES / 2 && walker->status == BX_OK; k++, distance /= NEARER) {
         if (!bx_orbit_copy(guess, point, point->u, point->tangent)) {
             walker->status = BX_NO_MEMORY;
             break;
         }
-        for (int i = 0; i < bx_orbit_length(guess); i++) {
-            guess->tangent[i] *= way == 0 ? 1 : -1;
+        for (int i = 0; i < bx_orbit_length(guess); i++)
             guess->u[i] += distance * guess->tangent[i];
-        }
         if (!bx_walker_start(walker, guess, distance))
             continue;
         double offset = walker->here.parameter - seed->parameter;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/random.h"
+#include "base/vector.h"
 #include "continuation/hermite.h"
 #include "cycles/drift.h"
 #include "cycles/pace.h"
@@ -42,6 +43,8 @@ static const double PARAMETER_NOISE = 1e-7;
 static const double WILD_PERIOD = 3;
 /* A cycle that comes back this closely part way round is a shorter one, gone round again. */
 static const double REPEATS = 1e-4;
+/* A solve that grows its right-hand side so much has met a null vector. */
+static const double SINGULAR_GROWTH = 1e5;
 enum { MAX_ADAPTATIONS = 8, MAX_RETAKES = 3 };
 /* Intervals spent on the multipliers alone, for a model of up to three variables. */
 enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
@@ -133,6 +136,7 @@ static void sample_and_heed(bx_sample *sample, bx_walker *walker, const bx_place
 }
 
 static bool survey(bx_walker *walker, const double *u) {
+    bx_cycle_solver_unmask(&walker->solver);
     return allocated(walker, bx_mesh_survey(&walker->survey, &walker->solver.collocation, u));
 }
 
@@ -380,23 +384,31 @@ bool bx_walker_advance(bx_walker *walker) {
 }
 
 /* One step of inverse iteration is enough, the matrix being singular to the accuracy of the point.
- */
+ * Returns the scaled length that it grows to. */
+static double find_null_vector(bx_walker *walker, bx_orbit *orbit) {
+    const bx_collocation *c = &walker->solver.collocation;
+    int m = walker->tracer.m;
+    bx_random random = {1};
+    for (int k = 0; k < m; k++)
+        orbit->tangent[k] = k < c->nodes * c->n ? bx_random_uniform(&random, -1, 1) : 0;
+    solve(walker, orbit->tangent);
+    return bx_scaled_length(orbit->tangent, walker->tracer.scale, m);
+}
+
 bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
     bx_tracer *tracer = &walker->tracer;
     if (!load(walker, orbit) || !resume(walker, false, FINE_PART) ||
-        !allocated(walker, bx_orbit_copy(orbit, &walker->orbit, walker->orbit.u, tracer->border)))
+        !allocated(walker, bx_orbit_copy(orbit, &walker->orbit, walker->orbit.u, tracer->border)) ||
+        !linearise(walker, orbit->tangent, orbit->u, tracer->border, NULL))
         return false;
-    int m = tracer->m;
-    double *null = orbit->tangent, *zero = orbit->bend;
-    if (!linearise(walker, null, orbit->u, tracer->border, NULL))
-        return false;
-    bx_random random = {1};
-    for (int k = 0; k < m; k++)
-        null[k] = k < m - 3 ? bx_random_uniform(&random, -1, 1) : 0;
-    solve(walker, null);
-    double length = bx_tracer_distance(tracer, null, zero);
-    for (int k = 0; k < m; k++)
-        null[k] /= length;
+    /* A cycle on a face may branch within it, or off it. */
+    bool on_face = walker->solver.masked;
+    double length = find_null_vector(walker, orbit);
+    if (on_face && length < SINGULAR_GROWTH) {
+        bx_cycle_solver_unmask(&walker->solver);
+        length = find_null_vector(walker, orbit);
+    }
+    bx_multiply(orbit->tangent, 1 / length, tracer->m);
     return length > 0 && isfinite(length);
 }
 

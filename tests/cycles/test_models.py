@@ -28,6 +28,14 @@ R1'=0.5*I-w*R1
 R[2..6]'=w*(R[j-1]-R[j])
 init S=0.99, I=0.01
 """
+STRAINS = """#: infected I J
+#: nonnegative all
+par b=1
+S'=0.0961*S*(1-S)-b*S*I/(1+4.52*S)-2.22*S*J/(1+1.97*S)
+I'=b*S*I/(1+7.89*S)-0.218*I
+J'=1.99*S*J/(1+0.512*S)-0.376*J
+init S=0.5,I=0.1,J=0.1
+"""
 CAPPED = ("#: nonnegative all\npar b=0.04\nS'=0.5*S*(1-S/100)-b*S*I\n"
           "I'=b*S*I-0.2*I-0.2*min(I,3)\ninit S=50, I=10\n")
 
@@ -120,9 +128,21 @@ def test_a_total_is_kept(diagram):
 
 
 def test_going_negative_is_followed_and_told(diagram):
-    d = diagram("kaddar", "tau=0:4")
-    assert d.cycles[0].min["S"][-1] < -1
-    assert re.search(r"S goes negative.*tau = 3\.22", d.warnings[0])
+    d = diagram("kaddar", "tau=0:10")
+    [branch] = d.cycles
+    assert branch.ends[1] == "period limit" and branch.p[-1] > 6 and branch.min["S"][-1] < -1
+    assert re.search(r"S goes negative.*tau = 3\.22", " ".join(d.warnings))
+
+
+def test_two_strains_take_over_from_each_other(diagram):
+    """Each cycles alone on its own face, and both together between the two invasions."""
+    d = diagram(STRAINS, "b=0.2:6")
+    assert d.bifurcations()[0] == ["BPC", "BPC"]
+    [both] = [b for b in d.cycles if b.ends == ["branch point"] * 2]
+    assert sorted(both.p[[0, -1]]) == approx(d.bifurcations()[1], rel=1e-6)
+    assert both.min["I"][1:-1].min() > 0 and both.min["J"][1:-1].min() > 0
+    alone = [(b.max["I"].max() == 0, b.max["J"].max() == 0) for b in d.cycles if b is not both]
+    assert sorted(alone) == [(False, True), (True, False)]
 
 
 def test_hopf_points_on_the_edge_start_nothing(diagram):
