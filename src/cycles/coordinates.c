@@ -8,6 +8,9 @@
 /* A variable is logged when its trough is below the first part of its peak, until it is above the
  * second. */
 static const double DEEP = 0.02, SHALLOW = 0.1;
+/* A trough within this part of the peak from 0 is lost in the error of a guess. It is lifted, for
+ * Newton's method to find in the logarithm. */
+static const double LOST = 1e-6;
 
 bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed, int parameter,
                               bx_error *error) {
@@ -108,13 +111,22 @@ bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit) {
     bool sampled = false;
     for (int i = 0; i < c->n; i++) {
         bool was = orbit->logged[i];
+        double least = LOST * c->high[i];
+        bool is_lost = !was && c->high[i] > 0 && c->low[i] <= 0 && c->low[i] > -least &&
+                       (c->low[i] == 0 || c->plain->variables[i].nonnegative);
         bool wanted = was ? c->low[i] - c->high[i] < log(SHALLOW)
-                          : c->low[i] > 0 && c->low[i] < DEEP * c->high[i];
+                          : is_lost || (c->low[i] > 0 && c->low[i] < DEEP * c->high[i]);
         if (wanted) {
             if (!sampled && !sample(c, orbit))
                 return BX_NO_MEMORY;
             sampled = true;
             wanted = !is_drained(c, orbit->intervals, i, was ? bx_orbit_period(orbit) : INFINITY);
+        }
+        for (int k = i; wanted && is_lost && k < bx_orbit_period_index(orbit); k += c->n) {
+            if (orbit->u[k] < least) {
+                orbit->u[k] = least;
+                orbit->tangent[k] = orbit->bend[k] = 0;
+            }
         }
         bx_orbit_set_logged(orbit, i, wanted);
     }
