@@ -287,9 +287,10 @@ static void check_extinction(bx_follower *follower) {
         for (int r = 0; r < follower->record.count; r++)
             largest = fmax(largest, magnitude(&follower->record.rows[r], i));
         follower->vanished[i] = now < sqrt(VANISHED_VARIABLE) * largest;
-        any |= now < VANISHED_VARIABLE * largest && 0.01 < fall && fall < 1;
+        any |= now < VANISHED_VARIABLE * largest &&
+               magnitude(before, i) < sqrt(VANISHED_VARIABLE) * largest && (fall < 1 || now == 0);
     }
-    if (any) {
+    if (any && follower->was_clear) {
         follower->end = "branch point";
         bx_points_meet_face(follower, follower->vanished);
     }

@@ -110,6 +110,23 @@ static void survey_interval(bx_survey *survey, const bx_collocation *c, const do
                                                      : perron_root(c, middle, NULL, work));
 }
 
+/* Whether an absent variable can invade is the balance of its growth and its decay. */
+static void heed_invaders(bx_survey *survey, const bx_collocation *c) {
+    for (int e = 0; e < c->pattern->count; e++) {
+        const double *rate = c->entries + e * c->nodes;
+        bool grows = false;
+        if (!c->dormant[c->pattern->row[e]] || c->pattern->row[e] != c->pattern->column[e])
+            continue;
+        for (int node = 0; node < c->nodes; node++)
+            grows |= rate[node] > 0;
+        for (int node = 0; grows && node < c->nodes; node++) {
+            int j = node / BX_DEGREE;
+            survey->growth[j] =
+                bx_larger(survey->growth[j], bx_orbit_width(c->mesh, j) * fabs(rate[node]));
+        }
+    }
+}
+
 static int choose_start(const bx_collocation *c) {
     double fastest = 0, at_start = 0;
     int best = 0;
@@ -141,6 +158,7 @@ bool bx_mesh_survey(bx_survey *survey, const bx_collocation *collocation, const 
         survey_interval(survey, collocation, u, j, survey->pieces + count);
         survey->worst = bx_larger(survey->worst, survey->error[j]);
     }
+    heed_invaders(survey, collocation);
     survey->start = choose_start(collocation);
     return true;
 }

@@ -103,9 +103,9 @@ static void drop_dying(bx_orbit *guess, watcher *w, const bx_coordinates *coordi
     bx_simulator_sample(w->y, w->simulator, start + period, 0);
     for (int i = 0, count = bx_orbit_period_index(guess); i < guess->n; i++) {
         int user = coordinates->user[i];
-        bool dying = fabs(w->y[user]) <= (1 - CLOSE_RETURN) * fabs(w->x[user]);
+        bool falls = fabs(w->y[user]) <= (1 - CLOSE_RETURN) * fabs(w->x[user]), dying = true;
         for (int k = i; dying && k < count; k += guess->n)
-            dying = fabs(guess->u[k]) < DYING * fabs(w->high[user]);
+            dying = fabs(guess->u[k]) < (falls ? DYING : TOLERANCE) * fabs(w->high[user]);
         for (int k = i; dying && k < count; k += guess->n)
             guess->u[k] = 0;
     }

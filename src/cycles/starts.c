@@ -18,6 +18,7 @@ static const double OUTSIDE = 0.2;
 static const double ROUNDING = 1e-12, DETUNING = 1e-3;
 /* Below this part of its peak, a null vector is rounding. */
 static const double LOST = 1e-6;
+static const double WILD_MULTIPLIER = 30; /* as a log modulus */
 /* Two branches from one multiple point are images of each other if their laws agree to this. */
 static const double SAME_LAW = 0.02;
 /* A cycle is on a branch if it lies between two of its rows, to this part of its size. */
@@ -313,6 +314,39 @@ static bool is_new(bx_follower *follower) {
     return true;
 }
 
+/* Newton's method takes a variable that was dying out to rounding, where it must be exactly 0.
+ * Clears those in the seed, and returns whether there were any. */
+static bool clear_collapsed(bx_orbit *seed, const bx_orbit *found) {
+    bool any = false;
+    for (int i = 0, n = seed->n; i < n; i++) {
+        double before = 0, after = 0;
+        for (int k = i; !seed->logged[i] && k < bx_orbit_period_index(seed); k += n)
+            before = fmax(before, fabs(seed->u[k]));
+        for (int k = i; k < bx_orbit_period_index(found); k += n)
+            after = fmax(after, found->logged[i] ? exp(found->u[k]) : fabs(found->u[k]));
+        for (int k = i; after < LOST * before && k < bx_orbit_period_index(seed); k += n)
+            seed->u[k] = 0;
+        any |= after < LOST * before;
+    }
+    return any;
+}
+
+/* Whether Newton's method has found a cycle that the guess cannot have been near: one that no
+ * trajectory would stay by, or one outside the domain when the guess was inside. */
+static bool has_strayed(const bx_follower *follower, const bx_orbit *guess) {
+    const bx_coordinates *coordinates = &follower->walker.coordinates;
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    if (bx_multipliers_log_modulus(&follower->walker.here.multipliers, 0) > WILD_MULTIPLIER)
+        return true;
+    for (int k = 0; k < bx_orbit_period_index(guess); k++) {
+        int i = coordinates->user[k % guess->n];
+        if (coordinates->fixed->variables[i].nonnegative && !guess->logged[k % guess->n] &&
+            guess->u[k] < -ON_BRANCH * row->spread[i])
+            return false;
+    }
+    return !bx_row_in_domain(row, coordinates->fixed, row->min);
+}
+
 /* Way 0 is towards lower values, and way -1 back up from the same cycle. */
 static bx_start start_at_orbit(bx_follower *follower, int way) {
     bx_orbit *guess = &follower->guess;
@@ -326,7 +360,11 @@ static bx_start start_at_orbit(bx_follower *follower, int way) {
     BX_ZERO(guess->tangent, bx_orbit_length(guess));
     guess->u[bx_orbit_parameter_index(guess)] = seed->parameter;
     guess->tangent[bx_orbit_parameter_index(guess)] = way == 0 ? -1 : 1;
-    if (!bx_walker_start(&follower->walker, guess, 2 * ASIDE) || !add_here(follower))
+    if (!bx_walker_start(&follower->walker, guess, 2 * ASIDE))
+        return BX_NOT_FOUND;
+    if (clear_collapsed(&seed->orbit, &follower->walker.orbit))
+        return start_at_orbit(follower, way);
+    if (!add_here(follower))
         return BX_NOT_FOUND;
     if (way < 0)
         return BX_STARTED;
@@ -337,8 +375,8 @@ static bx_start start_at_orbit(bx_follower *follower, int way) {
     if (!seed->mean || !seed->max)
         follower->walker.status = BX_NO_MEMORY;
     return seed->mean && seed->max && (row->unstable == 0 || !seed->must_attract) &&
-                   row->period <= follower->settings.max_period && is_isolated(follower) &&
-                   is_new(follower)
+                   row->period <= follower->settings.max_period && !has_strayed(follower, guess) &&
+                   is_isolated(follower) && is_new(follower)
                ? BX_STARTED
                : BX_NOT_WANTED;
 }
