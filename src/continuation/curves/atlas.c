@@ -7,6 +7,11 @@
 
 const double BX_EDGE_SLACK = 1e-9, BX_CLOSE_BY = 1e-5;
 
+/* At an edge of 0 the scale is a hundredth of the width at most, so this is as close by. */
+static const double CLOSE_TO_ZERO = 1e-3;
+/* A part of the way along an edge at which nothing special is likely. */
+static const double ELSEWHERE = 0.618;
+
 /* Floors, as parts of the natural size. A population matters over more decades than a quantity
  * that takes both signs. */
 static const double NONNEGATIVE_FLOOR = 1e-3, SIGNED_FLOOR = 0.1;
@@ -186,8 +191,13 @@ double bx_atlas_distance(const bx_atlas *atlas, const double *u, const double *v
 }
 
 bool bx_atlas_at_edge(const bx_atlas *atlas, const double *u) {
-    return bx_axis_at_end(atlas->axes[0], u[atlas->n], BX_CLOSE_BY) ||
-           bx_axis_at_end(atlas->axes[1], u[atlas->n + 1], BX_CLOSE_BY);
+    for (int k = 0; k < 2; k++) {
+        double value = u[atlas->n + k];
+        bool zero = bx_axis_nearer_end(atlas->axes[k], value) == 0;
+        if (bx_axis_at_end(atlas->axes[k], value, zero ? CLOSE_TO_ZERO : BX_CLOSE_BY))
+            return true;
+    }
+    return false;
 }
 
 bool bx_atlas_contains(const bx_atlas *atlas, const double *u) {
@@ -206,6 +216,31 @@ void bx_atlas_snap(const bx_atlas *atlas, double *u) {
     for (int k = 0; k < 2; k++)
         if (bx_axis_at_end(atlas->axes[k], varied[k], BX_EDGE_SLACK))
             varied[k] = bx_axis_nearer_end(atlas->axes[k], varied[k]);
+}
+
+static bool has_continuum(bx_atlas *atlas, const double *varied, const double *guess) {
+    bx_equilibria found = {0};
+    bx_atlas_check(atlas, bx_search_run(&found, atlas->search, varied, guess, 1, BX_SEARCH_FULL));
+    bool met = found.not_isolated;
+    bx_equilibria_clear(&found);
+    return met;
+}
+
+/* At u itself a continuum may hide behind the critical root, so its edge is tried elsewhere too. */
+bool bx_atlas_is_degenerate(bx_atlas *atlas, const double *u) {
+    BX_COPY(atlas->residual, u, atlas->m);
+    bx_atlas_snap(atlas, atlas->residual);
+    const double *varied = atlas->residual + atlas->n;
+    for (int k = 0; k < 2; k++) {
+        if (!bx_axis_at_end(atlas->axes[k], varied[k], BX_EDGE_SLACK))
+            continue;
+        double elsewhere[2];
+        elsewhere[k] = bx_axis_nearer_end(atlas->axes[k], varied[k]);
+        elsewhere[1 - k] = bx_axis_value(atlas->axes[1 - k], ELSEWHERE);
+        if (has_continuum(atlas, elsewhere, u) || has_continuum(atlas, varied, u))
+            return true;
+    }
+    return false;
 }
 
 void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed) {

@@ -119,6 +119,10 @@ bool bx_atlas_contains(const bx_atlas *atlas, const double *u); /* in the box an
 /* Puts a parameter that only rounding keeps from an edge exactly on it. */
 void bx_atlas_snap(const bx_atlas *atlas, double *u);
 
+/* Whether u is on an edge at which a rate of 0 frees a variable, so that equilibria form a
+ * continuum. What vanishes with that rate is no bifurcation. It moves the steady. */
+bool bx_atlas_is_degenerate(bx_atlas *atlas, const double *u);
+
 /* Copies the seed's arrays. */
 void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed);
 

@@ -7,6 +7,8 @@ enum { MAX_STEPS = 60, MAX_CORRECTIONS = 8 };
 static const double LONGEST = 0.25, SHORTEST = 1e-6, NUDGE = 1e-5, ACCURACY = 1e-7;
 /* A summit is reached when all that is left to gain is this part of the way to the axis. */
 static const double HOPELESS = 1e-3;
+/* The way is blocked when a step fails that could gain only this part. */
+static const double BLOCKED = 0.02;
 /* Parts of a root's size: the last correction of Newton's method, and a slope that is rounding. */
 static const double CONVERGED = 1e-7, LEVEL = 1e-9;
 
@@ -129,7 +131,11 @@ void bx_curves_climb(bx_chart *chart, double complex root) {
             return;
         if (!choose_step(next.at, &ground, radius))
             return;
-        moved = reach(&next, chart, &here) && sign * creal(next.root) > ground.height;
+        bool reached = reach(&next, chart, &here);
+        /* It is up against an edge of the box, or a place where two roots meet. */
+        if (!reached && hypot(ground.slope[0], ground.slope[1]) * radius < -BLOCKED * ground.height)
+            return;
+        moved = reached && sign * creal(next.root) > ground.height;
         if (moved && sign * creal(next.root) > 0) {
             sow(chart, here, next);
             return;

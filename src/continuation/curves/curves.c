@@ -1,6 +1,5 @@
 #include "continuation/curves/curves.h"
 
-#include "continuation/curves/edge.h"
 #include "continuation/curves/follow.h"
 #include "continuation/curves/landing.h"
 #include "continuation/curves/regions.h"
@@ -43,7 +42,7 @@ static bool is_wanted(bx_atlas *atlas, const bx_seed *seed) {
     if (seed->site >= 0)
         return bx_sites_want(atlas, seed);
     return seed->condition == BX_ON_KINK ? !bx_atlas_at_edge(atlas, seed->u)
-                                         : !bx_edge_is_degenerate(atlas, seed->u);
+                                         : !bx_atlas_is_degenerate(atlas, seed->u);
 }
 
 static void follow_seeds(bx_atlas *atlas) {

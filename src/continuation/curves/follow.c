@@ -6,7 +6,8 @@
 #include "continuation/curves/landing.h"
 #include "continuation/curves/sites.h"
 
-enum { MAX_STEPS = 20000 };
+/* Beside a degenerate edge, rounding can hold a curve to tiny steps; after so many it is there. */
+enum { MAX_STEPS = 20000, MAX_CRAWL = 100 };
 /* Scaled distances before an end at which the scan stops, since the end may be singular. */
 static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4, BRANCH_POINT_GAP = 2e-3;
 /* A scaled frequency that is 0 to within the error of an estimated end. */
@@ -146,12 +147,14 @@ static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
     if (special) {
         bx_point_type type = !singular ? BX_BT : curve->kind == BX_HOPF_CURVE ? BX_ZH : BX_TF;
         drop_unsigned_knots(curve, tracer);
-        bx_sites_visit(atlas, (bx_visit){type, tracer->probe.u, 0, last.unstable, rough, false});
-    } else if (gap < end.s && gap <= SINGULAR_GAP) {
-        curve->count--; /* the end takes the place of the sample just before it */
+        bx_visit visit = {type, tracer->probe.u, 0, last.unstable, rough, false};
+        if (!bx_sites_visit(atlas, visit) && bx_atlas_at_edge(atlas, visit.u))
+            end.reason = RANGE;
+    } else {
+        if (gap < end.s && gap <= SINGULAR_GAP)
+            curve->count--; /* the end takes the place of the sample just before it */
+        special = end.reason == RANGE && !rough && bx_edge_examine(scan, earlier);
     }
-    if (end.reason == RANGE && !rough)
-        special = bx_edge_examine(scan, earlier);
     bx_scan_add_knot(scan, &tracer->probe, last.unstable, special ? NAN : last.l1, special);
     return end.reason;
 }
@@ -214,7 +217,7 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
     bx_tracer *tracer = &atlas->tracer;
     tracer->step = tracer->settings.first_step;
     bx_scan_begin(scan);
-    for (int k = 0; k < MAX_STEPS; k++) {
+    for (int k = 0, crawled = 0; k < MAX_STEPS; k++) {
         if (!bx_atlas_running(atlas))
             return NULL;
         if (!step(atlas))
@@ -231,6 +234,9 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
             return explain_stall(atlas);
         bx_curves_adapt(atlas, tracer->to.tangent);
         bx_tracer_accept(tracer);
+        crawled += tracer->step < SINGULAR_GAP && bx_atlas_at_edge(atlas, tracer->from.u);
+        if (crawled > MAX_CRAWL)
+            return RANGE;
         if (is_unbounded(atlas, start))
             return "unbounded";
     }

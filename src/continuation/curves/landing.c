@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/random.h"
+#include "continuation/curves/sample.h"
 
 const double BX_SAME_PLACE = 1e-7;
 
@@ -10,6 +11,8 @@ const double BX_SAME_PLACE = 1e-7;
 static const double NEGLIGIBLE = 1e-11;
 /* How far, scaled, Newton's method may take a seed; and how far an interpolated one may be off. */
 static const double MAX_MOVE = 0.5, ROUGH = 1e-3;
+/* The scaled distance from a branch point at which Newton's method can come to rest. */
+static const double ON_BRANCH_POINT = 1e-6;
 /* The part of an offset that is enough to leave a face. */
 static const double FIRST_PART = 1e-8;
 /* The floor of the frequency's scale, as parts of its value and of its gain. */
@@ -101,6 +104,17 @@ static bool find_tangent(bx_atlas *atlas, bx_condition condition) {
     return true;
 }
 
+/* A curve of branch points solves the equations of a fold too, but singularly: w . dF/dp is 0. */
+static bool is_false_fold(bx_atlas *atlas) {
+    const bx_defining *system = &atlas->system;
+    bx_orientation at = bx_sample_orientation(atlas);
+    double pull = 0;
+    for (int j = atlas->n; j < atlas->n + 2; j++)
+        pull += fabs(system->gradients[0][j]) * system->scale[j];
+    return kind_of(system) == BX_FOLD_CURVE &&
+           hypot(at.normal[0], at.normal[1]) < ON_BRANCH_POINT * pull;
+}
+
 static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condition,
                        double offset) {
     int y = atlas->m - 1;
@@ -127,16 +141,20 @@ static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condit
     if (!correct(atlas))
         return false;
     const double *u = atlas->tracer.from.u;
-    return bx_atlas_distance(atlas, atlas->guess, u, atlas->m) <= MAX_MOVE &&
+    return bx_atlas_distance(atlas, atlas->guess, u, atlas->m) <= MAX_MOVE && !is_false_fold(atlas) &&
            (atlas->system.condition != BX_CROSSING_BRANCHES ||
             bx_defining_branches_cross(&atlas->system, u));
 }
 
-/* Branches that cross at one point need not cross along a curve: then a fold passes there. */
+/* Branches that cross at one point need not cross along a curve: then a fold passes there. And
+ * beside a curve of branch points the survey may take one kind of zero root for the other. */
 static bool meet_any(bx_atlas *atlas, const bx_seed *seed, double offset) {
-    return meet_curve(atlas, seed, seed->condition, offset) ||
-           (seed->condition == BX_CROSSING_BRANCHES &&
-            meet_curve(atlas, seed, BX_ZERO_ROOT, offset));
+    if (meet_curve(atlas, seed, seed->condition, offset))
+        return true;
+    if (seed->condition == BX_CROSSING_BRANCHES)
+        return meet_curve(atlas, seed, BX_ZERO_ROOT, offset);
+    return seed->condition == BX_ZERO_ROOT && seed->site < 0 &&
+           meet_curve(atlas, seed, BX_CROSSING_BRANCHES, offset);
 }
 
 /* Puts in atlas->guess the point of the arc that lies across from u, if that is close to u. */

@@ -6,6 +6,8 @@
 
 /* How many roots on either side of the axis are looked at. */
 enum { NEAREST = 8 };
+/* The steps of a branch are far shorter than the distance between lines. */
+enum { STRIDE = 2 };
 enum { ROAMS = 16 };
 /* A root is about to cross if its tangent does within this scaled distance. */
 static const double IMMINENT = 0.2;
@@ -57,7 +59,7 @@ static const bx_root *counterpart(const bx_spectrum *spectrum, const bx_root *ro
     return nearest;
 }
 
-static void climb_turns(bx_lookout *lookout, const double *points, int count, int k) {
+static void climb_turns(bx_lookout *lookout, const double *points, int count, int last, int k) {
     const bx_spectrum *before = &lookout->before;
     for (int rank = before->unstable > NEAREST ? before->unstable - NEAREST : 0;
          rank < before->count && rank < before->unstable + NEAREST; rank++) {
@@ -68,7 +70,7 @@ static void climb_turns(bx_lookout *lookout, const double *points, int count, in
         if (!next || heading(next) > 0 || creal(root->value) * creal(next->value) < 0)
             continue;
         bool later = fabs(creal(next->value)) < fabs(creal(root->value));
-        if (go_to(lookout, points, count, later ? k : k - 1))
+        if (go_to(lookout, points, count, later ? k : last))
             bx_curves_climb(&lookout->chart, later ? next->value : root->value);
     }
 }
@@ -81,10 +83,11 @@ void bx_lookout_run(bx_lookout *lookout, const double *points, int count, int fi
     lookout->across[atlas->n + fixed] = 1;
     lookout->before.count = lookout->before.unstable = 0;
     bx_chart_choose_sheet(&lookout->chart, points + (size_t)(count / 2) * atlas->m);
-    for (int k = 0; k < count && bx_atlas_running(atlas); k++) {
+    for (int k = 0, last = 0; last < count - 1 && bx_atlas_running(atlas);
+         last = k, k = k + STRIDE < count ? k + STRIDE : count - 1) {
         if (!go_to(lookout, points, count, k) || !find_roots(lookout, 0))
             lookout->after.count = lookout->after.unstable = 0;
-        climb_turns(lookout, points, count, k);
+        climb_turns(lookout, points, count, last, k);
         bx_spectrum spare = lookout->before;
         lookout->before = lookout->after;
         lookout->after = spare;

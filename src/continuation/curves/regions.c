@@ -15,9 +15,8 @@ enum {
     UNKNOWN = -1,
     WITNESSES = 4,
     NODES = BX_GRID * BX_GRID,
-    /* A cell with fewer nodes is close to curves, whose states are known: a quick search will do.
-     */
-    LARGE_CELL = NODES / 50,
+    /* A smaller cell is close to curves and survey lines, whose states are known. */
+    LARGE_CELL = NODES / 8,
     EXPLAINED_SEAMS = 7, /* so many places, spread over the seams, are looked into */
 };
 /* Outer nodes are judged this part of a spacing inside: a model often degenerates on an edge. */

@@ -88,26 +88,51 @@ static void describe(bx_atlas *atlas, int index, bx_visit visit, bx_branch_kind 
         bx_curves_coefficients(point, atlas, visit.omega);
 }
 
-void bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
-    bx_branch_kind kind = bx_atlas_curve(atlas)->kind;
-    bool on_crossing = kind == BX_BRANCH_POINT_CURVE;
-    /* A singular place on an edge is the model's own degeneracy, such as a rate of 0. */
-    if (visit.rough ? bx_atlas_at_edge(atlas, visit.u) : !bx_atlas_contains(atlas, visit.u))
-        return;
+/* Whether the branch that crosses lies outside the domain on both sides, as it does for any root of
+ * the infected variables but the first. It is then neither forward nor backward. */
+static bool crosses_outside(const bx_atlas *atlas) {
+    const bx_defining *system = &atlas->system;
+    double least = 0, most = 0;
+    for (int i = 0; i < atlas->n; i++) {
+        if (system->held[i] && atlas->diagram->model->variables[i].nonnegative) {
+            least = fmin(least, creal(system->border.v[i]) / system->scale[i]);
+            most = fmax(most, creal(system->border.v[i]) / system->scale[i]);
+        }
+    }
+    return fmin(-least, most) > BX_EDGE_SLACK * (most - least);
+}
+
+static bool is_spurious(bx_atlas *atlas, bx_visit visit) {
+    if (visit.type == BX_TF && atlas->system.leaves_face && crosses_outside(atlas))
+        return true;
     /* Beside a branch point a fold's coefficient is small, and its system nearly singular. */
     if (visit.type == BX_CP && find(atlas, (bx_visit){BX_TF, visit.u, .rough = true}, false) >= 0)
-        return;
+        return true;
+    /* A singular place on an edge is the model's own degeneracy, such as a rate of 0. */
+    if (visit.rough)
+        return bx_atlas_at_edge(atlas, visit.u);
+    return !bx_atlas_contains(atlas, visit.u) ||
+           (bx_atlas_at_edge(atlas, visit.u) &&
+            (bx_atlas_is_degenerate(atlas, visit.u) || !bx_atlas_linearise(atlas, visit.u)));
+}
+
+bool bx_sites_visit(bx_atlas *atlas, bx_visit visit) {
+    bx_branch_kind kind = bx_atlas_curve(atlas)->kind;
+    bool on_crossing = kind == BX_BRANCH_POINT_CURVE;
+    if (is_spurious(atlas, visit))
+        return false;
     int index = find(atlas, visit, on_crossing);
     /* On a curve of branch points every point is regular, so that curve knows it best. */
     bool better = index < 0 || (!visit.rough && (atlas->sites[index].rough ||
                                                  (on_crossing && !atlas->sites[index].crossings)));
     if (index < 0 && (index = add(atlas, visit)) < 0)
-        return;
+        return false;
     if (better)
         describe(atlas, index, visit, kind);
     bx_site *site = &atlas->sites[index];
     site->tentative |= visit.tentative;
     ++*(on_crossing ? &site->crossings : kind == BX_HOPF_CURVE ? &site->hopfs : &site->folds);
+    return true;
 }
 
 bool bx_sites_arrive(bx_atlas *atlas, const double *u) {

@@ -17,8 +17,8 @@ typedef struct {
     bool tentative;
 } bx_visit;
 
-/* Leaves the system evaluated anywhere. */
-void bx_sites_visit(bx_atlas *atlas, bx_visit visit);
+/* Returns whether it counts as a point. Leaves the system evaluated anywhere. */
+bool bx_sites_visit(bx_atlas *atlas, bx_visit visit);
 
 /* Whether the curve, stalled at u, has all but reached a point on a curve of branch points. */
 bool bx_sites_arrive(bx_atlas *atlas, const double *u);

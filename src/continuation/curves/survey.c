@@ -25,7 +25,7 @@ typedef struct {
     bx_branches *branches;
     bx_progress quiet; /* the diagrams' own reports would drown the survey's */
     bx_diagram diagram;
-    double *points; /* of one branch, m values each */
+    double *points; /* room for the rows of a branch, or for guesses */
     int capacity;
 } line;
 
@@ -124,13 +124,35 @@ static bx_axis inner_part(bx_axis axis) {
     return (bx_axis){.low = bx_axis_value(axis, INSET), .high = bx_axis_value(axis, 1 - INSET)};
 }
 
+/* Takes the ends and the middle of each branch of the last line as the only guesses. */
+static void inherit(bx_branches_request *request, line *at) {
+    enum { ROWS = 3 };
+    int n = at->atlas->n, count = ROWS * at->diagram.branch_count;
+    if (count == 0 ||
+        !bx_atlas_check_memory(at->atlas, BX_RESERVE(at->points, at->capacity, count * n)))
+        return;
+    request->effort = BX_SEARCH_GUESSES;
+    request->guesses = at->points;
+    request->guess_count = 0;
+    for (int k = 0; k < count; k++) {
+        const bx_branch *branch = &at->diagram.branches[k / ROWS];
+        int row = k % ROWS * (branch->size - 1) / (ROWS - 1);
+        if (branch->size > 0)
+            BX_COPY(at->points + (size_t)request->guess_count++ * n,
+                    bx_diagram_row(&at->diagram, branch, row).state, n);
+    }
+}
+
+/* Every curve but a closed one crosses an outer line, so those are searched hardest. Every other
+ * line lies between two that are searched, and only carries on the states of the one before. */
 static bool trace_across(line *at, int k, bx_branches_request request) {
     const bx_axis *axes = at->atlas->axes;
     double value = bx_axis_value(axes[at->fixed], LINES[k]);
-    /* Every curve but a closed one crosses an outer line. */
     bool outer = k == 0 || k == BX_COUNT(LINES) - 1;
     request.searches = outer ? OUTER_SEARCHES : INNER_SEARCHES;
-    request.hasty = !outer && k != BX_COUNT(LINES) / 2;
+    request.hasty = !outer;
+    if (k % 2 == 1)
+        inherit(&request, at);
     return trace(at, value, axes[at->along], &request) &&
            (!at->diagram.incomplete || trace(at, value, inner_part(axes[at->along]), &request));
 }

@@ -4,7 +4,7 @@ import { spanOfRange } from "./plot/axis.js";
 import { Navigator } from "./plot/navigator.js";
 import { holds, stamp, stroke } from "./plot/panel.js";
 import { Plot } from "./plot/plot.js";
-import { BLUE, DASHED, DOTTED, INK, VERMILLION } from "./plot/style.js";
+import { BLUE, DASHED, DOTTED, GREEN, INK, VERMILLION } from "./plot/style.js";
 import { Regions, regionName } from "./regions.js";
 import { cautionOf, looseEnds, markOf, pointNear, stretches } from "./scene.js";
 import { unstableAfter } from "./spots.js";
@@ -21,6 +21,7 @@ const KINDS = {
   fold: ["fold", INK],
   transcritical: ["branch point", BLUE],
   hopf: ["Hopf", VERMILLION],
+  kink: ["kink", GREEN],
 };
 /** @type {Record<string, string>} */
 const DASHES = { ", subcritical": DASHED, ", criticality unknown": DOTTED };
