@@ -310,8 +310,8 @@ void bx_defining_solve(bx_defining *system, double *b) {
         b[j] *= system->scale[j];
 }
 
-double complex bx_defining_log_determinant(bx_defining *system) {
-    return bx_sparse_log_determinant(system->matrix);
+double bx_defining_sign(bx_defining *system) {
+    return cos(cimag(bx_sparse_log_determinant(system->matrix)));
 }
 
 /* y is the value of the reduced equation at its saddle, and the gradient of g is its curvature. */

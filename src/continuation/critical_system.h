@@ -66,7 +66,7 @@ bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const
 /* Factors the Jacobian last evaluated. With two varied parameters, `last_row` makes it square. */
 bool bx_defining_factor(bx_defining *system, const double *last_row);
 void bx_defining_solve(bx_defining *system, double *b);
-double complex bx_defining_log_determinant(bx_defining *system);
+double bx_defining_sign(bx_defining *system); /* of its determinant */
 
 /* How much the first condition changes over a scaled length 1. */
 double bx_defining_steepness(const bx_defining *system);

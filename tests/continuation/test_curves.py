@@ -1,12 +1,14 @@
 """Maps in two parameters, against closed forms and solves of the defining equations in mpmath."""
 import cmath
 import math
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from pytest import approx
 
+LITERATURE = Path(__file__).parents[1] / "literature" / "models"
 BEDS = """#: infected I
 #: nonnegative all
 par mu1=10.45, b=0.022
@@ -366,3 +368,28 @@ def test_a_curved_edge_of_the_domain(program):
                 "p=-1:1", "q=-1:1")
     p, q, stable = found.regions()
     assert (stable == np.where(p ** 2 + 4 * (q - 0.2) ** 2 < 0.3, 2, 0)).all()
+
+
+def test_thresholds_that_all_but_cross(program):
+    """Determinant 0 at (p - 1)(q - 1) = 1e-7: a hyperbola, of which only one arm bounds the stable
+    region. The other has no forward or backward, as its branch has I and J of opposite signs."""
+    found = Map(program, "#: infected I J\n#: nonnegative all\npar p=1, q=1\n"
+                "I'=(p-1-I)*I+1e-7*J\nJ'=(q-1-J)*J+I\n", "p=0:2.1", "q=0:2.2")
+    assert found.points == [] and found.kinds() == ["transcritical"] * 2
+    for k in (1, 2):
+        p, q, unstable = found.read(*(f"branches/{k}/{name}" for name in
+                                      ("parameters/p", "parameters/q", "unstable")))
+        assert (p - 1) * (q - 1) == approx(1e-7, rel=1e-3)
+        assert len({*(p > 1), *(unstable > 0)}) == 1
+
+
+@pytest.mark.parametrize("model, box, kinds, types", [
+    ("vector-host", ("sigmah=0:3.33", "muv=0.0238:0.214"), ["fold", "transcritical"], ["TF"]),
+    ("quarantine", ("mu=0:0.0308", "xi=6.67:60"), ["hopf"], []),
+    ("age-groups", ("c22=3:27", "age2=0:0.00011"), ["transcritical"], []),
+    ("treatment-capacity", ("gamma=5e-5:5", "A=0:2000"), ["fold", "hopf", "kink", "transcritical"],
+     ["BT"])])
+def test_epidemic_models_with_a_rate_from_zero(program, model, box, kinds, types):
+    found = Map(program, str(LITERATURE / f"{model}.ode"), *box)
+    assert found.kinds() == kinds and [point["type"] for point in found.points] == types
+    assert found.warnings == []

@@ -61,6 +61,9 @@ static double swing_verdict(bx_atlas *atlas, double length) {
     if (length < SHORT_STEP || !bx_defining_has_root(&atlas->system) ||
         bx_curve_is_multiple(bx_atlas_curve(atlas)))
         return 0;
+    /* The thresholds of weakly coupled groups all but cross, and a step can leap to the other. */
+    if (atlas->system.leaves_face && bx_defining_sign(&atlas->system) * atlas->system_sign < 0)
+        return 2;
     return bx_border_sign(border) * atlas->border_sign < 0 ? 2 : bx_border_turn(border) / MAX_SWING;
 }
 

@@ -74,7 +74,7 @@ typedef struct {
     bx_defining system;
     bx_tracer tracer;
     bx_features features;
-    double border_sign; /* at the start of the step */
+    double border_sign, system_sign; /* at the start of the step */
     double *floor;      /* the least scale of each unknown */
     double *scale, *guess, *direction, *residual;
 
@@ -82,7 +82,7 @@ typedef struct {
     bx_site *sites;
     bx_curve *curves;
     int seed_count, seed_capacity, site_count, site_capacity, curve_count, curve_capacity;
-    /* Stable equilibria that the survey met, m values each. The last numbers their branch. */
+    /* Stable equilibria that the survey met, m values each. The last numbers their stretch. */
     double *witnesses;
     int witness_count, witness_capacity;
     bx_arena arena;

@@ -205,6 +205,7 @@ static bool is_unbounded(const bx_atlas *atlas, const double *start) {
 
 static bool step(bx_atlas *atlas) {
     bx_tracer *tracer = &atlas->tracer;
+    atlas->system_sign = bx_defining_sign(&atlas->system);
     if (bx_defining_has_root(&atlas->system))
         atlas->border_sign = bx_border_sign(&atlas->system.border);
     return bx_tracer_step(tracer) && !tracer->forced &&

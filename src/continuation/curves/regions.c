@@ -13,7 +13,7 @@
 
 enum {
     UNKNOWN = -1,
-    WITNESSES = 4,
+    WITNESSES = 3,
     NODES = BX_GRID * BX_GRID,
     /* A smaller cell is close to curves and survey lines, whose states are known. */
     LARGE_CELL = NODES / 8,
@@ -36,7 +36,7 @@ typedef struct {
     bx_spectrum spectrum;
     double *guesses; /* the equilibria of the last search, then witnesses */
     int guess_count, guess_capacity;
-    bool large; /* the cell is, and has not been split */
+    bx_search_effort effort;
     bool split; /* some cell has been */
     bool doubted;
 } shading;
@@ -75,8 +75,8 @@ typedef struct {
 } witness;
 
 /* Keeps the list in order of distance, and as long as it is. */
-static void enlist(witness *nearest, witness candidate) {
-    for (int k = 0; k < WITNESSES; k++) {
+static void enlist(witness *nearest, int count, witness candidate) {
+    for (int k = 0; k < count; k++) {
         if (candidate.distance < nearest[k].distance) {
             witness displaced = nearest[k];
             nearest[k] = candidate;
@@ -85,12 +85,13 @@ static void enlist(witness *nearest, witness candidate) {
     }
 }
 
-/* The nearest stable state of each of the survey's nearest branches. */
+/* The nearest state of each of the survey's nearest stable stretches of branch. Those that are
+ * disease-free are ranked apart, or they would crowd out the others. */
 static void add_witnesses(shading *map, const double *varied) {
     const bx_atlas *atlas = map->atlas;
     int n = atlas->n, m = atlas->m;
-    witness nearest[WITNESSES], best = {NULL, INFINITY};
-    for (int k = 0; k < WITNESSES; k++)
+    witness nearest[1 + WITNESSES], best = {NULL, INFINITY};
+    for (int k = 0; k <= WITNESSES; k++)
         nearest[k] = best;
     double weights[2] = {1 / bx_axis_scale(atlas->axes[0], varied[0]),
                          1 / bx_axis_scale(atlas->axes[1], varied[1])};
@@ -101,12 +102,16 @@ static void add_witnesses(shading *map, const double *varied) {
         if (distance < best.distance)
             best = (witness){u, distance};
         if (k + 1 == atlas->witness_count || u[2 * m - 1] != u[m - 1]) {
-            enlist(nearest, best);
+            if (bx_is_disease_free(atlas->diagram->model, best.u))
+                enlist(nearest, 1, best);
+            else
+                enlist(nearest + 1, WITNESSES, best);
             best.distance = INFINITY;
         }
     }
-    for (int k = 0; k < WITNESSES && nearest[k].u; k++)
-        add_guesses(map, nearest[k].u, 1);
+    for (int k = 0; k <= WITNESSES; k++)
+        if (nearest[k].u)
+            add_guesses(map, nearest[k].u, 1);
 }
 
 /* In a thin cell the states are close to those on its sides, or half way between them. */
@@ -150,8 +155,7 @@ static int stable_kinds(shading *map, const double *varied) {
 static int search(shading *map, const double *varied, bx_search_effort effort) {
     bx_atlas *atlas = map->atlas;
     int kept = map->guess_count;
-    if (effort != BX_SEARCH_GUESSES || map->large || map->split)
-        add_witnesses(map, varied);
+    add_witnesses(map, varied);
     bx_status status =
         bx_search_run(&map->found, atlas->search, varied, map->guesses, map->guess_count, effort);
     map->guess_count = effort == BX_SEARCH_GUESSES ? kept : 0;
@@ -169,7 +173,7 @@ static int judge(shading *map, int row, int column, int expected) {
     int kinds = expected == UNKNOWN ? UNKNOWN : search(map, varied, BX_SEARCH_GUESSES);
     if (expected == UNKNOWN || kinds != expected) {
         add_sides(map, row, varied[0]);
-        kinds = search(map, varied, map->large ? BX_SEARCH_FULL : BX_SEARCH_QUICK);
+        kinds = search(map, varied, map->effort);
     }
     map->nodes[node].judged = true;
     map->stable[node] = kinds;
@@ -220,8 +224,11 @@ static void shade(shading *map, patch at, int expected) {
     if (width == 0 || !bx_atlas_running(map->atlas))
         return;
     int end = columns(&first, map, at, middle);
-    /* The parts of a split cell are many, and know what states to look for. */
-    map->large = expected == UNKNOWN && (end - first) * (at.top - at.bottom + 1) >= LARGE_CELL;
+    /* The parts of a split cell are many, and know what states to look for. A kink can throw
+     * Newton's method off even from close by. */
+    bool hard = (end - first) * (at.top - at.bottom + 1) >= LARGE_CELL ||
+                bx_system_switch_count(map->atlas->steady.system) > 0;
+    map->effort = expected == UNKNOWN && hard ? BX_SEARCH_FULL : BX_SEARCH_QUICK;
     int kinds = judge(map, middle, (first + end) / 2, expected);
     if (corners_agree(map, at, kinds)) {
         fill(map, at, kinds);
@@ -266,7 +273,7 @@ static int across_seam(const shading *map, int seam) {
  * Returns the number of seams. */
 static int follow_seams(shading *map) {
     int count = 0;
-    map->large = false;
+    map->effort = BX_SEARCH_QUICK;
     for (bool moved = map->split; moved && bx_atlas_running(map->atlas);) {
         moved = false;
         count = 0;

@@ -87,7 +87,7 @@ bx_orientation bx_sample_orientation(bx_atlas *atlas) {
     if (!bx_defining_has_root(system))
         return (bx_orientation){0};
     bx_orientation orientation = {
-        cos(cimag(bx_defining_log_determinant(system))), {0, 0}, bx_border_sign(&system->border)};
+        bx_defining_sign(system), {0, 0}, bx_border_sign(&system->border)};
     for (int k = 0, n = atlas->n; k < 2; k++)
         for (int i = 0; i < n; i++)
             orientation.normal[k] +=

@@ -111,8 +111,10 @@ static void study_branch(line *at, const bx_branch *branch, bx_lookout *lookout)
         bx_row row = bx_diagram_row(&at->diagram, branch, i);
         double *u = at->points + (size_t)i * m;
         place(u, at, row.parameters, row.state);
-        if (*row.unstable != 0)
+        if (*row.unstable != 0) {
+            first = atlas->witness_count;
             continue;
+        }
         double *witness = atlas->witnesses + (size_t)atlas->witness_count++ * m;
         BX_COPY(witness, u, m);
         witness[m - 1] = first;
