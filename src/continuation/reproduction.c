@@ -9,6 +9,7 @@
 enum { ROWS_BETWEEN_SEARCHES = 32 };
 
 typedef struct {
+    const bx_diagram *diagram;
     bx_steady *steady;
     bx_search *search;
     bx_r0 *r0;
@@ -16,12 +17,35 @@ typedef struct {
     int since_search;
 } carrier;
 
+/* The diagram's own disease-free states are better guesses than any that a short search makes. */
+static bx_status add_traced_states(carrier *c, double value) {
+    const bx_diagram *diagram = c->diagram;
+    int n = c->steady->n;
+    for (int k = 0; diagram->varied_count == 1 && k < diagram->branch_count; k++) {
+        const bx_branch *branch = &diagram->branches[k];
+        for (int i = 1; branch->kind == BX_EQUILIBRIUM && i < branch->size; i++) {
+            bx_row a = bx_diagram_row(diagram, branch, i - 1);
+            bx_row b = bx_diagram_row(diagram, branch, i);
+            double part = (value - *a.parameters) / (*b.parameters - *a.parameters);
+            const double *state = part < 0.5 ? a.state : b.state;
+            if (!(part >= 0 && part <= 1) || !bx_is_disease_free(c->steady->model, state))
+                continue;
+            if (!BX_RESERVE(c->known.states, c->known.capacity, (c->known.count + 1) * n))
+                return BX_NO_MEMORY;
+            BX_COPY(c->known.states + (size_t)c->known.count * n, state, n);
+            c->known.count++;
+        }
+    }
+    return BX_OK;
+}
+
 static bx_status r0_at(double *value, carrier *c, const double *varied) {
     bool carried = c->known.count > 0 && c->since_search++ < ROWS_BETWEEN_SEARCHES;
     if (carried)
         BX_TRY(bx_search_run(&c->found, c->search, varied, c->known.states, c->known.count,
                              BX_SEARCH_GUESSES));
     if (!carried || c->found.count < c->known.count) {
+        BX_TRY(add_traced_states(c, varied[0]));
         BX_TRY(bx_search_run(&c->found, c->search, varied, c->known.states, c->known.count,
                              BX_SEARCH_DISEASE_FREE));
         c->since_search = 0;
@@ -53,7 +77,7 @@ static bx_status fill(bx_diagram *diagram, carrier *c, const bx_progress *progre
 
 bx_status bx_reproduction_fill(bx_diagram *diagram, const bx_model *model, bx_steady *steady,
                                const bx_progress *progress, bx_error *error) {
-    carrier c = {.steady = steady};
+    carrier c = {.diagram = diagram, .steady = steady};
     BX_TRY(bx_r0_new(&c.r0, model, error));
     if (!c.r0)
         return BX_OK;

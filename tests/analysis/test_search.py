@@ -40,9 +40,11 @@ par r=0.04, K=3740, beta=0.002
 S'=r*S*ln(K/S)-beta*S*I
 I'=beta*S*I-0.3*I
 """)
-    points = program.json("diagram", model, "--vary", "r=0:1", "--no-cycles",
-                          "--at", "r=0.1,0.3,0.5,0.81501")["points"]
-    assert [point["r0"] for point in points] == approx([0.002 * 3740 / 0.3] * 12)
+    points = program.json("diagram", model, "--vary", "K=1:1e6", "--no-cycles",
+                          "--at", "K=2,100,9000,50000")["points"]
+    assert len(points) == 11
+    assert [point["r0"] for point in points] == approx(
+        [0.002 * point["parameters"]["K"] / 0.3 for point in points])
 
 
 def test_r0_of_a_pair_approximation(program):
