@@ -17,7 +17,7 @@ enum {
     BX_CODE_DIFFERENCE_MUL,         /* (a - b) * c */
     BX_CODE_NEXT_POWER,             /* a^b, given c = a^(b + 1) */
     BX_CODE_COPY,                   /* this and the next serve many points only */
-    BX_CODE_CHECK,                  /* turns a zero into NaN unless a, b and c are finite */
+    BX_CODE_CHECK,                  /* notes whether a, b and c are finite */
 };
 
 /* A register is a position in the walk. */

@@ -126,11 +126,9 @@ bx_lanes *bx_lanes_new(bx_program *program) {
     arena->failed |= scratch.failed;
     if (!arena->failed) {
         plan(&p);
-        double *blocks = BX_NEW(arena, double, ((size_t)p.block_count + 3) * BX_LANES);
-        if (blocks) {
-            lanes->check = blocks + -(uintptr_t)blocks % CACHE_LINE / sizeof *blocks;
-            lanes->scratch = lanes->check + BX_LANES;
-        }
+        double *blocks = BX_NEW(arena, double, ((size_t)p.block_count + 2) * BX_LANES);
+        if (blocks)
+            lanes->scratch = blocks + -(uintptr_t)blocks % CACHE_LINE / sizeof *blocks;
     }
     bx_arena_clear(&scratch);
     return arena->failed ? NULL : lanes;

@@ -30,7 +30,6 @@ struct bx_lanes {
     bx_lane_instruction *instructions;
     bx_load *constants; /* registers that are the same at every point, and their scratch blocks */
     double *scratch;
-    double *check; /* a block of zeros, until an output is not finite */
 };
 
 /* Owned by the program's arena. NULL when out of memory. */

@@ -34,12 +34,20 @@ typedef struct {
         to[i] = formula;                                                                           \
     break
 
-BX_INLINE void apply(double *restrict to, double *restrict check, int code,
+/* Zero, but for the sign bit, if x is finite. */
+BX_INLINE uint64_t flaw(double x) {
+    uint64_t bits;
+    x *= 0;
+    memcpy(&bits, &x, sizeof bits);
+    return bits;
+}
+
+BX_INLINE void apply(double *restrict to, uint64_t *restrict flaws, int code,
                      const double *restrict a, const double *restrict b, const double *restrict c,
                      size_t width, size_t chunk) {
     switch (code) {
     case BX_CODE_COPY: EACH_LANE(to[i] = a[i]);
-    case BX_CODE_CHECK: EACH_LANE(check[i] *= a[i] + b[i] + c[i]);
+    case BX_CODE_CHECK: EACH_LANE(flaws[lane] |= flaw(a[i] + b[i] + c[i]));
     case BX_CODE_MUL_ADD: EACH_LANE(to[i] = product + c[i]);
     case BX_CODE_MUL_SUB: EACH_LANE(to[i] = product - c[i]);
     case BX_CODE_SUB_MUL: EACH_LANE(to[i] = c[i] - product);
@@ -70,30 +78,28 @@ BX_INLINE double *address(const areas *in, bx_place place) {
     return in->start[place.area] + (size_t)place.item * in->stride[place.area];
 }
 
-BX_INLINE void execute(const bx_lanes *lanes, const areas *in, size_t width, size_t chunk) {
+BX_INLINE void execute(uint64_t *flaws, const bx_lanes *lanes, const areas *in, size_t width,
+                       size_t chunk) {
     const bx_lane_instruction *step = lanes->instructions, *end = step + lanes->length;
     for (; step < end; step++)
-        apply(address(in, step->to), lanes->check, step->code, address(in, step->a),
-              address(in, step->b), address(in, step->c), width, chunk);
+        apply(address(in, step->to), flaws, step->code, address(in, step->a), address(in, step->b),
+              address(in, step->c), width, chunk);
 }
 
 /* True when all outputs are finite. */
 BX_FOR_EACH_PROCESSOR static bool run_blocks(const bx_lanes *lanes, areas *in, size_t count) {
+    uint64_t flaws[CHUNK] = {0}, any = 0;
     if (count < CHUNK)
-        execute(lanes, in, count, SMALL_CHUNK);
+        execute(flaws, lanes, in, count, SMALL_CHUNK);
     for (size_t left = count, width; left >= CHUNK; left -= width) {
         width = left <= BX_LANES ? left : left < BX_LANES + CHUNK ? BX_LANES / 2 : BX_LANES;
-        execute(lanes, in, width, CHUNK);
+        execute(flaws, lanes, in, width, CHUNK);
         for (int area = BX_AREA_INPUT; area < BX_AREAS; area++)
             if (in->start[area])
                 in->start[area] += width;
     }
-    uint64_t any = 0;
-    for (int i = 0; i < BX_LANES; i++) {
-        uint64_t bits;
-        memcpy(&bits, &lanes->check[i], sizeof bits);
-        any |= bits;
-    }
+    for (int lane = 0; lane < CHUNK; lane++)
+        any |= flaws[lane];
     return any << 1 == 0;
 }
 
@@ -143,7 +149,6 @@ void bx_program_run_many(double *const out[BX_PROGRAM_SECTIONS], bx_program *pro
                     {BX_LANES, points, points, points, points}};
         if (run_blocks(program->lanes, &in, points))
             return;
-        BX_ZERO(program->lanes->check, BX_LANES);
     }
     for (size_t point = 0; point < points; point++)
         if (!in_blocks || !is_finite_at(out, program, points, point))
