@@ -9,6 +9,8 @@
 
 enum { POINT_DIGITS = 10, RANGE_DIGITS = 7, MAX_BRANCHES_SHOWN = 25, CROWDED = 20 };
 
+static const double NARROW = 0.01; /* of the range */
+
 typedef struct {
     double low, high;
 } interval;
@@ -113,32 +115,66 @@ static void add_interval(bx_text *text, interval span) {
                 bx_rounded(span.low, RANGE_DIGITS).text, bx_rounded(span.high, RANGE_DIGITS).text);
 }
 
+static int by_start(const void *first, const void *second) {
+    const interval *a = first, *b = second;
+    return (a->low > b->low) - (a->low < b->low);
+}
+
+static interval widened(interval span, double value) {
+    return (interval){fmin(span.low, value), fmax(span.high, value)};
+}
+
+static bool ends_at(const bx_node *branch, int side, const char *reason) {
+    return strcmp(bx_tree_string_at(branch, "ends", side), reason) == 0;
+}
+
 /* Writes where the branch is stable, and returns its extent. */
 static interval list_stable(bx_text *text, view *v, const bx_node *branch) {
     const bx_node *parameters = bx_tree_find(branch, "parameters");
     const interval none = {INFINITY, -INFINITY};
     interval whole = none, run = none;
-    size_t size = bx_tree_size(branch, "unstable");
+    size_t size = bx_tree_size(branch, "unstable"), start = 0;
+    int first = v->stable_count;
     bool known = false;
-    for (size_t row = 0; row <= size; row++) {
+    /* A loop is read from an unstable row, so that no stable stretch is cut in two. */
+    while (ends_at(branch, 0, "closed loop") && bx_tree_number_at(branch, "unstable", start) == 0)
+        start++;
+    for (size_t k = 0; k <= size; k++) {
+        size_t row = k < size ? (start + k) % size : size;
         double value = bx_tree_number_at(parameters, v->varied, row);
         double unstable = bx_tree_number_at(branch, "unstable", row);
-        whole = (interval){fmin(whole.low, value), fmax(whole.high, value)};
+        whole = widened(whole, value);
         known |= unstable >= 0;
         if (unstable == 0) {
-            run = (interval){fmin(run.low, value), fmax(run.high, value)};
+            run = widened(run, value);
             continue;
         }
-        if (run.low < run.high) {
-            add_interval(text, run);
-            if (BX_RESERVE(v->stable, v->stable_capacity, v->stable_count + 1))
-                v->stable[v->stable_count++] = run;
-        }
+        if (run.low < run.high && BX_RESERVE(v->stable, v->stable_capacity, v->stable_count + 1))
+            v->stable[v->stable_count++] = run;
         run = none;
     }
-    if (text->length == 0)
+    if (v->stable_count > first)
+        qsort(v->stable + first, v->stable_count - first, sizeof *v->stable, by_start);
+    else
         bx_text_add(text, known ? "nowhere" : "not known");
+    for (int k = first; k < v->stable_count; k++)
+        add_interval(text, v->stable[k]);
     return whole;
+}
+
+/* Whether stable cycles were left at the value because their period had grown so long. They go on
+ * a little, so a narrow gap beside them means nothing. */
+static bool cycles_go_on(const view *v, double value) {
+    for (int k = 0; k < v->branches->child_count; k++) {
+        const bx_node *branch = v->branches->children[k];
+        for (int side = 0; side < 2; side++) {
+            size_t row = side ? bx_tree_size(branch, "unstable") - 1 : 0;
+            if (ends_at(branch, side, "infinite period") &&
+                bx_tree_number_at(bx_tree_find(branch, "parameters"), v->varied, row) == value)
+                return true;
+        }
+    }
+    return false;
 }
 
 static void branch_row(bx_table *table, view *v, const bx_node *branch, bool shown) {
@@ -160,11 +196,6 @@ static void branch_row(bx_table *table, view *v, const bx_node *branch, bool sho
     bx_text_clear(&extent);
 }
 
-static int by_start(const void *first, const void *second) {
-    const interval *a = first, *b = second;
-    return (a->low > b->low) - (a->low < b->low);
-}
-
 /* Where two stable states coexist, and where there is none: what matters most for control. */
 static void report_overlaps(bx_text *text, view *v, interval range) {
     bx_text several = {0}, none = {0};
@@ -181,7 +212,8 @@ static void report_overlaps(bx_text *text, view *v, interval range) {
         }
         if (both.high - both.low > least)
             shared = (interval){fmin(shared.low, both.low), fmax(shared.high, both.high)};
-        if (next.low - covered > least)
+        bool open = cycles_go_on(v, covered) || cycles_go_on(v, next.low);
+        if (next.low - covered > (open ? NARROW * (range.high - range.low) : least))
             add_interval(&none, (interval){covered, next.low});
         covered = fmax(covered, next.high);
     }
