@@ -27,7 +27,8 @@ static const struct {
     {"Exit status", "EXIT STATUS",
      "0 means done. 1 means that the computation failed, was interrupted or may be incomplete, or\n"
      "that its output could not be finished; what was found is printed and saved where possible.\n"
-     "2 means bad usage or input, and nothing is saved.\n"},
+     "2 means bad usage or input, and nothing is saved; but a result is kept if only its figure\n"
+     "is refused.\n"},
     {"Environment", "ENVIRONMENT",
      "BIFEX_PYTHON names the Python that draws figures. TMPDIR is the folder for scratch files.\n"},
 };

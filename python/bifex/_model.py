@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Optional, Union
@@ -101,7 +102,7 @@ def _run(model: Optional[Handle], analysis: str, words: Words,
 
 
 class Model:
-    """A model in the .ode language: a bundled one's name, a path, or text of several lines.
+    """A model in the .ode language: a bundled one's name, a path, or its text.
 
     Every analysis takes parameters as keywords: a=2 sets one for that run, and alpha=(0.001, 0.2)
     varies it. `init` is a state, as a dict, or a list of them: guesses at equilibria, or where
@@ -112,7 +113,7 @@ class Model:
     __module__ = "bifex"
 
     def __init__(self, source: FileName, *, preset: Optional[str] = None) -> None:
-        if isinstance(source, str) and "\n" in source:
+        if isinstance(source, str) and re.search(r"\n|('|/dt)\s*=", source):
             self.__setstate__(("model", source, preset, {}))
         else:
             loaded = _library.make("model", "model_load", source)

@@ -33,6 +33,7 @@ typedef struct {
     /* NULL, or the one of its options that operands fill in place of a MODEL. */
     const char *operand;
     bool always_saved; /* the command line writes HDF5 even without -o */
+    bool no_figure;    /* so the command line offers no --plot */
     /* It writes a grid (results/deferred.h). It always gets a stream, if only into a scratch file,
      * and its outcome is that file, opened. */
     bool writes_grid;

@@ -57,27 +57,3 @@ bx_status bx_eigen(double complex *values, double complex *right, double *a, int
         unpack_vectors(right, vectors, im, n);
     return BX_OK;
 }
-
-static void set_identity(double *a, int n) {
-    for (int i = 0; a && i < n * n; i++)
-        a[i] = i % (n + 1) == 0;
-}
-
-bx_status bx_svd(double *s, double *u, double *vt, double *a, int rows, int columns,
-                 bx_scratch *scratch) {
-    if (rows > LARGEST_ORDER || columns > LARGEST_ORDER)
-        return BX_NO_MEMORY;
-    if (!all_finite(a, rows * columns))
-        return BX_FAILED;
-    if (rows == 0 || columns == 0) {
-        set_identity(u, rows);
-        set_identity(vt, columns);
-        return BX_OK;
-    }
-    int work_size = WORK_PER_ROW * (rows + columns);
-    if (!BX_RESERVE(scratch->data, scratch->capacity, work_size))
-        return BX_NO_MEMORY;
-    int info = LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, u ? 'A' : 'N', vt ? 'A' : 'N', rows, columns,
-                                   a, rows, s, u, rows, vt, columns, scratch->data, work_size);
-    return info == 0 ? BX_OK : BX_FAILED;
-}

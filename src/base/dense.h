@@ -24,7 +24,3 @@ void bx_scratch_clear(bx_scratch *scratch);
 /* Eigenvalues in no set order. `right`, n by n, may be NULL. BX_FAILED for non-finite input. */
 bx_status bx_eigen(double complex *values, double complex *right, double *a, int n,
                    bx_scratch *scratch);
-
-/* a = u diag(s) vt with s falling; u (rows by rows) and vt (columns by columns) may be NULL. */
-bx_status bx_svd(double *s, double *u, double *vt, double *a, int rows, int columns,
-                 bx_scratch *scratch);

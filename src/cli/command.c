@@ -9,8 +9,9 @@ static const bx_option_spec saved_anyway[] = {
     {"output", "FILE.h5", "where to save; by default an unused name in this folder", false}, {0}};
 static const bx_option_spec saved_on_request[] = {
     {"output", "FILE.h5", "save the result, for show, export and plot", false}, {0}};
+static const bx_option_spec of_drawn[] = {
+    {"plot", "FIGURE", "draw the result too; the options of `bifex plot` apply", false}, {0}};
 static const bx_option_spec of_analyses[] = {
-    {"plot", "FIGURE", "draw the result too; the options of `bifex plot` apply", false},
     {"json", NULL, "print JSON in place of the report", false},
     {"quiet", NULL, "print no report and no progress; warnings stay", false},
     {0}};
@@ -25,7 +26,7 @@ static bx_command command_for(const bx_job *job) {
                         .operands = operand ? operand->value : "MODEL",
                         .run = bx_run_analysis,
                         .job = job,
-                        .draws = true};
+                        .draws = !job->no_figure};
 }
 
 bool bx_command_at(bx_command *command, int index) {
@@ -75,6 +76,7 @@ int bx_command_options(bx_command_option *options, const bx_command *command) {
                 add(&list, *spec, BX_FOR_JOB);
         add_all(&list, job->operand ? NULL : bx_model_options, BX_FOR_JOB);
         add_all(&list, job->always_saved ? saved_anyway : saved_on_request, BX_FOR_COMMAND);
+        add_all(&list, command->draws ? of_drawn : NULL, BX_FOR_COMMAND);
         add_all(&list, of_analyses, BX_FOR_COMMAND);
     }
     add_all(&list, command->tool_options, BX_FOR_COMMAND);

@@ -32,14 +32,14 @@ static int print_piece(void *cause, const char *bytes, size_t count) {
     return *(int *)cause;
 }
 
-int bx_print(const char *text) {
+static int print(const char *text) {
     int cause = 0;
     return explain_print(print_piece(&cause, text, strlen(text)));
 }
 
 int bx_print_text(const bx_text *text) {
     bx_error error;
-    return text->failed ? bx_exit_for(bx_no_memory(&error), &error) : bx_print(bx_text_get(text));
+    return text->failed ? bx_exit_for(bx_no_memory(&error), &error) : print(bx_text_get(text));
 }
 
 static const char *make_line(bx_text *line, const char *format, va_list arguments) {
@@ -56,7 +56,7 @@ int bx_print_line(const char *format, ...) {
     bx_text line = {0};
     va_list arguments;
     va_start(arguments, format);
-    int status = bx_print(make_line(&line, format, arguments));
+    int status = print(make_line(&line, format, arguments));
     va_end(arguments);
     bx_text_clear(&line);
     return status;

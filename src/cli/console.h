@@ -9,7 +9,6 @@
  * pipe or a file size limit into an error of the write. */
 void bx_console_open(void);
 
-int bx_print(const char *text);
 int bx_print_text(const bx_text *text); /* or says that memory ran out */
 /* These make the line harmless to a terminal. bx_say puts it on standard error, after "bifex: ". */
 int bx_print_line(const char *format, ...) BX_PRINTF(1);

@@ -155,6 +155,7 @@ const bx_job bx_job_verify = {
                 "bifex verify paper.claims --strict -o paper.h5",
     .options = options,
     .operand = "file",
+    .no_figure = true,
     .run = run,
     .judge = judge,
     .report = bx_report_verify,

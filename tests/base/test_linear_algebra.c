@@ -171,17 +171,6 @@ static void a_cycle_has_the_roots_of_unity(void **state) {
     bx_scratch_clear(&scratch);
 }
 
-static void singular_values_of_a_known_matrix(void **state) {
-    (void)state;
-    bx_scratch scratch = {0};
-    double a[] = {3, 2, 2, 3, 2, -2}, s[2], u[4], vt[9];
-    assert_int_equal(bx_svd(s, u, vt, a, 2, 3, &scratch), BX_OK);
-    assert_close(s[0], 5, 1e-14);
-    assert_close(s[1], 3, 1e-14);
-    assert_close(3 * vt[2] + 2 * vt[5] + 2 * vt[8], 0, 1e-14);
-    bx_scratch_clear(&scratch);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(solves_give_back_planted_vectors),
@@ -189,7 +178,6 @@ int main(void) {
         cmocka_unit_test(determinants_beyond_the_range_of_a_double),
         cmocka_unit_test(eigenvalues_are_the_same_on_every_thread),
         cmocka_unit_test(a_cycle_has_the_roots_of_unity),
-        cmocka_unit_test(singular_values_of_a_known_matrix),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -64,3 +64,7 @@ def test_names_match_as_in_a_model(program):
                 "-y", "theta,Theta")
     assert "did you mean" in program.run("simulate", model, "--plot", "a.svg", "-y", "THETA",
                                          status=2).stderr
+
+
+def test_an_analysis_without_a_figure_offers_none(program):
+    assert "--plot" not in program.run("verify", "--help").stdout

@@ -31,6 +31,7 @@ def test_a_model_comes_from_a_name_a_path_or_text(tmp_path):
     (tmp_path / "μ.ode").write_text(dubey.text, encoding="utf-8")
     for model in (bifex.Model(tmp_path / "μ.ode"), bifex.Model.from_text(dubey.text)):
         assert (model.variables, model.parameters) == (["S", "I", "R"], dubey.parameters)
+    assert bifex.Model("x' = -x").variables == ["x"]
     assert bifex.Model("dubey", preset="table2").parameters["A"] == 1.97
 
 
@@ -132,3 +133,9 @@ def test_claims_are_picked_by_a_list():
     result = bifex.verify(only=["dubey-hopf", "kaddar-hopf"])
     assert list(result.to_pandas().computed) == pytest.approx([0.0886136063, 2.8465333116])
     assert result.version == bifex.__version__
+
+
+def test_r0_can_be_drawn_beside_a_parameter_called_r0():
+    diagram = bifex.Model(SIR.replace("beta", "r0")).diagram(r0=(0.05, 0.5))
+    assert diagram.plot(x="r0").get_xlim() == pytest.approx((0.05, 0.5), abs=0.03)
+    assert diagram.plot(x="R0").get_xlim() == pytest.approx((0.4, 4), abs=0.2)

@@ -43,7 +43,7 @@ def main_variable(tree: Tree) -> str:
 def resolve(name: str, known: list[str], built_in: list[str], option: str) -> str:
     """The model's own names come first; a built-in one is returned after a colon."""
     if name not in known and name.lower() in built_in and (
-            name in built_in or not namesakes(name, known)):
+            name in (*built_in, "R0") or not namesakes(name, known)):
         return ":" + name.lower()
     return match_name(name, known + built_in, option)
 

@@ -73,7 +73,8 @@ bool bx_walk_init(bx_walk *walk, bx_arena *arena, const bx_graph *graph, const b
     return !arena->failed;
 }
 
-bx_expr bx_walk_rebuild(bx_graph *graph, const bx_term *term, const bx_expr *made) {
+/* The operation of `term` on the formulas that `made` holds at its operands' positions. */
+static bx_expr rebuild(bx_graph *graph, const bx_term *term, const bx_expr *made) {
     switch (bx_op_arity(term->op)) {
     case 1: return bx_graph_unary(graph, term->op, made[term->a]);
     case 2: return bx_graph_binary(graph, term->op, made[term->a], made[term->b]);
@@ -98,7 +99,7 @@ void bx_graph_substitute(bx_expr *out, bx_graph *graph, const bx_expr *formulas,
     for (int at = 1; at < walk.count && !arena.failed; at++) {
         const bx_term *term = &walk.terms[at];
         made[at] = bx_op_is_leaf(term->op) ? replace(user, graph, walk.ids[at])
-                                           : bx_walk_rebuild(graph, term, made);
+                                           : rebuild(graph, term, made);
     }
     bx_walk_finish(out, count, graph, &walk, made, &arena);
 }

@@ -17,9 +17,6 @@ typedef struct {
 bool bx_walk_init(bx_walk *walk, bx_arena *arena, const bx_graph *graph, const bx_expr *formulas,
                   int count);
 
-/* The operation of `term` on the formulas that `made` holds at its operands' positions. */
-bx_expr bx_walk_rebuild(bx_graph *graph, const bx_term *term, const bx_expr *made);
-
 /* Ends a pass that builds formulas: out gets `made` at each root, or, if the arena has failed,
  * zeros, with the graph marked as failed. Clears the arena. */
 void bx_walk_finish(bx_expr *out, int count, bx_graph *graph, const bx_walk *walk,
