@@ -29,11 +29,7 @@ static void point_headings(bx_table *table, const view *v) {
 }
 
 static void point_row(bx_table *table, const view *v, size_t row) {
-    bx_text words = {0};
-    bx_point_words(&words, v->points, row);
-    bx_table_cell(table, "%s", bx_tree_string_at(v->points, "type", row));
-    bx_table_cell(table, "%s", bx_text_get(&words));
-    bx_text_clear(&words);
+    bx_point_cells(table, v->points, row);
     for (int k = 0; k < 2; k++)
         bx_table_number(table, parameter(v, v->points, k, row), POINT_DIGITS);
     bx_shown_cells(table, &v->shown, bx_tree_find(v->points, "state"), row);
@@ -141,7 +137,7 @@ static void report_regions(bx_text *text, const bx_node *result) {
         if (stable->numbers[k] >= 0 && stable->numbers[k] < KINDS)
             area[(int)stable->numbers[k]] += share(x, k % x->size) * share(y, k / x->size);
     bool epidemic = bx_tree_size(result, "model/infected") > 0;
-    const char *const words[KINDS] = {"no equilibrium", "the disease-free state alone",
+    const char *const words[KINDS] = {"none of the equilibria", "the disease-free state alone",
                                       epidemic ? "an endemic state alone" : "an equilibrium",
                                       "both disease-free and endemic states"};
     bx_text_add(text, "\nWhat is stable, by share of the box\n");

@@ -41,11 +41,7 @@ static bool is_folded(const view *v, size_t row) {
 }
 
 static void point_row(bx_table *table, const view *v, size_t row) {
-    bx_text words = {0};
-    bx_point_words(&words, v->points, row);
-    bx_table_cell(table, "%s", bx_tree_string_at(v->points, "type", row));
-    bx_table_cell(table, "%s", bx_text_get(&words));
-    bx_text_clear(&words);
+    bx_point_cells(table, v->points, row);
     bx_table_number(table, point_value(v, row), POINT_DIGITS);
     bx_shown_cells(table, &v->shown, bx_tree_find(v->points, "state"), row);
     if (bx_tree_find(v->points, "r0"))

@@ -67,6 +67,14 @@ bx_shown bx_shown_variables(const bx_node *result) {
     return shown;
 }
 
+void bx_point_cells(bx_table *table, const bx_node *points, size_t row) {
+    bx_text words = {0};
+    bx_point_words(&words, points, row);
+    bx_table_cell(table, "%s", bx_tree_string_at(points, "type", row));
+    bx_table_cell(table, "%s", bx_text_get(&words));
+    bx_text_clear(&words);
+}
+
 void bx_shown_headings(bx_table *table, const bx_shown *shown) {
     for (int k = 0; k < shown->count; k++)
         bx_table_cell(table, "%s", shown->names[k]);

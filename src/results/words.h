@@ -6,6 +6,8 @@
 
 /* The point in that row of /points in words, such as "Hopf, supercritical". */
 void bx_point_words(bx_text *text, const bx_node *points, size_t row);
+/* Two cells: its type, and those words. */
+void bx_point_cells(bx_table *table, const bx_node *points, size_t row);
 
 /* The variables that a table has room for: all of a small model, else the infected ones first. */
 enum { BX_MAX_SHOWN = 6 };

@@ -386,6 +386,7 @@ def test_thresholds_that_all_but_cross(program):
 @pytest.mark.parametrize("model, box, kinds, types", [
     ("vector-host", ("sigmah=0:3.33", "muv=0.0238:0.214"), ["fold", "transcritical"], ["TF"]),
     ("quarantine", ("mu=0:0.0308", "xi=6.67:60"), ["hopf"], []),
+    ("cross-immunity", ("mu=0:0.04", "gamma=33.3:300"), ["transcritical"] * 3, []),
     ("age-groups", ("c22=3:27", "age2=0:0.00011"), ["transcritical"], []),
     ("treatment-capacity", ("gamma=5e-5:5", "A=0:2000"), ["fold", "hopf", "kink", "transcritical"],
      ["BT"])])

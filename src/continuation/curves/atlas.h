@@ -18,7 +18,7 @@ typedef struct {
     const double *u, *direction;
     double offset;
     int site; /* where it comes from, or -1 for a line of the survey */
-    bool done;
+    bool done, failed;
 } bx_seed;
 
 /* A point of codimension two. Site k is point k of the diagram. */
@@ -75,7 +75,7 @@ typedef struct {
     bx_tracer tracer;
     bx_features features;
     double border_sign, system_sign; /* at the start of the step */
-    double *floor;      /* the least scale of each unknown */
+    double *floor;                   /* the least scale of each unknown */
     double *scale, *guess, *direction, *residual;
 
     bx_seed *seeds;

@@ -52,17 +52,27 @@ static void follow_seeds(bx_atlas *atlas) {
     for (int k = 0; (next = next_seed(atlas)) && bx_atlas_running(atlas); k++) {
         bx_progress_report(atlas->progress, "following curves", (double)k / atlas->seed_count);
         next->done = true;
-        bx_seed seed = *next; /* the list grows meanwhile */
-        if (!is_wanted(atlas, &seed))
+        if (!is_wanted(atlas, next))
             continue;
         bx_branch_kind kind;
-        bx_landing landing = bx_curves_land(&kind, atlas, &seed);
+        bx_landing landing = bx_curves_land(&kind, atlas, next);
         if (landing == BX_LANDED)
             follow(&scan, kind);
-        else if (landing == BX_LANDING_FAILED && seed.site < 0 && !bx_atlas_at_edge(atlas, seed.u))
-            bx_atlas_doubt(atlas, seed.u, "no curve could be started from a bifurcation");
+        else
+            next->failed = landing == BX_LANDING_FAILED;
     }
     bx_scan_clear(&scan);
+}
+
+/* Beside a rate of 0, slow roots can keep Newton's method from a curve that has been followed there
+ * from elsewhere. The sites answer for their own seeds. */
+static void audit_seeds(bx_atlas *atlas) {
+    for (int k = 0; k < atlas->seed_count; k++) {
+        const bx_seed *seed = &atlas->seeds[k];
+        if (seed->failed && seed->site < 0 && !bx_atlas_at_edge(atlas, seed->u) &&
+            !bx_curves_pass_by(atlas, seed->u))
+            bx_atlas_doubt(atlas, seed->u, "no curve could be started from a bifurcation");
+    }
 }
 
 /* The regions are a check on the curves, and may lead to more. */
@@ -126,8 +136,10 @@ bx_status bx_curves_trace(bx_diagram *diagram, bx_node *result, const double *gu
         bx_node *regions = follow_and_shade(&atlas);
         for (int k = 0; k < atlas.curve_count; k++)
             bx_atlas_check_memory(&atlas, add_branch(&atlas, &atlas.curves[k]));
-        if (atlas.status == BX_OK)
+        if (atlas.status == BX_OK) {
+            audit_seeds(&atlas);
             bx_sites_audit(&atlas);
+        }
         bx_sites_prune(&atlas);
         if (atlas.status == BX_OK)
             bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), regions);

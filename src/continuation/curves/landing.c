@@ -141,7 +141,8 @@ static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condit
     if (!correct(atlas))
         return false;
     const double *u = atlas->tracer.from.u;
-    return bx_atlas_distance(atlas, atlas->guess, u, atlas->m) <= MAX_MOVE && !is_false_fold(atlas) &&
+    return bx_atlas_distance(atlas, atlas->guess, u, atlas->m) <= MAX_MOVE &&
+           !is_false_fold(atlas) &&
            (atlas->system.condition != BX_CROSSING_BRANCHES ||
             bx_defining_branches_cross(&atlas->system, u));
 }
@@ -206,6 +207,17 @@ static bool is_known(bx_atlas *atlas, bx_branch_kind kind, const double *u) {
                 return true;
         }
     }
+    return false;
+}
+
+bool bx_curves_pass_by(bx_atlas *atlas, const double *u) {
+    bx_atlas_set_floors(atlas, u);
+    atlas->floor[atlas->m - 1] = fmax(u[atlas->m - 1], NO_FREQUENCY);
+    bx_atlas_scale(atlas, atlas->scale, u);
+    for (int c = 0; c < atlas->curve_count; c++)
+        for (int k = 0; k + 1 < atlas->curves[c].count; k++)
+            if (passes_near(atlas, &atlas->curves[c].knots[k], u))
+                return true;
     return false;
 }
 

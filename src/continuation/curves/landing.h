@@ -8,6 +8,9 @@ typedef enum { BX_LANDED, BX_NOTHING_NEW, BX_LANDING_FAILED } bx_landing;
 /* After BX_LANDED the tracer's `from` is on the curve, and `kind` says what curve it is. */
 bx_landing bx_curves_land(bx_branch_kind *kind, bx_atlas *atlas, const bx_seed *seed);
 
+/* Whether a known curve passes through u, as far as its knots can tell. */
+bool bx_curves_pass_by(bx_atlas *atlas, const double *u);
+
 /* Turns the borders, and the direction across the curve, to suit the last linearisation. */
 void bx_curves_adapt(bx_atlas *atlas, const double *tangent);
 

@@ -33,8 +33,8 @@ static void seed_both_ways(bx_atlas *atlas, int site, bx_condition condition, do
     BX_COPY(atlas->guess, atlas->sites[site].u, atlas->m);
     atlas->guess[atlas->m - 1] = y;
     for (int way = -1; way <= 1; way += 2)
-        bx_atlas_add_seed(atlas,
-                          (bx_seed){condition, atlas->guess, direction, way * OFFSET, site, false});
+        bx_atlas_add_seed(
+            atlas, (bx_seed){condition, atlas->guess, direction, way * OFFSET, .site = site});
 }
 
 /* Curves on the other branch through a branch point leave along the null vector. */
