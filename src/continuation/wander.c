@@ -14,6 +14,10 @@ static const double GENTLE_CAP = 0.2;
 static const double NEAR_ZERO = 0.1;
 /* Beyond these multiples of its natural size a variable is taken to be running off. */
 static const double TOO_LARGE = 1e13, TOO_SMALL = 1e-25, TOO_SMALL_IN_A_CHAIN = 1e-90;
+/* The least part of the last step, squared, that drifts must span to be set against it. */
+static const double LEAST_ROOM = 1e-4;
+/* With two parameters free, the goal may be an island far smaller than MIN_CAP. */
+static const double ISLAND_CAP = 1e-5;
 static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
@@ -80,6 +84,23 @@ static void share_with_parameters(bx_wanderer *w, int m) {
     }
 }
 
+/* Towards a small, long island of equilibria the shortest steps zigzag. A drift is added, so that
+ * the step does not undo the last (Camerini, Fratta and Maffioli 1975). */
+static void straighten(bx_wanderer *w, int m) {
+    double back = -bx_dot(w->step, w->last, m), parts[BX_MAX_VARIED], room = 0;
+    int count = m - w->steady->n;
+    for (int k = 0; k < count; k++) {
+        double along = bx_dot(w->drifts[k], w->last, m);
+        parts[k] = along / bx_dot(w->drifts[k], w->drifts[k], m);
+        room += parts[k] * along;
+    }
+    if (!(back > 0 && room > LEAST_ROOM * bx_dot(w->last, w->last, m)))
+        return;
+    for (int k = 0; k < count; k++)
+        for (int j = 0; j < m; j++)
+            w->step[j] += back / room * parts[k] * w->drifts[k][j];
+}
+
 /* What multiplying the equations by the product of 1 + 1 / distance^2 does to the step. */
 static double deflation(const bx_wanderer *w, const double *u, const bx_wander *how) {
     int n = w->steady->n;
@@ -143,10 +164,15 @@ static void move(const bx_wanderer *w, double *u, const double *step, double fac
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
     int m = unknowns(w, how), pressed = 0;
     double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most);
+    bool in_plane = m > w->steady->n + 1;
+    double least = in_plane ? ISLAND_CAP : MIN_CAP;
     BX_ZERO(w->last, m);
-    for (int k = 0; k < MAX_STEPS && cap > MIN_CAP; k++) {
+    for (int k = 0; k < MAX_STEPS && cap > least; k++) {
         if (!find_step(w, u, how))
             return false;
+        /* A step that grows has overshot, which is for the cap to mend. */
+        if (in_plane && longest(w->step, m) < longest(w->last, m))
+            straighten(w, m);
         double length = longest(w->step, m);
         if (length <= CLOSE) {
             move(w, u, w->step, 1, how);

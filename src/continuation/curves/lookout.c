@@ -8,7 +8,7 @@
 enum { NEAREST = 8 };
 /* The steps of a branch are far shorter than the distance between lines. */
 enum { STRIDE = 2 };
-enum { ROAMS = 16 };
+enum { ROAMS = 32 };
 /* A root is about to cross if its tangent does within this scaled distance. */
 static const double IMMINENT = 0.2;
 /* A slope below this part of the root's size, or this many times its error, is rounding. */
