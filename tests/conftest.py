@@ -1,13 +1,16 @@
-"""Fixtures shared by the tests that drive the program as a user does."""
+"""Fixtures shared by the tests that drive the program and the package as a user does."""
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 TESTS = Path(__file__).resolve().parent
 BUILD = Path(os.environ.get("BIFEX_BUILD", TESTS.parent / "build"))
+sys.path.insert(0, str(BUILD / "python"))  # there the library lies beside the package
+os.environ["MPLBACKEND"] = "agg"
 
 
 class Program:
@@ -36,3 +39,10 @@ class Program:
 @pytest.fixture
 def program(tmp_path):
     return Program(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")
