@@ -3,12 +3,11 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-TESTS = Path(__file__).resolve().parent
-BUILD = Path(os.environ.get("BIFEX_BUILD", TESTS.parent / "build"))
+from places import BUILD, TESTS
+
 sys.path.insert(0, str(BUILD / "python"))  # there the library lies beside the package
 os.environ["MPLBACKEND"] = "agg"
 

@@ -11,7 +11,7 @@ from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from conftest import BUILD
+from places import BUILD
 from serving import chromium, explorer
 
 pytestmark = pytest.mark.skipif("BIFEX_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text(),

@@ -14,7 +14,7 @@ from urllib.parse import urlencode, urlsplit
 import h5py
 import pytest
 
-from conftest import BUILD
+from places import BUILD
 from serving import explorer
 
 # Hutchinson's equation has its Hopf point at r tau = pi/2.

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from conftest import BUILD, TESTS
+from places import BUILD, TESTS
 
 pytestmark = pytest.mark.skipif("BIFEX_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text(),
                                 reason="a sanitized library needs a sanitized host")

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from conftest import BUILD, TESTS
+from places import BUILD, TESTS
 
 # The long simulations of these two take most of the time, and add no code under the sanitizers.
 SANITIZED = "BIFEX_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
