@@ -317,8 +317,8 @@ def test_the_regions_reveal_a_curve_that_the_survey_missed(program):
 @pytest.mark.parametrize("rates, box, kinds, points", [
     (rotation("x", "y", "p+(q-0.3)*(x^2+y^2)", "1"), ("p=0:1", "q=-1:1"), ["hopf"],
      [("GH", 0, 0.3)]),
-    (rotation("x", "y", "p+x*delay(y,q)-y*delay(x,q)-(x^2+y^2)^2", "1"), ("p=-1:1", "q=0:4"), ["hopf"],
-     [("GH", 0, 0), ("GH", 0, math.pi)]),
+    (rotation("x", "y", "p+x*delay(y,q)-y*delay(x,q)-(x^2+y^2)^2", "1"), ("p=-1:1", "q=0:4"),
+     ["hopf"], [("GH", 0, 0), ("GH", 0, math.pi)]),
     ("x'=y\ny'=p+q*y+x^2+x*y\n", ("p=-1:0", "q=-1:1"), ["fold", "hopf"], [("BT", 0, 0)]),
     ("#: nonnegative I\nI'=I*(p-0.2+q*I-I^2)\n", ("p=-1:1", "q=0:1"), ["fold", "transcritical"],
      [("TF", 0.2, 0)]),

@@ -139,9 +139,11 @@ static void inherit(bx_branches_request *request, line *at) {
     for (int k = 0; k < count; k++) {
         const bx_branch *branch = &at->diagram.branches[k / ROWS];
         int row = k % ROWS * (branch->size - 1) / (ROWS - 1);
-        if (branch->size > 0)
-            BX_COPY(at->points + (size_t)request->guess_count++ * n,
-                    bx_diagram_row(&at->diagram, branch, row).state, n);
+        if (branch->size == 0)
+            continue;
+        BX_COPY(at->points + (size_t)request->guess_count * n,
+                bx_diagram_row(&at->diagram, branch, row).state, n);
+        request->guess_count++;
     }
 }
 
