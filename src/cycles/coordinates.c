@@ -17,7 +17,8 @@ bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed
     bx_coordinates *c = coordinates;
     *c = (bx_coordinates){.fixed = fixed, .parameter = parameter};
     c->user = BX_NEW(&c->arena, int, fixed->n);
-    c->logged = BX_NEW(&c->arena, bool, fixed->n);
+    c->logged = BX_NEW(&c->arena, bx_logging, fixed->n);
+    c->is_fraction = BX_NEW(&c->arena, bool, fixed->n);
     c->low = BX_NEW(&c->arena, double, fixed->n);
     c->high = BX_NEW(&c->arena, double, fixed->n);
     c->state = BX_NEW(&c->arena, double, (fixed->lag_count + 1) * fixed->n);
@@ -28,6 +29,7 @@ bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed
     for (int i = 0; i < fixed->n; i++)
         if (!fixed->variables[i].algebraic)
             c->user[c->n++] = i;
+    bx_rewrite_find_fractions(c->is_fraction, c->plain);
     if (c->n < fixed->n)
         BX_TRY(bx_system_new(&c->fixed_system, fixed, NULL, 0, error));
     BX_TRY(bx_system_new(&c->plain_system, c->plain, &parameter, 1, error));
@@ -46,7 +48,7 @@ void bx_coordinates_clear(bx_coordinates *coordinates) {
     *coordinates = (bx_coordinates){0};
 }
 
-bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const bool *logged) {
+bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const bx_logging *logged) {
     bx_coordinates *c = coordinates;
     *changed = !c->system || memcmp(logged, c->logged, c->n * sizeof *logged) != 0;
     if (!*changed)
@@ -56,7 +58,10 @@ bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const b
     bx_model_free(c->in_logarithms);
     c->system = c->log_system = NULL;
     c->in_logarithms = NULL;
-    if (!memchr(logged, true, c->n)) {
+    bool any = false;
+    for (int i = 0; i < c->n; i++)
+        any |= logged[i] != BX_UNLOGGED;
+    if (!any) {
         c->system = c->plain_system;
         return BX_OK;
     }
@@ -84,50 +89,88 @@ static bool sample(bx_coordinates *c, const bx_orbit *orbit) {
                 x = c->rates;
             }
             for (int i = 0; i < n; i++)
-                c->samples[(slot * n + i) * count + j] = orbit->logged[i] ? exp(x[i]) : x[i];
+                c->samples[(slot * n + i) * count + j] = bx_unlog(orbit->logged[i], x[i]);
         }
     }
     return true;
 }
 
-/* Whether the variable's rate, were it at 0, would anywhere drain what it has within `time`. If not
- * it cannot reach 0, and its logarithm is smooth. */
-static bool is_drained(bx_coordinates *c, int count, int variable, double time) {
+/* Whether the variable's rate, were it at the edge, would anywhere drain its distance from there
+ * within `time`. If not it cannot reach the edge, and the logarithm of that distance is smooth.
+ * `side` is +1 for a variable above the edge and -1 for one below. */
+static bool is_drained(bx_coordinates *c, int count, int variable, double edge, double side,
+                       double time) {
     double *x = c->samples + variable * count;
     double *f = c->samples + (c->plain->lag_count + 1) * c->n * count, *kept = f + c->n * count;
     BX_COPY(kept, x, count);
-    BX_ZERO(x, count);
+    for (int j = 0; j < count; j++)
+        x[j] = edge;
     bx_system_rates_many(f, c->plain_system, c->samples, count);
     BX_COPY(x, kept, count);
     for (int j = 0; j < count; j++)
-        if (f[variable * count + j] < -x[j] / time)
+        if (side * f[variable * count + j] < -fabs(x[j] - edge) / time)
             return true;
     return false;
+}
+
+static bool is_lost(const bx_coordinates *c, const bx_orbit *orbit, int i) {
+    double low = c->low[i], high = c->high[i];
+    return !orbit->logged[i] && low < high &&
+           (low == 0 || high == 0 ||
+            (c->plain->variables[i].nonnegative && low < 0 && low > -LOST * high));
+}
+
+/* The logarithm that the variable's trough asks for. */
+static bx_logging for_trough(const bx_coordinates *c, const bx_orbit *orbit, int i) {
+    double low = c->low[i], high = c->high[i];
+    bx_logging was = orbit->logged[i];
+    if (was == BX_LOG_ODDS)
+        return bx_log_of_odds(low) - bx_log_of_odds(high) < log(SHALLOW) ? BX_LOG : BX_UNLOGGED;
+    if (was)
+        return low - high < log(SHALLOW) ? was : BX_UNLOGGED;
+    if (high <= 0 && high > DEEP * low)
+        return BX_LOG_NEGATIVE;
+    return is_lost(c, orbit, i) || (low > 0 && low < DEEP * high) ? BX_LOG : BX_UNLOGGED;
+}
+
+static bool comes_close_to_one(const bx_coordinates *c, const bx_orbit *orbit, int i) {
+    bx_logging was = orbit->logged[i];
+    if (was == BX_LOG_ODDS)
+        return bx_log_of_odds(-c->high[i]) - bx_log_of_odds(-c->low[i]) < log(SHALLOW);
+    double low = bx_unlog(was, c->low[i]), high = bx_unlog(was, c->high[i]);
+    return c->is_fraction[i] && (was == BX_LOG || low > 0) && high < 1 &&
+           1 - high < DEEP * (1 - low);
+}
+
+static void lift(bx_orbit *orbit, int variable, double least) {
+    for (int k = variable; k < bx_orbit_period_index(orbit); k += orbit->n) {
+        if (orbit->u[k] / least < 1) {
+            orbit->u[k] = least;
+            orbit->tangent[k] = orbit->bend[k] = 0;
+        }
+    }
 }
 
 bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit) {
     bx_coordinates *c = coordinates;
     bx_orbit_bounds(c->low, c->high, orbit, orbit->u);
     bool sampled = false;
-    for (int i = 0; i < c->n; i++) {
-        bool was = orbit->logged[i];
-        double least = LOST * c->high[i];
-        bool is_lost = !was && c->high[i] > 0 && c->low[i] <= 0 && c->low[i] > -least &&
-                       (c->low[i] == 0 || c->plain->variables[i].nonnegative);
-        bool wanted = was ? c->low[i] - c->high[i] < log(SHALLOW)
-                          : is_lost || (c->low[i] > 0 && c->low[i] < DEEP * c->high[i]);
-        if (wanted) {
+    for (int i = 0, count = orbit->intervals; i < c->n; i++) {
+        bx_logging was = orbit->logged[i], wanted = for_trough(c, orbit, i);
+        bool odds = comes_close_to_one(c, orbit, i);
+        if (wanted || odds) {
             if (!sampled && !sample(c, orbit))
                 return BX_NO_MEMORY;
             sampled = true;
-            wanted = !is_drained(c, orbit->intervals, i, was ? bx_orbit_period(orbit) : INFINITY);
+            double period = bx_orbit_period(orbit), side = wanted == BX_LOG_NEGATIVE ? -1 : 1;
+            if (is_drained(c, count, i, 0, side, was ? period : INFINITY))
+                wanted = BX_UNLOGGED;
+            else if (odds &&
+                     !is_drained(c, count, i, 1, -1, was == BX_LOG_ODDS ? period : INFINITY))
+                wanted = BX_LOG_ODDS;
         }
-        for (int k = i; wanted && is_lost && k < bx_orbit_period_index(orbit); k += c->n) {
-            if (orbit->u[k] < least) {
-                orbit->u[k] = least;
-                orbit->tangent[k] = orbit->bend[k] = 0;
-            }
-        }
+        if (wanted && is_lost(c, orbit, i))
+            lift(orbit, i, LOST * (wanted == BX_LOG_NEGATIVE ? c->low[i] : c->high[i]));
         bx_orbit_set_logged(orbit, i, wanted);
     }
     return BX_OK;
@@ -137,7 +180,7 @@ void bx_coordinates_to_user(double *state, bx_coordinates *coordinates, const bx
                             const double *working) {
     bx_coordinates *c = coordinates;
     for (int i = 0; i < c->n; i++)
-        c->state[c->user[i]] = orbit->logged[i] ? exp(working[i]) : working[i];
+        c->state[c->user[i]] = bx_unlog(orbit->logged[i], working[i]);
     if (c->fixed_system) {
         bx_system_set(c->fixed_system, c->parameter, bx_orbit_parameter(orbit));
         bx_system_rates(c->rates, c->fixed_system, 0, c->state);

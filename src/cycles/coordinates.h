@@ -12,8 +12,9 @@ typedef struct {
     int *user; /* the user's index of each */
     bx_model *plain, *in_logarithms;
     bx_system *fixed_system, *plain_system, *log_system;
-    bx_system *system; /* the one in force */
-    bool *logged;      /* what that one carries as logarithms */
+    bx_system *system;  /* the one in force */
+    bx_logging *logged; /* what that one carries as logarithms */
+    bool *is_fraction;  /* the rates have 1 - x in them */
     double *low, *high, *state, *rates, *samples;
     int sample_capacity;
     bx_arena arena;
@@ -27,7 +28,7 @@ void bx_coordinates_clear(bx_coordinates *coordinates);
 bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit);
 
 /* Puts the system for these flags in force. `changed` says whether it is another one. */
-bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const bool *logged);
+bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const bx_logging *logged);
 
 /* The user's variables from the working ones of a point of the orbit. */
 void bx_coordinates_to_user(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,

@@ -118,8 +118,7 @@ static int lingering_node(const bx_follower *follower) {
         double speed = 0;
         for (int i = 0; i < orbit->n; i++) {
             double slope = bx_collocation_slope(&view, orbit->u, j, node % BX_DEGREE + 1, i);
-            if (orbit->logged[i])
-                slope *= exp(orbit->u[node * orbit->n + i]);
+            slope *= bx_unlog_slope(orbit->logged[i], orbit->u[node * orbit->n + i]);
             speed =
                 bx_larger(speed, fabs(slope) / row->spread[follower->walker.coordinates.user[i]]);
         }
@@ -318,9 +317,19 @@ static void check_size(bx_follower *follower) {
     }
 }
 
+/* Cycles that neither attract nor lie in the domain mean nothing, and may branch without end. */
+static void check_domain(bx_follower *follower) {
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    double beyond = follower->walker.here.slope > 0 ? INFINITY : -INFINITY;
+    if (row->unstable > 0 && !bx_row_in_domain(row, follower->diagram->model, row->min) &&
+        !isfinite(follower->settings.max_period) &&
+        !bx_follower_wants_between(follower, row->parameter, beyond))
+        follower->end = "domain";
+}
+
 void bx_follower_check_end(bx_follower *follower) {
     void (*const checks[])(bx_follower *) = {check_size, check_shrinking, check_period,
-                                             check_extinction};
+                                             check_extinction, check_domain};
     for (int k = 0; k < BX_COUNT(checks) && !follower->end; k++)
         checks[k](follower);
 }

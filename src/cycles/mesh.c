@@ -26,6 +26,8 @@ static const double LOG_DEPTH = 100;
 static const double SLOW_START = 0.05;
 
 static double error_unit(const bx_collocation *c, int i, double value) {
+    if (c->mesh->logged[i] == BX_LOG_ODDS)
+        return 1 + fabs(value) / LOG_DEPTH;
     if (c->mesh->logged[i])
         return 1 + (c->high[i] - value) / LOG_DEPTH;
     double unit = c->size[i];

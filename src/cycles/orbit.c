@@ -166,15 +166,36 @@ void bx_orbit_bounds(double *low, double *high, const bx_orbit *orbit, const dou
     }
 }
 
-void bx_orbit_set_logged(bx_orbit *orbit, int variable, bool logged) {
-    if (orbit->logged[variable] == logged)
-        return;
-    orbit->logged[variable] = logged;
-    for (int k = variable; k < bx_orbit_period_index(orbit); k += orbit->n) {
-        double x = logged ? orbit->u[k] : exp(orbit->u[k]), slope = orbit->tangent[k];
-        orbit->u[k] = logged ? log(x) : x;
-        orbit->tangent[k] = logged ? slope / x : slope * x;
-        orbit->bend[k] = logged ? (orbit->bend[k] - slope * slope / x) / x
-                                : (orbit->bend[k] + slope * slope) * x;
+/* A new variable, its derivative in the old one, and its second derivative over its first. */
+typedef struct {
+    double value, slope, bend;
+} substitution;
+
+/* The log odds are reached only by way of the logarithm, so that no trough underflows. */
+static substitution substitute(bx_logging from, bx_logging to, double y) {
+    if (from == BX_UNLOGGED)
+        return (substitution){log(fabs(y)), 1 / y, -1 / y};
+    double x = bx_unlog(from, y);
+    if (to == BX_UNLOGGED)
+        return (substitution){x, x, 1};
+    if (from == BX_LOG_ODDS)
+        return (substitution){bx_log_of_odds(y), bx_unlog(from, -y), -x};
+    double rest = -expm1(y);
+    return (substitution){y - log(rest), 1 / rest, x / rest};
+}
+
+void bx_orbit_set_logged(bx_orbit *orbit, int variable, bx_logging logged) {
+    while (orbit->logged[variable] != logged) {
+        bx_logging from = orbit->logged[variable];
+        bx_logging to =
+            from == BX_LOG_ODDS || (logged == BX_LOG_ODDS && from != BX_LOG) ? BX_LOG : logged;
+        for (int k = variable; k < bx_orbit_period_index(orbit); k += orbit->n) {
+            substitution s = substitute(from, to, orbit->u[k]);
+            orbit->u[k] = s.value;
+            orbit->bend[k] =
+                s.slope * (orbit->bend[k] + s.bend * orbit->tangent[k] * orbit->tangent[k]);
+            orbit->tangent[k] *= s.slope;
+        }
+        orbit->logged[variable] = to;
     }
 }

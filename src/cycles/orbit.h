@@ -7,13 +7,14 @@
 
 #include <stdbool.h>
 
+#include "cycles/logging.h"
 #include "cycles/radau.h"
 
 /* Starts as {0}, and owns its arrays. */
 typedef struct {
     int n, intervals;
     double *times;              /* intervals + 1 of them, from 0 to 1 */
-    bool *logged;               /* for each variable, whether u holds its logarithm */
+    bx_logging *logged;         /* for each variable, how u holds it */
     double *u, *tangent, *bend; /* the cycle, and its first two derivatives along the branch */
     int time_capacity, flag_capacity, capacities[3];
 } bx_orbit;
@@ -79,4 +80,4 @@ void bx_orbit_resample(bx_orbit *to, const bx_orbit *from, double shift);
 void bx_orbit_bounds(double *low, double *high, const bx_orbit *orbit, const double *u);
 
 /* Moves one variable of all three vectors into its logarithm, or back. */
-void bx_orbit_set_logged(bx_orbit *orbit, int variable, bool logged);
+void bx_orbit_set_logged(bx_orbit *orbit, int variable, bx_logging logged);

@@ -122,7 +122,7 @@ void bx_points_meet_face(bx_follower *follower, const bool *vanished) {
     for (int k = 0; k < bx_orbit_period_index(face); k++) {
         if (vanished[walker->coordinates.user[k % face->n]]) {
             face->u[k] = 0;
-            face->logged[k % face->n] = false;
+            face->logged[k % face->n] = BX_UNLOGGED;
         }
     }
     bx_record_drop_last(&follower->record);

@@ -117,9 +117,9 @@ static void measure(bx_cycle_row *row, bx_walker *walker, double *states) {
             double time = 0, peak = sign * find_peak(&time, c), *state = states + nodes * n;
             if (is_total)
                 bx_coordinates_state_at(state, coordinates, orbit, time);
-            (sign < 0 ? row->min : row->max)[i] = is_total                 ? state[i]
-                                                  : orbit->logged[working] ? exp(peak)
-                                                                           : peak;
+            bx_logging logged = is_total ? BX_UNLOGGED : orbit->logged[working];
+            bool is_least = (sign < 0) != (logged == BX_LOG_NEGATIVE);
+            (is_least ? row->min : row->max)[i] = is_total ? state[i] : bx_unlog(logged, peak);
         }
         row->spread[i] = fmax(row->max[i] - row->min[i], LEAST_SPREAD * fabs(row->mean[i]));
         if (!is_total && !orbit->logged[working] && !coordinates->logged[working])

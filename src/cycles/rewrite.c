@@ -104,15 +104,14 @@ static split split_binary(bx_graph *graph, bx_expr id, split a, split b) {
     return (split){id, BX_ZERO_EXPR};
 }
 
-static void split_all(split *splits, bx_graph *graph, int count, const bool *logged, int n) {
+/* Completes the splits, of which those that are known already have an exponent. */
+static void split_all(split *splits, bx_graph *graph, int count) {
     for (bx_expr id = 0; id < count; id++) {
         bx_term term = graph->terms[id];
-        splits[id] = (split){id, BX_ZERO_EXPR};
-        if (term.op == BX_OP_EXP) {
-            bx_term inner = graph->terms[term.a];
-            if (inner.op == BX_OP_STATE && inner.a < n && logged[inner.a])
-                splits[id] = (split){BX_ONE_EXPR, term.a};
-        } else if (term.op == BX_OP_NEG && splits[term.a].exponent != BX_ZERO_EXPR) {
+        if (splits[id].exponent != BX_ZERO_EXPR)
+            continue;
+        splits[id].factor = id;
+        if (term.op == BX_OP_NEG && splits[term.a].exponent != BX_ZERO_EXPR) {
             splits[id] = (split){bx_graph_unary(graph, BX_OP_NEG, splits[term.a].factor),
                                  splits[term.a].exponent};
         } else if (bx_op_arity(term.op) == 2) {
@@ -133,6 +132,8 @@ typedef struct {
 static void divide(quotient *q, bx_expr formula, bool negative, int nesting) {
     for (; nesting < MAX_NESTING && q->terms < MAX_TERMS; q->terms++) {
         bx_term term = q->graph->terms[formula];
+        if (term.op == BX_OP_SUB && (term.a == BX_ONE_EXPR || term.b == BX_ONE_EXPR))
+            break; /* 1 - x is accurate only as a whole */
         if (term.op == BX_OP_NEG)
             negative = !negative;
         else if (term.op == BX_OP_ADD || term.op == BX_OP_SUB)
@@ -145,32 +146,86 @@ static void divide(quotient *q, bx_expr formula, bool negative, int nesting) {
                              over_exp(q->graph, q->splits[formula], q->logarithm));
 }
 
-bx_model *bx_rewrite_in_logarithms(const bx_model *plain, const bool *logged) {
+/* As bx_log_of_odds. */
+static bx_expr log_of_odds(bx_graph *graph, bx_expr y) {
+    bx_expr below = bx_graph_binary(graph, BX_OP_MIN, y, BX_ZERO_EXPR);
+    bx_expr sum = bx_graph_binary(
+        graph, BX_OP_ADD, bx_graph_unary(graph, BX_OP_EXP, below),
+        bx_graph_unary(graph, BX_OP_EXP, bx_graph_binary(graph, BX_OP_SUB, below, y)));
+    return bx_graph_binary(graph, BX_OP_SUB, below, bx_graph_unary(graph, BX_OP_LOG, sum));
+}
+
+/* A logged variable x in one slot: |x| and, for the log odds, 1 - x and x - 1; and their
+ * logarithms. */
+typedef struct {
+    bx_expr size, rest, excess;
+    bx_expr log_size, log_rest;
+} pieces;
+
+static pieces pieces_of(bx_graph *graph, bx_expr y, bx_logging logging) {
+    bool odds = logging == BX_LOG_ODDS;
+    pieces p = {.log_size = odds ? log_of_odds(graph, y) : y, .log_rest = BX_ZERO_EXPR};
+    p.size = bx_graph_unary(graph, BX_OP_EXP, p.log_size);
+    if (odds) {
+        p.rest = bx_graph_binary(graph, BX_OP_SUB, BX_ONE_EXPR, p.size);
+        p.excess = bx_graph_binary(graph, BX_OP_SUB, p.size, BX_ONE_EXPR);
+        p.log_rest = bx_graph_binary(graph, BX_OP_SUB, p.log_size, y);
+    }
+    return p;
+}
+
+bx_model *bx_rewrite_in_logarithms(const bx_model *plain, const bx_logging *logged) {
     bx_model *model = bx_model_copy(plain);
     if (!model)
         return NULL;
-    int n = model->n;
+    int n = model->n, items = (model->lag_count + 1) * n;
     bx_graph *graph = &model->graph;
     bx_arena arena = {0};
-    bx_expr *states = BX_NEW(&arena, bx_expr, (model->lag_count + 1) * n);
-    if (!states)
+    bx_expr *states = BX_NEW(&arena, bx_expr, items), minus_one = bx_graph_number(graph, -1);
+    pieces *parts = BX_NEW(&arena, pieces, items);
+    if (arena.failed)
         return finish(model, &arena);
-    for (int k = 0; k < (model->lag_count + 1) * n; k++) {
-        bx_expr leaf = bx_graph_leaf(graph, BX_OP_STATE, k % n, k / n);
-        states[k] = logged[k % n] ? bx_graph_unary(graph, BX_OP_EXP, leaf) : leaf;
+    for (int k = 0; k < items; k++) {
+        states[k] = bx_graph_leaf(graph, BX_OP_STATE, k % n, k / n);
+        if (!logged[k % n])
+            continue;
+        parts[k] = pieces_of(graph, states[k], logged[k % n]);
+        states[k] = logged[k % n] == BX_LOG_NEGATIVE
+                        ? bx_graph_unary(graph, BX_OP_NEG, parts[k].size)
+                        : parts[k].size;
     }
     substitute_rates(model, &arena, states);
     split *splits = BX_NEW(&arena, split, graph->count);
     if (arena.failed)
         return finish(model, &arena);
-    split_all(splits, graph, graph->count, logged, n);
+    for (int k = 0; k < items; k++) {
+        if (logged[k % n])
+            splits[parts[k].size] = (split){BX_ONE_EXPR, parts[k].log_size};
+        if (logged[k % n] == BX_LOG_ODDS) {
+            splits[parts[k].rest] = (split){BX_ONE_EXPR, parts[k].log_rest};
+            splits[parts[k].excess] = (split){minus_one, parts[k].log_rest};
+        }
+    }
+    split_all(splits, graph, graph->count);
     for (int i = 0; i < n; i++) {
         if (!logged[i])
             continue;
-        quotient q = {graph, splits, bx_graph_leaf(graph, BX_OP_STATE, i, 0), BX_ZERO_EXPR, 0};
-        divide(&q, model->variables[i].rate, false, 0);
+        bx_expr divisor = bx_graph_binary(graph, BX_OP_ADD, parts[i].log_size, parts[i].log_rest);
+        quotient q = {graph, splits, divisor, BX_ZERO_EXPR, 0};
+        divide(&q, model->variables[i].rate, logged[i] == BX_LOG_NEGATIVE, 0);
         model->variables[i].rate = q.sum;
         model->variables[i].nonnegative = false;
     }
     return finish(model, &arena);
+}
+
+void bx_rewrite_find_fractions(bool *is_fraction, const bx_model *model) {
+    const bx_term *terms = model->graph.terms;
+    for (bx_expr id = 0; id < model->graph.count; id++) {
+        if (terms[id].op != BX_OP_SUB || (terms[id].a != BX_ONE_EXPR && terms[id].b != BX_ONE_EXPR))
+            continue;
+        bx_term other = terms[terms[id].a == BX_ONE_EXPR ? terms[id].b : terms[id].a];
+        if (other.op == BX_OP_STATE && other.a < model->n)
+            is_fraction[other.a] = true;
+    }
 }

@@ -218,7 +218,7 @@ static bx_start start_at_hopf(bx_follower *follower, int way) {
 }
 
 /* Turns the tangent of a branch point to one side. An invader's troughs may be lost in rounding, so
- * they are lifted, to be found again in logarithms. False if that side is outside the domain. */
+ * they are cleared, to be found again in logarithms. False if that side is outside the domain. */
 static bool face_side(const bx_follower *follower, bx_orbit *point, int side) {
     const bx_coordinates *coordinates = &follower->walker.coordinates;
     int n = point->n, count = bx_orbit_period_index(point);
@@ -235,8 +235,10 @@ static bool face_side(const bx_follower *follower, bx_orbit *point, int side) {
         if (absent && high < -LOST * low &&
             coordinates->fixed->variables[coordinates->user[i]].nonnegative)
             return false;
-        for (int k = i; absent && -low < LOST * high && k < count; k += n)
-            point->tangent[k] = fmax(point->tangent[k], LOST * high);
+        double peak = fmax(high, -low);
+        for (int k = i; absent && fmin(high, -low) < LOST * peak && k < count; k += n)
+            if (fabs(point->tangent[k]) < LOST * peak)
+                point->tangent[k] = 0;
     }
     return true;
 }
@@ -323,7 +325,7 @@ static bool clear_collapsed(bx_orbit *seed, const bx_orbit *found) {
         for (int k = i; !seed->logged[i] && k < bx_orbit_period_index(seed); k += n)
             before = fmax(before, fabs(seed->u[k]));
         for (int k = i; k < bx_orbit_period_index(found); k += n)
-            after = fmax(after, found->logged[i] ? exp(found->u[k]) : fabs(found->u[k]));
+            after = fmax(after, fabs(bx_unlog(found->logged[i], found->u[k])));
         for (int k = i; after < LOST * before && k < bx_orbit_period_index(seed); k += n)
             seed->u[k] = 0;
         any |= after < LOST * before;

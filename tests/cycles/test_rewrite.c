@@ -22,7 +22,7 @@ static void logarithms_work_where_the_variables_underflow(void **state) {
                                       "S'=1-b*S*(I+eta*E)\n"
                                       "E'=import+b*S*(delay(I,1)+eta*E)/(1+I)-3*E\n"
                                       "I'=-(5*I-3*E)-I^2\n");
-    bx_model *logged = bx_rewrite_in_logarithms(model, (bool[]){false, true, true});
+    bx_model *logged = bx_rewrite_in_logarithms(model, (bx_logging[]){BX_UNLOGGED, BX_LOG, BX_LOG});
     const double depths[] = {-1, -5000};
     for (int k = 0; k < 2; k++) {
         double y = depths[k], infected = exp(y + 1), f[3];
