@@ -262,17 +262,6 @@ bool bx_tracer_probe_between(bx_tracer *tracer, int index, double value, double 
     return true;
 }
 
-bool bx_tracer_probe_at(bx_tracer *tracer, int index, double value) {
-    bx_hermite cubic = component(tracer, index);
-    double h = tracer->to.s, slack = tracer->settings.tolerance;
-    bx_tracer_interpolate(tracer->probe.u, tracer, h * bx_hermite_solve(cubic, value));
-    if (bx_tracer_pin(tracer, index, value) && tracer->probe.s >= -slack &&
-        tracer->probe.s <= h + slack)
-        return true;
-    /* Beside a fold the pinned system is nearly singular. */
-    return bx_tracer_probe_between(tracer, index, value, 0, cubic.start, h, cubic.end);
-}
-
 /* Regula falsi with the Anderson-Bjorck weights, and a bisection whenever progress is slow. */
 bool bx_tracer_locate(bx_tracer *tracer, bx_monitor *monitor, void *user, double a, double fa,
                       double b, double fb, double tolerance) {

@@ -84,10 +84,8 @@ double bx_tracer_distance(const bx_tracer *tracer, const double *u, const double
 /* The curve's point at distance s within the step; the problem is left linearised there. */
 bool bx_tracer_probe(bx_tracer *tracer, double s);
 
-/* The point of the step at which u[index] is exactly `value`, which lies between its ends. */
-bool bx_tracer_probe_at(bx_tracer *tracer, int index, double value);
-
-/* The same within a part [a, b] of the step, at whose ends u[index] is at_a and at_b. */
+/* The point at which u[index] is exactly `value`, within a part [a, b] of the step at whose ends it
+ * is at_a and at_b. */
 bool bx_tracer_probe_between(bx_tracer *tracer, int index, double value, double a, double at_a,
                              double b, double at_b);
 

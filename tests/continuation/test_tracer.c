@@ -76,7 +76,8 @@ static void lands_on_a_value(void **state) {
     assert_false(bx_tracer_land(&tracer, 1, -0.9));
     assert_true(bx_tracer_land(&tracer, 1, -0.28 / 2));
     assert_close(tracer.to.u[0], sqrt(1 - 0.14 * 0.14), 1e-14);
-    assert_true(bx_tracer_probe_at(&tracer, 1, -0.1));
+    bx_tracer_interpolate(tracer.probe.u, &tracer, tracer.to.s / 2);
+    assert_true(bx_tracer_pin(&tracer, 1, -0.1));
     assert_close(tracer.probe.u[0], sqrt(0.99), 1e-14);
     bx_tracer_clear(&tracer);
 }

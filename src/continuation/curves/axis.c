@@ -26,7 +26,8 @@ double bx_axis_scale(bx_axis axis, double value) {
     return bx_smaller(width, bx_larger(fabs(value), least_scale(axis)));
 }
 
-double bx_axis_fraction(bx_axis axis, double value) {
+/* The inverse of bx_axis_value. */
+static double fraction_at(bx_axis axis, double value) {
     double unit = least_scale(axis), start = asinh(axis.low / unit);
     double even = (value - axis.low) / (axis.high - axis.low);
     if (axis.high - axis.low <= unit)
@@ -41,7 +42,7 @@ double bx_axis_value(bx_axis axis, double fraction) {
     double low = axis.low, high = axis.high, middle = (low + high) / 2;
     while (high - low > ENOUGH * bx_smaller(axis.high - axis.low, bx_axis_scale(axis, middle)) &&
            low < middle && middle < high) {
-        *(bx_axis_fraction(axis, middle) < fraction ? &low : &high) = middle;
+        *(fraction_at(axis, middle) < fraction ? &low : &high) = middle;
         middle = (low + high) / 2;
     }
     return middle;

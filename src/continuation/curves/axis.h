@@ -12,8 +12,7 @@ typedef struct {
 /* The change of the parameter that counts as large near `value`. */
 double bx_axis_scale(bx_axis axis, double value);
 
-/* From 0 at `low` to 1 at `high`, half evenly and half logarithmically; and the way back. */
-double bx_axis_fraction(bx_axis axis, double value);
+/* From `low` at 0 to `high` at 1, half evenly and half logarithmically. */
 double bx_axis_value(bx_axis axis, double fraction);
 
 double bx_axis_nearer_end(bx_axis axis, double value);
