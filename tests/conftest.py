@@ -10,6 +10,7 @@ from places import BUILD, TESTS
 
 sys.path.insert(0, str(BUILD / "python"))  # there the library lies beside the package
 os.environ["MPLBACKEND"] = "agg"
+pytest.register_assert_rewrite("diagrams")
 
 
 class Program:

@@ -4,29 +4,9 @@ import math
 import pytest
 from pytest import approx
 
-SIR = """#: infected I
-#: nonnegative all
-par beta=0.5, gamma=0.2, mu=0.01, inflow=0
-S'=mu-beta*S*I-mu*S
-I'=beta*S*I-(gamma+mu)*I+inflow
-"""
+from diagrams import SIR, assert_points, diagram, ends
+
 HOPF = "par p=0\nx'=({0})*x-y-x*(x^2+y^2)\ny'=x+({0})*y-y*(x^2+y^2)\n"
-
-
-def diagram(program, text, vary, *options, status=0):
-    return program.json("diagram", program.write(text), "--vary", vary, "--no-cycles", *options,
-                        status=status)
-
-
-def assert_points(result, *wanted):
-    found = [(point["type"], *point["parameters"].values()) for point in result["points"]]
-    assert [kind for kind, _ in found] == [kind for kind, _ in wanted], found
-    assert [value for _, value in found] == approx([value for _, value in wanted], rel=1e-10,
-                                                   abs=1e-14)
-
-
-def ends(result):
-    return sorted(end for branch in result["branches"] for end in branch["ends"])
 
 
 @pytest.mark.parametrize("c", [1e-2, 1e-3, 1e-4])

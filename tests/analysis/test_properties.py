@@ -5,15 +5,16 @@ import math
 import os
 import random
 import re
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from pytest import approx
 
+from places import TESTS
+
 TRIALS = int(os.environ.get("BIFEX_TRIALS", "1"))
-CASES = [case for case in json.loads((Path(__file__).parents[1] / "cases/cases.json").read_text())
+CASES = [case for case in json.loads((TESTS / "cases/cases.json").read_text())
          if case["group"] == "equilibria" and case["args"].startswith("diagram")
          and "--preset" not in case["args"]]
 EQUATION = re.compile(r"^(\w+)'=(.*)$", re.M)

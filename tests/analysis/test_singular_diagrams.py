@@ -5,7 +5,7 @@ import h5py
 import pytest
 from pytest import approx
 
-from test_awkward_diagrams import SIR, assert_points, diagram, ends
+from diagrams import SIR, assert_points, diagram, ends
 
 EPIDEMIC = "#: infected I\n#: nonnegative all\n"
 

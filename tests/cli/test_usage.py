@@ -2,11 +2,10 @@
 import json
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
-TOP = Path(__file__).resolve().parents[2]
+from places import TOP
 
 
 def test_every_command_has_help_with_examples_of_its_own_options(program):

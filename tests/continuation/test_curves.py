@@ -1,14 +1,15 @@
 """Maps in two parameters, against closed forms and solves of the defining equations in mpmath."""
 import cmath
 import math
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from pytest import approx
 
-LITERATURE = Path(__file__).parents[1] / "literature" / "models"
+from places import TESTS
+
+LITERATURE = TESTS / "literature" / "models"
 BEDS = """#: infected I
 #: nonnegative all
 par mu1=10.45, b=0.022

@@ -6,12 +6,12 @@ of a ```text output must be among those that the block before it printed.
 import os
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from places import TOP
+
+PAGES = [TOP / "README.md", *sorted((TOP / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.M | re.S)
 
 
@@ -20,7 +20,7 @@ def test_commands_run_and_print_what_is_shown(program, page):
     build = program.path.parent
     environment = {**os.environ, "PATH": f"{build}{os.pathsep}{os.environ['PATH']}"}
     printed = None
-    for language, name, body in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
+    for language, name, body in BLOCK.findall((TOP / page).read_text(encoding="utf-8")):
         if language == "sh":
             done = subprocess.run(["bash", "-euo", "pipefail", "-c", body], cwd=program.folder,
                                   env=environment, text=True, capture_output=True, timeout=600)

@@ -11,11 +11,10 @@ from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from places import BUILD
+from places import BUILD, SANITIZED
 from serving import chromium, explorer
 
-pytestmark = pytest.mark.skipif("BIFEX_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text(),
-                                reason="the page is the same in the release build")
+pytestmark = pytest.mark.skipif(SANITIZED, reason="the page is the same in the release build")
 
 MARKUP = "</data><img src=x onerror=alert(1)>"
 # The Brusselator rests at x = a, y = b/a, and has a supercritical Hopf point of period 2 pi/a at

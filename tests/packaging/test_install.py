@@ -7,10 +7,9 @@ import subprocess
 
 import pytest
 
-from places import BUILD, TESTS
+from places import BUILD, SANITIZED, TOP
 
-pytestmark = pytest.mark.skipif("BIFEX_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text(),
-                                reason="a sanitized library needs a sanitized host")
+pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitized library needs a sanitized host")
 
 
 def run(*command, cwd=None, **variables):
@@ -70,7 +69,7 @@ def test_the_example_builds_with_cmake(prefix, tmp_path):
 
 def test_the_library_exports_its_header_and_no_more(prefix):
     library = find(prefix, "libbifex.so.0")
-    header = (TESTS.parent / "include/bifex/bifex.h").read_text()
+    header = (TOP / "include/bifex/bifex.h").read_text()
     exported = re.findall(r" [^A] (\w+)", run("nm", "-D", "--defined-only", library))
     assert set(exported) == set(re.findall(r"^BIFEX_API [^(]*?(\w+)\(", header, re.MULTILINE))
     assert "[libbifex.so.0]" in run("readelf", "-d", library)

@@ -4,9 +4,8 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
+from places import TOP
 
 
 def test_a_wheel_installs_and_works_away_from_the_checkout(program, tmp_path):

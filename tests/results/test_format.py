@@ -7,10 +7,11 @@ import h5py
 import numpy
 import pytest
 
-HERE = Path(__file__).resolve().parent
+from places import TESTS, TOP
+
 # Written by bifex 0.1.0 with: bifex diagram dubey --vary alpha=0.001:0.2 --no-cycles
 # It stands for the files that users keep, and is never to be written again.
-FORMAT_1 = HERE / "format-1.h5"
+FORMAT_1 = TESTS / "results" / "format-1.h5"
 
 
 @pytest.fixture
@@ -47,7 +48,7 @@ def test_a_new_file_has_the_paths_and_types_of_format_1(program):
 
 
 def test_the_documented_python_reads_it(copy, monkeypatch, capsys):
-    page = (HERE.parents[1] / "docs" / "format.md").read_text()
+    page = (TOP / "docs" / "format.md").read_text()
     monkeypatch.chdir(copy.parent)
     monkeypatch.setenv("MPLBACKEND", "agg")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})

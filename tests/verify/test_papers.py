@@ -7,10 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from places import BUILD, TESTS
+from places import BUILD, SANITIZED, TESTS, TOP
 
 # The long simulations of these two take most of the time, and add no code under the sanitizers.
-SANITIZED = "BIFEX_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 SIMULATED = {"zhang-chaos": ("cycle", "differs"), "zhang-complex": ("cycle", "differs")}
 QUICK = "d*,k*,zhang-[!c]*"
 
@@ -91,7 +90,7 @@ def test_the_headline_enclosures_hold_independent_values(claims):
 
 
 def test_the_manual_shows_what_the_program_finds(claims):
-    page = (TESTS.parent / "docs/verify.md").read_text()
+    page = (TOP / "docs/verify.md").read_text()
     rows = re.findall(r"^\| `([a-z]+-[^`]+)` \| [^|]+ \| (.+) \| (.+) \| (\w+) \|$", page, re.M)
     shown = {name: cells for name, *cells in rows if name in claims}
     table = re.findall(r"^\| α₂ = (\S+) \| (.+) \|$", page, re.M)
@@ -111,12 +110,12 @@ def test_the_manual_shows_what_the_program_finds(claims):
 
 
 def test_the_manual_s_example_runs(program):
-    page = (TESTS.parent / "docs/verify.md").read_text()
+    page = (TOP / "docs/verify.md").read_text()
     program.write(re.search(r"```\n(# paper.claims.*?)```", page, re.S)[1], "paper.claims")
     assert len(program.json("verify", "paper.claims", "--strict")["claims"]) == 4
 
 
 def test_the_script_draws_a_paper_s_figures(program):
-    subprocess.run([TESTS.parent / "scripts/figures.sh", program.folder, "kumar"], check=True,
+    subprocess.run([TOP / "scripts/figures.sh", program.folder, "kumar"], check=True,
                    env={**os.environ, "BIFEX_BUILD": str(BUILD), "FORMAT": "svg"})
     assert "<svg" in (program.folder / "kumar.svg").read_text()

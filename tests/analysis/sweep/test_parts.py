@@ -4,13 +4,14 @@ import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 
-EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
+from places import TOP
+
+EXAMPLES = TOP / "examples"
 LINEAR = "par p=0, q=0\nx'=p+q-x\n"
 FOLDS = "par p=0, q=0\nx'=q+p*x-x^3\n"
 SWEEPS = {
