@@ -84,7 +84,8 @@ BX_INLINE void run(double *const out[BX_PROGRAM_SECTIONS], bx_program *program, 
 
     double sum = 0; /* of zeros, or NaN where a result is not finite */
     const int *root = program->walk.roots;
-    BX_UNROLLED for (int section = 0; section < BX_PROGRAM_SECTIONS; section++) {
+    BX_UNROLLED
+    for (int section = 0; section < BX_PROGRAM_SECTIONS; section++) {
         double *to = out[section];
         size_t size = (size_t)program->sizes[section];
         for (size_t k = 0; k < size; k++)

@@ -101,17 +101,7 @@ bx_expr bx_graph_chain(bx_graph *g, bx_expr node, bx_expr da, bx_expr db, bx_exp
 
 void bx_graph_derive_along(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
                            bx_leaf_map *change, void *user) {
-    bx_arena arena = {0};
-    bx_walk walk;
-    bx_walk_init(&walk, &arena, graph, formulas, count);
-    bx_expr *made = BX_NEW(&arena, bx_expr, walk.count);
-    for (int at = 1; at < walk.count && !arena.failed; at++) {
-        const bx_term *term = &walk.terms[at];
-        made[at] = bx_op_is_leaf(term->op) ? change(user, graph, walk.ids[at])
-                                           : bx_graph_chain(graph, walk.ids[at], made[term->a],
-                                                            made[term->b], made[term->c]);
-    }
-    bx_walk_finish(out, count, graph, &walk, made, &arena);
+    bx_graph_map(out, graph, formulas, count, change, user, bx_graph_chain);
 }
 
 static bx_expr one_for_leaf(void *user, bx_graph *graph, bx_expr leaf) {

@@ -50,18 +50,13 @@ static bx_expr size_of(bx_graph *g, bx_expr node, bx_expr size_a, bx_expr size_b
     }
 }
 
+static bx_expr size_of_leaf(void *user, bx_graph *g, bx_expr leaf) {
+    (void)user;
+    return magnitude(g, leaf);
+}
+
 void bx_graph_sizes(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count) {
-    bx_arena arena = {0};
-    bx_walk walk;
-    bx_walk_init(&walk, &arena, graph, formulas, count);
-    bx_expr *made = BX_NEW(&arena, bx_expr, walk.count);
-    for (int at = 1; at < walk.count && !arena.failed; at++) {
-        const bx_term *term = &walk.terms[at];
-        made[at] = bx_op_is_leaf(term->op)
-                       ? magnitude(graph, walk.ids[at])
-                       : size_of(graph, walk.ids[at], made[term->a], made[term->b], made[term->c]);
-    }
-    bx_walk_finish(out, count, graph, &walk, made, &arena);
+    bx_graph_map(out, graph, formulas, count, size_of_leaf, NULL, size_of);
 }
 
 static bx_expr zero_at_whole_numbers(bx_graph *g, bx_expr a) {

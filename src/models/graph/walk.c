@@ -73,15 +73,6 @@ bool bx_walk_init(bx_walk *walk, bx_arena *arena, const bx_graph *graph, const b
     return !arena->failed;
 }
 
-/* The operation of `term` on the formulas that `made` holds at its operands' positions. */
-static bx_expr rebuild(bx_graph *graph, const bx_term *term, const bx_expr *made) {
-    switch (bx_op_arity(term->op)) {
-    case 1: return bx_graph_unary(graph, term->op, made[term->a]);
-    case 2: return bx_graph_binary(graph, term->op, made[term->a], made[term->b]);
-    default: return bx_graph_if(graph, made[term->a], made[term->b], made[term->c]);
-    }
-}
-
 void bx_walk_finish(bx_expr *out, int count, bx_graph *graph, const bx_walk *walk,
                     const bx_expr *made, bx_arena *arena) {
     graph->failed |= arena->failed;
@@ -90,16 +81,32 @@ void bx_walk_finish(bx_expr *out, int count, bx_graph *graph, const bx_walk *wal
     bx_arena_clear(arena);
 }
 
-void bx_graph_substitute(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
-                         bx_leaf_map *replace, void *user) {
+void bx_graph_map(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
+                  bx_leaf_map *of_leaf, void *user, bx_node_map *of_node) {
     bx_arena arena = {0};
     bx_walk walk;
     bx_walk_init(&walk, &arena, graph, formulas, count);
     bx_expr *made = BX_NEW(&arena, bx_expr, walk.count);
     for (int at = 1; at < walk.count && !arena.failed; at++) {
         const bx_term *term = &walk.terms[at];
-        made[at] = bx_op_is_leaf(term->op) ? replace(user, graph, walk.ids[at])
-                                           : rebuild(graph, term, made);
+        made[at] = bx_op_is_leaf(term->op)
+                       ? of_leaf(user, graph, walk.ids[at])
+                       : of_node(graph, walk.ids[at], made[term->a], made[term->b], made[term->c]);
     }
     bx_walk_finish(out, count, graph, &walk, made, &arena);
+}
+
+/* The node's operation on other operands. */
+static bx_expr rebuild(bx_graph *graph, bx_expr node, bx_expr a, bx_expr b, bx_expr c) {
+    bx_op op = graph->terms[node].op;
+    switch (bx_op_arity(op)) {
+    case 1: return bx_graph_unary(graph, op, a);
+    case 2: return bx_graph_binary(graph, op, a, b);
+    default: return bx_graph_if(graph, a, b, c);
+    }
+}
+
+void bx_graph_substitute(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
+                         bx_leaf_map *replace, void *user) {
+    bx_graph_map(out, graph, formulas, count, replace, user, rebuild);
 }

@@ -21,3 +21,10 @@ bool bx_walk_init(bx_walk *walk, bx_arena *arena, const bx_graph *graph, const b
  * zeros, with the graph marked as failed. Clears the arena. */
 void bx_walk_finish(bx_expr *out, int count, bx_graph *graph, const bx_walk *walk,
                     const bx_expr *made, bx_arena *arena);
+
+/* What a node that is not a leaf becomes, given what its operands have become. */
+typedef bx_expr bx_node_map(bx_graph *graph, bx_expr node, bx_expr a, bx_expr b, bx_expr c);
+
+/* A whole pass that makes a formula for each node, from the leaves up. */
+void bx_graph_map(bx_expr *out, bx_graph *graph, const bx_expr *formulas, int count,
+                  bx_leaf_map *of_leaf, void *user, bx_node_map *of_node);
