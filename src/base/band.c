@@ -117,7 +117,8 @@ BX_INLINE void exchange(double *a, int i, int j, int width) {
 BX_INLINE int choose_pivot(const double *corner, double share, int half, int width) {
     int best = 0;
     double largest = size_of(get(corner, 0, width), width) / share;
-    BX_UNROLLED for (int i = 1; i <= half; i++) {
+    BX_UNROLLED
+    for (int i = 1; i <= half; i++) {
         double size = size_of(get(corner, 3 * half * i, width), width);
         if (size > largest) {
             largest = size;
@@ -129,12 +130,15 @@ BX_INLINE int choose_pivot(const double *corner, double share, int half, int wid
 
 BX_INLINE void eliminate_below(double *corner, double complex reciprocal, int reach, int half,
                                int width) {
-    BX_UNROLLED for (int i = 1; i <= half; i++) {
+    BX_UNROLLED
+    for (int i = 1; i <= half; i++) {
         double *row = corner + 3 * half * i * width;
         double complex multiplier = times(get(row, 0, width), reciprocal, width);
         put(row, 0, multiplier, width);
-        BX_UNROLLED for (int j = 1; j <= reach; j++) put(
-            row, j, get(row, j, width) - times(multiplier, get(corner, j, width), width), width);
+        BX_UNROLLED
+        for (int j = 1; j <= reach; j++)
+            put(row, j, get(row, j, width) - times(multiplier, get(corner, j, width), width),
+                width);
     }
 }
 
@@ -163,15 +167,17 @@ BX_INLINE bool factor(bx_band *band, double *values, double share, int half, int
 BX_INLINE double complex less_products(const double *x, const double *a, int stride, int count,
                                        int width) {
     double complex sum = get(x, 0, width);
-    BX_UNROLLED for (int j = count; j >= 1; j--) sum -=
-        times(get(a, j * stride, width), get(x, j, width), width);
+    BX_UNROLLED
+    for (int j = count; j >= 1; j--)
+        sum -= times(get(a, j * stride, width), get(x, j, width), width);
     return sum;
 }
 
 /* Takes a[j * stride] x[0] from x[j], for j from 1 to count. */
 BX_INLINE void subtract_multiple(double *x, const double *a, int stride, int count, int width) {
     double complex first = get(x, 0, width);
-    BX_UNROLLED for (int j = 1; j <= count; j++)
+    BX_UNROLLED
+    for (int j = 1; j <= count; j++)
         put(x, j, get(x, j, width) - times(get(a, j * stride, width), first, width), width);
 }
 

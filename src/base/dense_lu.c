@@ -19,28 +19,39 @@ enum { DIRECT_ORDER = 64 };
 #define SHORT_LOOP _Pragma("GCC unroll 4")
 
 BX_INLINE bool has_pivots(const double *a, int n) {
-    SHORT_LOOP for (int k = 0; k < n;
-                    k++) if (a[k * n + k] == 0 || !isfinite(a[k * n + k])) return false;
+    SHORT_LOOP
+    for (int k = 0; k < n; k++)
+        if (a[k * n + k] == 0 || !isfinite(a[k * n + k]))
+            return false;
     return true;
 }
 
 BX_INLINE bool eliminate(double *a, int *pivots, int n) {
-    SHORT_LOOP for (int k = 0; k < n; k++) {
+    SHORT_LOOP
+    for (int k = 0; k < n; k++) {
         double *column = a + k * n;
         int best = k;
-        SHORT_LOOP for (int i = k + 1; i < n; i++) if (fabs(column[i]) > fabs(column[best])) best =
-            i;
+        SHORT_LOOP
+        for (int i = k + 1; i < n; i++)
+            if (fabs(column[i]) > fabs(column[best]))
+                best = i;
         pivots[k] = best + 1;
         if (best != k) {
-            SHORT_LOOP for (int j = 0; j < n; j++) SWAP(double, a[j * n + k], a[j * n + best]);
+            SHORT_LOOP
+            for (int j = 0; j < n; j++)
+                SWAP(double, a[j * n + k], a[j * n + best]);
         }
         if (column[k] == 0)
             continue;
-        SHORT_LOOP for (int i = k + 1; i < n; i++) column[i] /= column[k];
+        SHORT_LOOP
+        for (int i = k + 1; i < n; i++)
+            column[i] /= column[k];
         for (int j = k + 1; j < n; j++) {
             double *target = a + j * n, factor = target[k];
             if (factor != 0) {
-                SHORT_LOOP for (int i = k + 1; i < n; i++) target[i] -= factor * column[i];
+                SHORT_LOOP
+                for (int i = k + 1; i < n; i++)
+                    target[i] -= factor * column[i];
             }
         }
     }
@@ -72,15 +83,23 @@ static void solve_transposed(double *b, const double *lu, const int *pivots, int
 }
 
 BX_INLINE void solve(double *restrict b, const double *lu, const int *pivots, int n) {
-    SHORT_LOOP for (int k = 0; k < n; k++) if (pivots[k] != k + 1)
-        SWAP(double, b[k], b[pivots[k] - 1]);
-    SHORT_LOOP for (int k = 0; k < n; k++) {
+    SHORT_LOOP
+    for (int k = 0; k < n; k++)
+        if (pivots[k] != k + 1)
+            SWAP(double, b[k], b[pivots[k] - 1]);
+    SHORT_LOOP
+    for (int k = 0; k < n; k++) {
         double x = b[k];
-        SHORT_LOOP for (int i = k + 1; i < n; i++) b[i] -= x * lu[k * n + i];
+        SHORT_LOOP
+        for (int i = k + 1; i < n; i++)
+            b[i] -= x * lu[k * n + i];
     }
-    SHORT_LOOP for (int k = n - 1; k >= 0; k--) {
+    SHORT_LOOP
+    for (int k = n - 1; k >= 0; k--) {
         double x = b[k] /= lu[k * n + k];
-        SHORT_LOOP for (int i = 0; i < k; i++) b[i] -= x * lu[k * n + i];
+        SHORT_LOOP
+        for (int i = 0; i < k; i++)
+            b[i] -= x * lu[k * n + i];
     }
 }
 

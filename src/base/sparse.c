@@ -179,8 +179,9 @@ BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int w
         scale[i] = scale_for(scale[i]);
     for (ptrdiff_t e = 0; e < matrix->count; e++) {
         double *value = values + (ptrdiff_t)place[e] * width, factor = scale[row[e]];
-        BX_UNROLLED for (int part = 0; part < width; part++) value[part] +=
-            entries[e * width + part] * factor;
+        BX_UNROLLED
+        for (int part = 0; part < width; part++)
+            value[part] += entries[e * width + part] * factor;
     }
     return finite;
 }
