@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "continuation/labels.h"
 #include "continuation/shortfall.h"
 #include "ddeeig/roots.h"
 #include "models/r0.h"

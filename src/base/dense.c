@@ -6,6 +6,7 @@
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/small_eigen.h"
+#include "base/vector.h"
 
 /* Room for LAPACK's blocked algorithms, for each row or column. */
 enum { WORK_PER_ROW = 40 };
@@ -16,14 +17,6 @@ enum { LARGEST_ORDER = 30000 };
 void bx_scratch_clear(bx_scratch *scratch) {
     free(scratch->data);
     *scratch = (bx_scratch){0};
-}
-
-/* LAPACK may loop for ever, or stop the program, on anything else. */
-static bool all_finite(const double *a, int count) {
-    for (int i = 0; i < count; i++)
-        if (!isfinite(a[i]))
-            return false;
-    return true;
 }
 
 /* LAPACK stores a pair of vectors as its real and imaginary parts, in neighbouring columns. */
@@ -40,7 +33,8 @@ bx_status bx_eigen(double complex *values, double complex *right, double *a, int
                    bx_scratch *scratch) {
     if (n > LARGEST_ORDER)
         return BX_NO_MEMORY;
-    if (!all_finite(a, n * n))
+    /* LAPACK may loop for ever, or stop the program, on numbers that are not finite. */
+    if (!bx_all_finite(a, n * n))
         return BX_FAILED;
     if (n == 0 || (!right && n <= BX_SMALL_EIGEN_ORDER && bx_small_eigen(values, a, n)))
         return BX_OK;

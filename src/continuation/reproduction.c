@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "continuation/labels.h"
 #include "models/r0.h"
 
 /* From row to row the disease-free states are carried by Newton's method, and now and then

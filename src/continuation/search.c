@@ -6,6 +6,7 @@
 #include "continuation/balance.h"
 #include "continuation/barren.h"
 #include "continuation/faces.h"
+#include "continuation/labels.h"
 #include "continuation/settle.h"
 #include "continuation/sizes.h"
 #include "continuation/starts.h"
@@ -455,27 +456,4 @@ const double *bx_search_disease_free(bx_search *search, const bx_equilibria *fou
         }
     }
     return best;
-}
-
-bool bx_is_disease_free(const bx_model *model, const double *state) {
-    bool named = false;
-    for (int i = 0; i < model->n; i++) {
-        if (model->variables[i].infected && state[i] != 0)
-            return false;
-        named |= model->variables[i].infected;
-    }
-    return named;
-}
-
-const char *bx_state_label(const bx_model *model, const double *state) {
-    if (bx_is_disease_free(model, state))
-        return "disease-free";
-    const char *label = NULL;
-    for (int i = 0; i < model->n; i++) {
-        if (model->variables[i].infected && state[i] < 0)
-            return NULL;
-        if (model->variables[i].infected)
-            label = "endemic";
-    }
-    return label;
 }

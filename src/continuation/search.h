@@ -53,8 +53,3 @@ bool bx_search_face(bool *active, bx_search *search, const double *state);
  * of those the largest. NULL when there is none. */
 const double *bx_search_disease_free(bx_search *search, const bx_equilibria *found,
                                      const double *varied);
-
-/* False, and NULL, for a model that names no infected variables. The label is "disease-free" or
- * "endemic", and NULL where an infected variable is negative. */
-bool bx_is_disease_free(const bx_model *model, const double *state);
-const char *bx_state_label(const bx_model *model, const double *state);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/vector.h"
+
 bx_status bx_steady_init(bx_steady *steady, const bx_model *model, const int *varied,
                          int varied_count, bx_error *error) {
     int n = model->n, slots = 1 + model->lag_count;
@@ -44,13 +46,6 @@ void bx_steady_clear(bx_steady *steady) {
     *steady = (bx_steady){0};
 }
 
-static bool all_finite(const double *values, int count) {
-    for (int i = 0; i < count; i++)
-        if (!isfinite(values[i]))
-            return false;
-    return true;
-}
-
 static void fill_slots(double *slots, const bx_steady *steady, const double *x) {
     for (int slot = 0; slot <= steady->model->lag_count; slot++)
         BX_COPY(slots + slot * steady->n, x, steady->n);
@@ -65,7 +60,7 @@ void bx_steady_move(bx_steady *steady, const double *u) {
 bool bx_steady_rates(bx_steady *steady, const double *u) {
     bx_steady_move(steady, u);
     bx_system_rates(steady->f, steady->system, 0, steady->x);
-    return all_finite(steady->f, steady->n);
+    return bx_all_finite(steady->f, steady->n);
 }
 
 bool bx_steady_evaluate(bx_steady *steady, const double *u) {
@@ -76,9 +71,9 @@ bool bx_steady_evaluate(bx_steady *steady, const double *u) {
     int lag_count = steady->model->lag_count;
     for (int k = 0; k < lag_count; k++)
         steady->lags[k] = fmax(lags[k], 0);
-    return all_finite(steady->f, steady->n) && all_finite(lags, lag_count) &&
-           all_finite(steady->entries, steady->pattern->count) &&
-           all_finite(steady->fp, steady->varied_count * steady->n);
+    return bx_all_finite(steady->f, steady->n) && bx_all_finite(lags, lag_count) &&
+           bx_all_finite(steady->entries, steady->pattern->count) &&
+           bx_all_finite(steady->fp, steady->varied_count * steady->n);
 }
 
 bx_linear_slope bx_steady_slope(bx_steady *steady, const double *du) {

@@ -5,6 +5,7 @@
 
 #include "analysis/job.h"
 #include "analysis/sites.h"
+#include "continuation/labels.h"
 #include "continuation/search.h"
 #include "results/notes.h"
 #include "results/table.h"

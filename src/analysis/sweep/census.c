@@ -5,6 +5,7 @@
 
 #include "analysis/equilibria.h"
 #include "base/random.h"
+#include "continuation/labels.h"
 #include "continuation/shortfall.h"
 
 enum { R0 = BX_REASON_COLUMN + 1, COUNT, STABLE, STATE };

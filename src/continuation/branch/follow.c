@@ -8,6 +8,7 @@
 #include "continuation/branch/kinks.h"
 #include "continuation/branch/record.h"
 #include "continuation/branch/singular.h"
+#include "continuation/labels.h"
 
 enum { MAX_STEPS = 50000, MAX_CRAWL = 500, MAX_ROWS_IN_A_STEP = 6 };
 /* A kink this close is crossed, and each step before covers this part of the way to it. */

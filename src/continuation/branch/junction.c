@@ -26,10 +26,8 @@ typedef struct {
 
 static double cosine(const explorer *e, const double *a, const double *b) {
     int m = e->path->n + 1;
-    double sum = 0;
-    for (int i = 0; i < m; i++)
-        sum += a[i] / e->scale[i] * b[i] / e->scale[i];
-    return fabs(sum) / bx_scaled_length(a, e->scale, m) / bx_scaled_length(b, e->scale, m);
+    return fabs(bx_scaled_dot(a, b, e->scale, m)) / bx_scaled_length(a, e->scale, m) /
+           bx_scaled_length(b, e->scale, m);
 }
 
 /* 1 if the displacement makes absent infected variables positive, -1 if negative, else 0. */
@@ -78,12 +76,10 @@ static double sow(explorer *e, const double *way, double distance, bool may_be_o
 
 static void normalise(const explorer *e, double *way) {
     int n = e->path->n;
-    double length = bx_scaled_length(way, e->scale, n + 1);
-    for (int i = 0; i <= n; i++) {
-        way[i] /= length;
-        if (i < n && fabs(way[i]) <= ZERO * e->scale[i])
+    bx_scaled_normalise(way, e->scale, n + 1);
+    for (int i = 0; i < n; i++)
+        if (fabs(way[i]) <= ZERO * e->scale[i])
             way[i] = 0;
-    }
 }
 
 static bool explore_simple(explorer *e) {

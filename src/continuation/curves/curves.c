@@ -5,6 +5,7 @@
 #include "continuation/curves/regions.h"
 #include "continuation/curves/sites.h"
 #include "continuation/curves/survey.h"
+#include "continuation/labels.h"
 
 /* Curves of branch points go first: they locate the points at which the others are singular. */
 static bx_seed *waiting_seed(bx_atlas *atlas) {

@@ -10,6 +10,7 @@
 #include "continuation/curves/curves.h"
 #include "continuation/curves/cuts.h"
 #include "continuation/curves/survey.h"
+#include "continuation/labels.h"
 
 enum {
     UNKNOWN = -1,

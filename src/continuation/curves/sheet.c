@@ -23,24 +23,16 @@ void bx_chart_choose_sheet(bx_chart *chart, const double *u) {
     bx_defining_start(&atlas->system, BX_ANY_EQUILIBRIUM, u, chart->scale);
 }
 
-static void normalise(const bx_chart *chart, double *v) {
-    double length = bx_scaled_length(v, chart->scale, chart->atlas->m);
-    for (int j = 0; j < chart->atlas->m; j++)
-        v[j] /= length;
-}
-
 void bx_chart_centre(bx_chart *chart, const double *u, const double *first, const double *second) {
     int m = chart->atlas->m;
     BX_COPY(chart->origin, u, m);
     BX_COPY(chart->axes[0], first, m);
     bx_atlas_scale(chart->atlas, chart->scale, u);
-    normalise(chart, chart->axes[0]);
-    double along = 0;
-    for (int j = 0; j < m; j++)
-        along += chart->axes[0][j] / chart->scale[j] * second[j] / chart->scale[j];
+    bx_scaled_normalise(chart->axes[0], chart->scale, m);
+    double along = bx_scaled_dot(chart->axes[0], second, chart->scale, m);
     for (int j = 0; j < m; j++)
         chart->axes[1][j] = second[j] - along * chart->axes[0][j];
-    normalise(chart, chart->axes[1]);
+    bx_scaled_normalise(chart->axes[1], chart->scale, m);
 }
 
 /* Leaves the next correction, which keeps the coordinates, in atlas->residual. */
