@@ -119,9 +119,7 @@ static int by_influence(const void *first, const void *second) {
 static void write_slopes(bx_text *text, const bx_node *result, const slope *slopes, int count) {
     static const char *const headings[] = {"parameter", "value", "derivative", "elasticity"};
     bx_table table = {0};
-    for (int k = 0; k < BX_COUNT(headings); k++)
-        bx_table_cell(&table, "%s", headings[k]);
-    bx_table_end_row(&table);
+    bx_table_row(&table, headings, BX_COUNT(headings));
     for (int k = 0; k < count && k < MOST_PARAMETERS_SHOWN; k++) {
         double value = bx_tree_number_at(bx_tree_find(result, "parameters"), slopes[k].name, 0);
         bx_table_cell(&table, "%s", slopes[k].name);

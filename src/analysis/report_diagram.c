@@ -245,9 +245,7 @@ static void report_limits(bx_text *text, const view *v, const bx_node *branch) {
 static void report_branches(bx_text *text, view *v, interval range) {
     static const char *const headings[] = {"branch", "stable", "exists", "ends at"};
     bx_table table = {0};
-    for (int k = 0; k < BX_COUNT(headings); k++)
-        bx_table_cell(&table, "%s", headings[k]);
-    bx_table_end_row(&table);
+    bx_table_row(&table, headings, BX_COUNT(headings));
     bool all = v->branches->child_count <= MAX_BRANCHES_SHOWN;
     for (int k = 0; k < v->branches->child_count; k++)
         branch_row(&table, v, v->branches->children[k], all);

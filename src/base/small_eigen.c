@@ -6,6 +6,7 @@
 
 #include "base/arithmetic.h"
 #include "base/memory.h"
+#include "base/processor.h"
 
 #define AT(i, j) h[(j)*n + (i)]
 
@@ -112,8 +113,7 @@ static bool is_negligible(const double *h, int n, int k) {
            below <= DBL_EPSILON * DBL_EPSILON * beside;
 }
 
-__attribute__((always_inline)) static inline void chase(double *h, int n, int low, int high, int k,
-                                                        double *v, int length) {
+BX_INLINE void chase(double *h, int n, int low, int high, int k, double *v, int length) {
     double first, weight = make_reflection(v, length, &first);
     for (int i = 0; k > low && i < length; i++)
         AT(k + i, k - 1) = i == 0 ? first : 0;

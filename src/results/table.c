@@ -121,6 +121,12 @@ void bx_table_end_row(bx_table *table) {
     table->column = 0;
 }
 
+void bx_table_row(bx_table *table, const char *const *words, int count) {
+    for (int k = 0; k < count; k++)
+        bx_table_cell(table, "%s", words[k]);
+    bx_table_end_row(table);
+}
+
 static bool ends_row(const bx_table *table, int index) {
     return index + 1 == table->count || table->cells[index + 1].column == 0;
 }

@@ -31,5 +31,6 @@ void bx_table_cell(bx_table *table, const char *format, ...) BX_PRINTF(2);
 /* Blank for NaN. A column that holds a number is aligned to the right, with its heading. */
 void bx_table_number(bx_table *table, double value, int significant_digits);
 void bx_table_end_row(bx_table *table);
+void bx_table_row(bx_table *table, const char *const *words, int count); /* a whole row */
 /* Appends the rows, each after `indent` blanks, and clears the table. */
 void bx_table_write(bx_text *text, bx_table *table, int indent);

@@ -86,9 +86,7 @@ void bx_report_verify(bx_text *text, const bx_node *result) {
     const bx_node *claims = bx_tree_find(result, "claims");
     int count = claims ? claims->child_count : 0;
     bx_table table = {0};
-    for (int k = 0; k < BX_COUNT(headings); k++)
-        bx_table_cell(&table, "%s", headings[k]);
-    bx_table_end_row(&table);
+    bx_table_row(&table, headings, BX_COUNT(headings));
     for (int k = 0; k < count; k++)
         claim_row(&table, claims->children[k]);
     bx_table_write(text, &table, 2);

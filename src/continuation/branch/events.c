@@ -154,13 +154,8 @@ static bool is_known_meeting(bx_path *path, bx_event *event) {
     const bx_diagram *diagram = path->diagram;
     for (int k = 0; k < diagram->point_count; k++) {
         const bx_point *point = &diagram->points[k];
-        if (point->type != BX_BP && (point->type != BX_LP || point->multiplicity == 1))
-            continue;
-        BX_COPY(path->point, point->state, path->n);
-        path->point[path->n] = point->parameters[0];
-        bx_periods_align(path->periods, path->point, event->u);
-        if (bx_tracer_distance(&path->tracer, path->point, event->u) <=
-            OFF_STEP * path->tracer.to.s) {
+        if (bx_is_meeting(point->type, point->multiplicity) &&
+            bx_path_distance_to(path, point, event->u) <= OFF_STEP * path->tracer.to.s) {
             BX_COPY(event->u, path->point, path->n + 1);
             return true;
         }

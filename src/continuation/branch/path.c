@@ -147,6 +147,17 @@ const char *bx_path_parameter(const bx_path *path) {
     return path->steady->model->parameters[path->steady->varied[0]].name;
 }
 
+bool bx_is_meeting(bx_point_type type, int multiplicity) {
+    return type == BX_BP || (type == BX_LP && multiplicity > 1);
+}
+
+double bx_path_distance_to(bx_path *path, const bx_point *point, const double *u) {
+    BX_COPY(path->point, point->state, path->n);
+    path->point[path->n] = point->parameters[0];
+    bx_periods_align(path->periods, path->point, u);
+    return bx_tracer_distance(&path->tracer, path->point, u);
+}
+
 void bx_path_add_seed(bx_path *path, const double *u, bool vertical) {
     bx_seeds *seeds = &path->seeds;
     int width = path->n + 2;

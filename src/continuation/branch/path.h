@@ -82,4 +82,11 @@ bool bx_path_holds(const bx_path *path, const double *u); /* in the range and th
 int bx_path_unstable(const bx_path *path, const bx_spectrum *spectrum); /* -1 if unknown */
 const char *bx_path_parameter(const bx_path *path);                     /* its name */
 
+/* Whether several branches meet at such a point. */
+bool bx_is_meeting(bx_point_type type, int multiplicity);
+
+/* The scaled distance from u to the nearest periodic copy of a listed point, which it leaves in
+ * path->point. */
+double bx_path_distance_to(bx_path *path, const bx_point *point, const double *u);
+
 void bx_path_add_seed(bx_path *path, const double *u, bool vertical);

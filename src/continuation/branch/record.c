@@ -21,23 +21,15 @@ void bx_record_row(bx_path *path, const double *u, int unstable) {
             state[i] = 0;
 }
 
-static bool is_meeting(bx_point_type type, int multiplicity) {
-    return type == BX_BP || (type == BX_LP && multiplicity > 1);
-}
-
 static bx_point *find_listed(bx_path *path, const bx_event *event) {
-    bool meeting = is_meeting(event->type, event->multiplicity);
+    bool meeting = bx_is_meeting(event->type, event->multiplicity);
     for (int k = 0; k < path->diagram->point_count; k++) {
         bx_point *point = &path->diagram->points[k];
-        bool both_meetings = meeting && is_meeting(point->type, point->multiplicity);
+        bool both_meetings = meeting && bx_is_meeting(point->type, point->multiplicity);
         if ((point->type != event->type && !both_meetings) ||
             (event->type == BX_HB && fabs(point->omega - event->omega) > 1e-6 * event->omega))
             continue;
-        BX_COPY(path->point, point->state, path->n);
-        path->point[path->n] = point->parameters[0];
-        bx_periods_align(path->periods, path->point, event->u);
-        if (bx_tracer_distance(&path->tracer, path->point, event->u) <=
-            (both_meetings ? SAME_MEETING : SAME))
+        if (bx_path_distance_to(path, point, event->u) <= (both_meetings ? SAME_MEETING : SAME))
             return point;
     }
     return NULL;
@@ -105,7 +97,7 @@ void bx_record_event(bx_path *path, const bx_event *event, int unstable) {
                          "system confirms its type",
                          bx_point_type_name(event->type), bx_path_parameter(path),
                          event->u[path->n]);
-    if (is_meeting(event->type, event->multiplicity)) {
+    if (bx_is_meeting(event->type, event->multiplicity)) {
         record_meeting(path, event, point, unstable);
         return;
     }
