@@ -13,6 +13,9 @@ static const double WORK = 1.5e10, UNSTABLE_PART = 0.3;
 static const double LARGE_SYSTEM = 100;
 /* A branch born stable may take this part of what is left; any other, this many equal shares. */
 static const double STABLE_SHARE = 0.6, SHARES = 3;
+/* Unless the user says how many, no further doublings in a row are begun once they have taken this
+ * part of the whole. */
+static const double DOUBLED_PART = 0.07;
 /* No branch is begun with less than this part of the whole. */
 static const double LEAST_SHARE = 0.01;
 
@@ -26,6 +29,7 @@ typedef struct {
     const bx_model *model;
     bx_simulator *simulator;
     double work, unstable_work; /* allowed in all; spent on branches born unstable */
+    double doubled_work;        /* left for doubled branches */
     bool tried[PLACES];
     int simulations;
     double *start;
@@ -33,7 +37,7 @@ typedef struct {
 
 bx_status bx_cycles_read_options(bx_cycles_request *request, const bx_options *options,
                                  bx_error *error) {
-    *request = (bx_cycles_request){.max_period = INFINITY, .doublings = DOUBLINGS};
+    *request = (bx_cycles_request){.max_period = INFINITY, .doublings = -1};
     BX_TRY(bx_options_number(&request->max_period, options, "max-period", error));
     if (!(request->max_period > 0))
         return bx_fail(error, BX_BAD_INPUT, "--max-period %g: a period must be above 0",
@@ -108,6 +112,9 @@ static bx_status follow_seeds(job *j, bool stable_only) {
         follower->fraction = fmax(follower->fraction, done);
         BX_TRY(bx_follower_run(follower, seed, fmax(share, LEAST_SHARE * j->work)));
         j->unstable_work += stable ? 0 : *spent - before;
+        j->doubled_work -= follower->seeds[seed].level > 0 ? *spent - before : 0;
+        if (j->doubled_work < 0)
+            follower->settings.doublings = 1;
     }
     return BX_OK;
 }
@@ -249,8 +256,9 @@ bx_status bx_diagram_add_cycles(bx_diagram *diagram, const bx_model *model,
     if (moving < (model->lag_count > 0 ? 1 : 2))
         return BX_OK;
     job j = {.model = model, .work = WORK * fmax(1, model->n / LARGE_SYSTEM)};
+    j.doubled_work = request->doublings < 0 ? DOUBLED_PART * j.work : INFINITY;
     bx_cycle_settings settings = {request->at, request->at_count, request->max_period,
-                                  request->doublings};
+                                  request->doublings < 0 ? DOUBLINGS : request->doublings};
     bx_status status =
         bx_follower_init(&j.follower, diagram, diagram->model, settings, progress, error);
     if (status == BX_OK)

@@ -15,7 +15,7 @@ typedef struct {
     const double *at; /* parameter values at which AT points are wanted */
     int at_count;
     double max_period; /* INFINITY to stop by itself */
-    int doublings;
+    int doublings;     /* -1 for a few, as the work allows */
     /* States, n values each, to simulate from, at the parameter's own value or the nearest in
      * range. */
     const double *starts;

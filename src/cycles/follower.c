@@ -3,7 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MAX_ROWS = 3000 };
+/* A smooth canard explosion is crossed in fewer rows than the second. */
+enum { MAX_ROWS = 3000, STALLED_ROWS = 100 };
 /* A step that is under way at the limit of work may take at least this much more. */
 static const double STEP_WORK = 1e9;
 /* Outside the domain, a branch may take so many times the work that it took inside. */
@@ -142,11 +143,24 @@ static bool is_out_of_work(bx_follower *follower, double work_before) {
     return work > follower->work_limit || follower->record.count > MAX_ROWS;
 }
 
+/* Whether unstable cycles have stood at one value of the parameter for too much work. */
+static bool is_stalled(bx_follower *follower) {
+    const bx_cycle_row *row = bx_follower_last(follower, 0);
+    double work = follower->walker.solver.work;
+    if (row->unstable == 0 ||
+        !bx_walker_is_flat(&follower->walker, row->parameter - follower->stall.parameter,
+                           row->parameter))
+        follower->stall = (bx_stall){row->parameter, work, follower->record.count};
+    return work - follower->stall.work > STEP_WORK &&
+           follower->record.count - follower->stall.row > STALLED_ROWS;
+}
+
 /* Returns why the branch ends; NULL if it was interrupted. */
 static const char *follow(bx_follower *follower, int first_row) {
     bx_walker *walker = &follower->walker;
     double worst = 0, work_before = walker->solver.work;
     follower->end = NULL;
+    follower->stall.parameter = NAN;
     bx_follower_audit(follower);
     note_stability(follower, first_row);
     while (!follower->end && walker->status == BX_OK) {
@@ -154,6 +168,9 @@ static const char *follow(bx_follower *follower, int first_row) {
         if (is_out_of_work(follower, work_before)) {
             bx_follower_stop_short(follower, "work limit",
                                    "it would take too long; a narrower range would reach them");
+        } else if (is_stalled(follower)) {
+            bx_follower_stop_short(follower, "failed",
+                                   "they change too abruptly, as in a canard explosion");
         } else if (!take_step(follower)) {
             if (walker->status == BX_OK && !is_out_of_work(follower, work_before))
                 bx_follower_explain_failure(follower);

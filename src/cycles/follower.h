@@ -41,6 +41,12 @@ typedef struct {
     bool explained; /* a point has been met since */
 } bx_audit;
 
+/* Where the parameter last moved. */
+typedef struct {
+    double parameter, work;
+    int row;
+} bx_stall;
+
 typedef struct {
     bx_diagram *diagram;
     bx_cycle_settings settings;
@@ -60,6 +66,7 @@ typedef struct {
     bool was_clear;  /* some cycle of it had no multiplier on the unit circle */
     bool may_close;  /* it began at an ordinary cycle, to which it may come back */
     bx_audit audit;
+    bx_stall stall;
     double work_limit;
 } bx_follower;
 
