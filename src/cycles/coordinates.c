@@ -12,6 +12,11 @@ static const double DEEP = 0.02, SHALLOW = 0.1;
  * Newton's method to find in the logarithm. */
 static const double LOST = 1e-6;
 
+/* A trough this far below the peak, in its logarithm, underflows. */
+static const double ABYSS = 700;
+/* A variable spared its logarithm stays so while its trough is below this part of its peak. */
+static const double SPARED = 1e-4;
+
 bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed, int parameter,
                               bx_error *error) {
     bx_coordinates *c = coordinates;
@@ -19,6 +24,8 @@ bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed
     c->user = BX_NEW(&c->arena, int, fixed->n);
     c->logged = BX_NEW(&c->arena, bx_logging, fixed->n);
     c->is_fraction = BX_NEW(&c->arena, bool, fixed->n);
+    c->is_deep = BX_NEW(&c->arena, bool, fixed->n);
+    c->is_spared = BX_NEW(&c->arena, bool, fixed->n);
     c->low = BX_NEW(&c->arena, double, fixed->n);
     c->high = BX_NEW(&c->arena, double, fixed->n);
     c->state = BX_NEW(&c->arena, double, (fixed->lag_count + 1) * fixed->n);
@@ -76,7 +83,7 @@ bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const b
 /* The plain states, in every slot, at the ends of the intervals: [item * intervals + interval]. */
 static bool sample(bx_coordinates *c, const bx_orbit *orbit) {
     int n = c->n, count = orbit->intervals, slots = c->plain->lag_count + 1;
-    if (!BX_RESERVE(c->samples, c->sample_capacity, ((slots + 1) * n + 1) * count))
+    if (!BX_RESERVE(c->samples, c->sample_capacity, 2 * (slots + 1) * n * count))
         return false;
     bx_system_set(c->plain_system, c->parameter, bx_orbit_parameter(orbit));
     const double *lags = bx_system_lags(c->plain_system);
@@ -111,6 +118,34 @@ static bool is_drained(bx_coordinates *c, int count, int variable, double edge, 
         if (side * f[variable * count + j] < -fabs(x[j] - edge) / time)
             return true;
     return false;
+}
+
+/* Whether the variable is fed by others, decays by itself all along the cycle, and feeds no logged
+ * one, as the recovered do. Then its trough has no effect on the cycle. */
+static bool is_passive(bx_coordinates *c, const bx_orbit *orbit, int variable) {
+    int n = c->n, count = orbit->intervals, items = (c->plain->lag_count + 1) * n;
+    double *f = c->samples + items * count, *x = f + n * count, *before = x + items * count;
+    double peak = bx_unlog(orbit->logged[variable], c->high[variable]);
+    for (int pass = 0; pass < 2; pass++) {
+        for (int k = 0; k < items * count; k++)
+            x[k] = k / count % n == variable ? pass * LOST * peak : c->samples[k];
+        bx_system_rates_many(pass ? f : before, c->plain_system, x, count);
+    }
+    bool is_fed = false, decays = true;
+    for (int k = variable * count; k < (variable + 1) * count; k++) {
+        is_fed |= before[k] > 0;
+        decays &= f[k] < before[k];
+    }
+    if (!is_fed || !decays)
+        return false;
+    for (int k = 0; k < items * count; k++)
+        if (k / count % n != variable && c->is_deep[k / count % n])
+            x[k] = 0;
+    bx_system_rates_many(f, c->plain_system, x, count);
+    for (int k = 0; k < n * count; k++)
+        if (k / count != variable && c->is_deep[k / count] && f[k] != 0)
+            return false;
+    return true;
 }
 
 static bool is_lost(const bx_coordinates *c, const bx_orbit *orbit, int i) {
@@ -154,16 +189,26 @@ static void lift(bx_orbit *orbit, int variable, double least) {
 bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit) {
     bx_coordinates *c = coordinates;
     bx_orbit_bounds(c->low, c->high, orbit, orbit->u);
-    bool sampled = false;
+    bool sampled = false, underflows = false;
+    for (int i = 0; i < c->n; i++) {
+        c->is_deep[i] = orbit->logged[i];
+        underflows |= orbit->logged[i] && c->high[i] - c->low[i] > ABYSS;
+    }
     for (int i = 0, count = orbit->intervals; i < c->n; i++) {
         bx_logging was = orbit->logged[i], wanted = for_trough(c, orbit, i);
         bool odds = comes_close_to_one(c, orbit, i);
+        /* Its trough is not known well enough to take the logarithm again. */
+        c->is_spared[i] &= !was && c->low[i] < SPARED * c->high[i];
+        if (c->is_spared[i])
+            continue;
         if (wanted || odds) {
             if (!sampled && !sample(c, orbit))
                 return BX_NO_MEMORY;
             sampled = true;
             double period = bx_orbit_period(orbit), side = wanted == BX_LOG_NEGATIVE ? -1 : 1;
-            if (is_drained(c, count, i, 0, side, was ? period : INFINITY))
+            bool drained = is_drained(c, count, i, 0, side, was ? period : INFINITY);
+            c->is_spared[i] = !drained && underflows && wanted == BX_LOG && is_passive(c, orbit, i);
+            if (drained || c->is_spared[i])
                 wanted = BX_UNLOGGED;
             else if (odds &&
                      !is_drained(c, count, i, 1, -1, was == BX_LOG_ODDS ? period : INFINITY))

@@ -15,6 +15,9 @@ typedef struct {
     bx_system *system;  /* the one in force */
     bx_logging *logged; /* what that one carries as logarithms */
     bool *is_fraction;  /* the rates have 1 - x in them */
+    bool *
+        is_spared; /* not logged, since its trough has no effect and has corners that stall steps */
+    bool *is_deep; /* scratch */
     double *low, *high, *state, *rates, *samples;
     int sample_capacity;
     bx_arena arena;

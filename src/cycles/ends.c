@@ -16,6 +16,9 @@ static const double LINGERING = 0.02;
 static const double LONG_PERIOD = 1e3, ENDLESS_PERIOD = 1e6;
 /* And only so many times outside the domain, where the rates often have poles that it runs into. */
 static const double OUTSIDE_PERIOD = 15;
+/* And so many times where it grows without bound towards an end of the range, from which the cycle
+ * is less than the second part of the range, as a power of that distance within the third of -1. */
+static const double EDGE_PERIOD = 30, EDGE_GAP = 1e-3, EDGE_POWER = 0.25;
 /* Cycles are unbounded once they have grown so many times while the parameter converged; or so
  * many. */
 static const double GREAT_GROWTH = 1e6, UNBOUNDED_GROWTH = 1e14;
@@ -317,6 +320,31 @@ static void check_size(bx_follower *follower) {
     }
 }
 
+/* Where a rate vanishes at an end of the range, a mean or the period often grows without bound, and
+ * no step arrives there. */
+static void check_edge(bx_follower *follower) {
+    const bx_walker *walker = &follower->walker;
+    const bx_sample *here = &walker->here;
+    const bx_diagram *diagram = follower->diagram;
+    double edge = here->slope > 0 ? walker->high : walker->low, gap = edge - here->parameter;
+    double own = diagram->model->values[diagram->varied[0]], farthest = 0, shortest = INFINITY;
+    for (int r = 0; r < follower->record.count; r++) {
+        farthest = fmax(farthest, fabs(edge - follower->record.rows[r].parameter));
+        shortest = fmin(shortest, follower->record.rows[r].period);
+    }
+    if (fabs(gap) > EDGE_GAP * (walker->high - walker->low) ||
+        (own - edge) * (own - here->parameter) < 0 ||
+        bx_follower_wants_between(follower, here->parameter, edge))
+        return;
+    /* The period goes with the distance to this power. */
+    double power = -gap * here->period_slope / here->slope;
+    if (bx_walker_is_flat(walker, gap, edge) && fabs(gap) < EDGE_GAP * farthest)
+        follower->end = "range";
+    else if (fabs(power + 1) < EDGE_POWER && exp(here->log_period) > EDGE_PERIOD * shortest &&
+             !isfinite(follower->settings.max_period))
+        follower->end = name_limit(follower, false) ? "infinite period" : "period limit";
+}
+
 /* Cycles that neither attract nor lie in the domain mean nothing, and may branch without end. */
 static void check_domain(bx_follower *follower) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
@@ -328,8 +356,8 @@ static void check_domain(bx_follower *follower) {
 }
 
 void bx_follower_check_end(bx_follower *follower) {
-    void (*const checks[])(bx_follower *) = {check_size, check_shrinking, check_period,
-                                             check_extinction, check_domain};
+    void (*const checks[])(bx_follower *) = {check_size,       check_shrinking, check_period,
+                                             check_extinction, check_edge,      check_domain};
     for (int k = 0; k < BX_COUNT(checks) && !follower->end; k++)
         checks[k](follower);
 }

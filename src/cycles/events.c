@@ -13,6 +13,9 @@ enum { MAX_DEPTH = 24, TOUCH_DEPTH = 8 };
 /* At a located point, a multiplier within this of the circle is critical. */
 static const double CRITICAL = 1e-4;
 
+/* Beyond this log modulus the mesh may not resolve a multiplier, which then has either sign. */
+static const double UNRESOLVED = 100;
+
 /* How two cycles differ. */
 typedef struct {
     bool known;       /* both have reliable multipliers */
@@ -28,6 +31,10 @@ static bool parity(const bx_multipliers *m, double level, double side) {
     for (int k = bx_multipliers_above(m, level) - 1; k >= 0; k--)
         odd ^= creal(m->values[k].direction) * side > 0;
     return odd;
+}
+
+static bool has_unresolved(const bx_multipliers *m) {
+    return bx_multipliers_above(m, UNRESOLVED) > 0;
 }
 
 /* Whether the whole step is a wiggle of a homoclinic orbit that rounding could have made. */
@@ -58,6 +65,8 @@ static change compare(const bx_follower *follower, const bx_sample *a, const bx_
         c.count = 0;
         return c;
     }
+    if (c.count == 0 && !c.turn && has_unresolved(first) && has_unresolved(second))
+        return c;
     c.plus = parity(first, c.level, 1) != parity(second, c.level, 1);
     c.minus = parity(first, c.level, -1) != parity(second, c.level, -1);
     return c;
@@ -216,7 +225,8 @@ void bx_follower_audit(bx_follower *follower) {
                     parity(&here->multipliers, 0, 1), false};
     follower->audit = now;
     if (!follower->was_clear || last.explained ||
-        (now.unstable == last.unstable && now.odd == last.odd) ||
+        (now.unstable == last.unstable &&
+         (now.odd == last.odd || has_unresolved(&here->multipliers))) ||
         bx_follower_is_homoclinic(follower))
         return;
     if (!bx_walker_is_flat(&follower->walker, (now.parameter - last.parameter) / 10,

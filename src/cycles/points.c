@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+/* A located parameter is 0 if it is so many times below the noise of a row. */
+static const double ZERO_RATE = 10;
+
 /* The index of the point that the last row is, or -1. */
 static int find_listed(const bx_follower *follower, bx_point_type type) {
     const bx_cycle_row *row = bx_follower_last(follower, 0);
@@ -98,6 +101,12 @@ static void pass_known_crossing(bx_follower *follower) {
 }
 
 void bx_points_pass(bx_follower *follower, bx_point_type type, int multiplicity, bool turns) {
+    /* A rate that vanishes at an end of the range leaves a total conserved, and a multiplier of 1.
+     */
+    const bx_walker *walker = &follower->walker;
+    if (type == BX_BPC && (walker->low == 0 || walker->high == 0) &&
+        bx_walker_is_flat(walker, ZERO_RATE * bx_follower_last(follower, 0)->parameter, 0))
+        return;
     if (type == BX_BPC && turns && bx_walker_repeats(&follower->walker, &follower->found, 2)) {
         end_at_doubling(follower);
     } else if (bx_points_list(follower, type, multiplicity)) {

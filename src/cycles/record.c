@@ -121,6 +121,8 @@ static void measure(bx_cycle_row *row, bx_walker *walker, double *states) {
             bool is_least = (sign < 0) != (logged == BX_LOG_NEGATIVE);
             (is_least ? row->min : row->max)[i] = is_total ? state[i] : bx_unlog(logged, peak);
         }
+        if (!is_total && coordinates->is_spared[working])
+            row->min[i] = fmax(row->min[i], 0);
         row->spread[i] = fmax(row->max[i] - row->min[i], LEAST_SPREAD * fabs(row->mean[i]));
         if (!is_total && !orbit->logged[working] && !coordinates->logged[working])
             row->spread[i] = fmax(row->spread[i], walker->size[working]);

@@ -298,6 +298,7 @@ static bool settle(bx_walker *walker) {
 
 static bool load(bx_walker *walker, const bx_orbit *orbit) {
     BX_ZERO(walker->size, orbit->n);
+    BX_ZERO(walker->coordinates.is_spared, orbit->n);
     walker->solver.floquet.dimension = 0;
     walker->tolerance = BX_CYCLE_TOLERANCE;
     walker->before.s = 0;
@@ -360,6 +361,13 @@ bool bx_walker_refine(bx_walker *walker) {
     return true;
 }
 
+static int count_logged(const bx_orbit *orbit) {
+    int count = 0;
+    for (int i = 0; i < orbit->n; i++)
+        count += orbit->logged[i] != BX_UNLOGGED;
+    return count;
+}
+
 bool bx_walker_advance(bx_walker *walker) {
     bx_pace_note_step(walker);
     bx_tracer *tracer = &walker->tracer;
@@ -373,8 +381,11 @@ bool bx_walker_advance(bx_walker *walker) {
     bool correct = falls_short(walker) || tracer->step < SHORT_STEP;
     if (!correct && trivial_error(walker) < TRIVIAL_GOOD)
         walker->tolerance = fmin(BX_CYCLE_TOLERANCE, 3 * walker->tolerance);
+    int logged = count_logged(&walker->orbit);
     if (!remesh(walker, DESIGN_PART, 0.5))
         return false;
+    /* A mesh that suited a logarithm may be far too coarse for the variable itself. */
+    correct |= count_logged(&walker->orbit) < logged;
     for (int j = 0; j < walker->orbit.intervals; j++) {
         const bx_collocation *c = &walker->solver.collocation;
         correct |= fabs(c->speeds[j] * tracer->from.tangent[tracer->m - 1]) >
