@@ -9,9 +9,10 @@ from points import CASES, reference_cases
 HEADLINES = ["dubey --vary alpha=0.001:0.2", "kaddar --vary tau=0:10"]
 # Seconds and megabytes: "some tens of milliseconds", and "well under a second".
 EQUILIBRIA_AIM, CYCLES_AIM = (0.1, 50), (0.5, 200)
+VERIFY_AIM = (10, 200)
 
 
-def diagrams(bench: Bench) -> bool:
+def commands(bench: Bench) -> bool:
     jobs = [(f"{words}{option}", ["diagram", *f"{words}{option}".split()], EQUILIBRIA_AIM)
             for option in (" --no-cycles", "") for words in HEADLINES]
     for case in reference_cases():
@@ -19,12 +20,14 @@ def diagrams(bench: Bench) -> bool:
             command, model, *rest = case["args"].split()
             jobs.append((case["name"], [command, str(CASES / "models" / model), *rest], CYCLES_AIM))
     costs = alternate([partial(bench.bifex, *job[1]) for job in jobs], bench.repeats)
-    print_heading("Single diagrams", "diagram", *COST, "aim")
+    jobs.append(("bifex verify", [], VERIFY_AIM))
+    costs += alternate([partial(bench.run, bench.build / "bifex", "verify")], bench.few_repeats)
+    print_heading("Single commands", "work", *COST, "aim")
     all_met = True
     for (name, _, (seconds, megabytes)), cost in zip(jobs, costs):
         met = cost.seconds < seconds and cost.megabytes < megabytes
         print_row(f"`{name}`", *figures(cost),
-                  f"{1e3 * seconds:.0f} ms, {megabytes} MB: {verdict(met)}")
+                  f"{seconds:g} s, {megabytes} MB: {verdict(met)}")
         all_met &= met
     return all_met
 

@@ -51,6 +51,8 @@ def rows(path: Path) -> Iterator[list[str]]:
 
 
 def read(path: Path, run: Run) -> tuple[list[Point], int]:
+    if not path.exists():
+        raise WrongAnswer(f"{run.name}: no point to start from")
     points, steps, values = [], 0, {}
     for steps, row in enumerate(rows(path), 1):
         code = int(row[2])

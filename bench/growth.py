@@ -11,7 +11,6 @@ from points import CASES, OF_EQUILIBRIA, Point, found_by_bifex, largest_error
 
 # Beyond the growth of the job itself, for caches that overflow and for noise.
 ALLOWANCE = 1.25
-MOST_REPEATS = 3
 MACKEY_GLASS = CASES / "models" / "mackey-glass.ode"
 CHAIN = """\
 #: infected I[1..{last}]
@@ -95,7 +94,7 @@ def measure(bench: Bench) -> bool:
     all_met = True
     for growth in GROWTHS:
         small, large = alternate([partial(growth.job, bench, k * growth.size) for k in (1, 10)],
-                                 min(bench.repeats, MOST_REPEATS))
+                                 bench.few_repeats)
         time, memory = large.cpu_seconds / small.cpu_seconds, large.megabytes / small.megabytes
         met = time <= ALLOWANCE * growth.time and memory <= ALLOWANCE * growth.memory
         times, sizes = (f"{figures(small)[k]} → {figures(large)[k]}" for k in (1, 2))

@@ -44,6 +44,11 @@ class Bench:
     repeats: int
     limit_seconds: float = 300
 
+    @property
+    def few_repeats(self) -> int:
+        """For jobs of seconds."""
+        return min(self.repeats, 3)
+
     def run(self, *argv: str | Path, stdin: str = "", peer: bool = False) -> Cost:
         """Standard output is left in the file `output`."""
         (self.folder / "input").write_text(stdin)

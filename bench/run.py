@@ -21,7 +21,7 @@ from measure import ROOT, Bench, WrongAnswer  # noqa: E402
 from race import race_all  # noqa: E402
 from search import search  # noqa: E402
 
-SECTIONS = {"aims": aims.diagrams, "growth": growth.measure, "sweep": sweep.measure,
+SECTIONS = {"aims": aims.commands, "growth": growth.measure, "sweep": sweep.measure,
             "evaluation": aims.evaluation}
 
 

@@ -14,8 +14,9 @@ from measure import Bench, WrongAnswer, total
 from peer import Answer, Settings, save_cheapest, saved_settings
 from race import peer_error
 
-COUNTS = {"NTST": (2, 2000), "NCOL": (2, 7), "IAD": (1, 50), "nint": (1, 2000), "ndeg": (2, 12),
-          "nmul": (2, 20), "iad": (1, 50), "degree": (2, 100)}  # whole numbers, with their ranges
+# Whole numbers, with their ranges.
+COUNTS = {"NTST": (2, 2000), "NCOL": (2, 7), "IAD": (1, 50), "ITNW": (2, 50), "NWTN": (1, 50),
+          "nint": (1, 2000), "ndeg": (2, 12), "nmul": (2, 20), "iad": (1, 50), "degree": (2, 100)}
 WIDE = ("EPS", "eps", "TH")  # tolerances and weights, which matter by orders of magnitude
 PATIENCE = 4  # a trial is given up at this many times the best run so far, and a second more
 CONFIRMATIONS = 2

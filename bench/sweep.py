@@ -11,7 +11,6 @@ MAPS = {
         "kaddar --preset table1 --grid alpha1=0:1:100 --grid alpha2=0:1:100 --vary tau=0:25",
 }
 SECONDS, GAIN = 10, 1.8  # the aims, on two threads
-MOST_REPEATS = 3
 
 
 def measure(bench: Bench) -> bool:
@@ -19,8 +18,7 @@ def measure(bench: Bench) -> bool:
     all_met = True
     for name, words in MAPS.items():
         one, two = alternate([partial(bench.bifex, "sweep", *words.split(), "--quiet", "--threads",
-                                      threads) for threads in "12"],
-                             min(bench.repeats, MOST_REPEATS))
+                                      threads) for threads in "12"], bench.few_repeats)
         gain = one.seconds / two.seconds
         print_row(name, 1, *figures(one), "")
         print_row("", 2, *figures(two), f"{SECONDS} s: {verdict(two.seconds <= SECONDS)}; "
