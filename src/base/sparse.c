@@ -1,6 +1,5 @@
 #include "base/sparse.h"
 
-#include <float.h>
 #include <klu.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -136,7 +135,7 @@ double bx_sparse_operations(const bx_sparse *matrix) {
     return matrix->symbolic ? matrix->symbolic->est_flops : 2 * n * n * n / 3;
 }
 
-/* As ilogb, for a positive normal number, without the call. */
+/* As ilogb, for a positive normal number, without the call; -1023 below those. */
 static int exponent_of(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
@@ -145,8 +144,9 @@ static int exponent_of(double x) {
 
 /* The power of two that brings `size` into [1, 2), so that scaling rounds nothing. */
 static double scale_for(double size) {
-    uint64_t bits = (uint64_t)(1023 - exponent_of(bx_smaller(bx_larger(size, DBL_MIN), 0x1p1022)))
-                    << 52;
+    int exponent = exponent_of(size);
+    exponent = exponent < -1022 ? -1022 : exponent > 1022 ? 1022 : exponent;
+    uint64_t bits = (uint64_t)(1023 - exponent) << 52;
     memcpy(&size, &bits, sizeof size);
     return size;
 }
@@ -178,10 +178,11 @@ BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int w
     for (int i = 0; i < matrix->n; i++)
         scale[i] = scale_for(scale[i]);
     for (ptrdiff_t e = 0; e < matrix->count; e++) {
-        double *value = values + (ptrdiff_t)place[e] * width, factor = scale[row[e]];
-        BX_UNROLLED
-        for (int part = 0; part < width; part++)
-            value[part] += entries[e * width + part] * factor;
+        double factor = scale[row[e]];
+        if (width == 2)
+            ((double complex *)values)[place[e]] += ((const double complex *)entries)[e] * factor;
+        else
+            values[place[e]] += entries[e] * factor;
     }
     return finite;
 }

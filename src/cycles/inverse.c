@@ -11,10 +11,9 @@ enum { MOST_QUADS = BX_LARGEST_INVERSE / 4 };
 /* The diagonal stays the pivot while it is this part of the largest candidate. */
 static const double GOOD_PIVOT = 0.1;
 
-#define INLINE static inline __attribute__((always_inline))
 #define EACH_QUAD BX_UNROLLED for (int q = 0; q < quads; q++)
 
-INLINE int choose_pivot(const double *row, int stride, int k, int order) {
+BX_INLINE int choose_pivot(const double *row, int stride, int k, int order) {
     int best = k;
     double largest = fabs(row[k * stride]) / GOOD_PIVOT;
     for (int j = k + 1; j < order; j++) {
@@ -27,7 +26,7 @@ INLINE int choose_pivot(const double *row, int stride, int k, int order) {
 }
 
 /* Gauss-Jordan elimination by columns. */
-INLINE bool eliminate(double *a, int *pivots, int order, int quads) {
+BX_INLINE bool eliminate(double *a, int *pivots, int order, int quads) {
     int stride = 4 * quads;
     for (int k = 0; k < order; k++) {
         pivots[k] = choose_pivot(a + k, stride, k, order);
@@ -55,7 +54,7 @@ INLINE bool eliminate(double *a, int *pivots, int order, int quads) {
     return true;
 }
 
-INLINE void apply(double *x, const double *inverse, const double *b, int order, int quads) {
+BX_INLINE void apply(double *x, const double *inverse, const double *b, int order, int quads) {
     quad sum[MOST_QUADS];
     EACH_QUAD sum[q] = (quad){0};
     for (int j = 0; j < order; j++)

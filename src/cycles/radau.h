@@ -3,10 +3,9 @@
  * not turn up as multipliers near the unit circle. */
 #pragma once
 
-enum { BX_DEGREE = 6, BX_BASIS = BX_DEGREE + 1 };
+#include "base/processor.h"
 
-/* Before a loop over the nodes of an interval, where most of the time goes. */
-#define BX_UNROLLED _Pragma("GCC unroll 8")
+enum { BX_DEGREE = 6, BX_BASIS = BX_DEGREE + 1 };
 
 /* 0, and then the collocation points, of which the last is 1. */
 extern const double bx_radau_nodes[BX_BASIS];
