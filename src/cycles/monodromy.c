@@ -43,33 +43,45 @@ void bx_monodromy_clear(bx_monodromy *monodromy) {
     *monodromy = (bx_monodromy){0};
 }
 
+BX_INLINE void read_past(double *values, const bx_lookback *back, const double *variable, int n) {
+    BX_UNROLLED
+    for (int at = 0; at < BX_DEGREE; at++) {
+        const double *read = variable + (back[at].interval * BX_DEGREE - 1) * n;
+        double value = 0;
+        BX_UNROLLED
+        for (int l = 0; l < BX_BASIS; l++)
+            value += back[at].basis[l] * read[l * n];
+        values[at] = value;
+    }
+}
+
 /* What the delayed terms of interval j read from `z`, in which its own nodes are still 0. */
-static void add_delayed(double *side, const bx_collocation *c, const double *z, int j) {
+BX_INLINE void add_delayed(double *restrict side, const bx_collocation *c, const double *z, int j,
+                           int n) {
     const bx_pattern *pattern = c->pattern;
-    int n = c->n;
-    double width = bx_orbit_width(c->mesh, j);
-    for (int e = 0; e < pattern->count; e++) {
-        if (pattern->slot[e] == 0)
+    double width = bx_orbit_width(c->mesh, j), values[BX_DEGREE] = {0};
+    /* A flow from one class to another reads the same past twice. */
+    for (int e = 0, last_item = -1; e < pattern->count; e++) {
+        int slot = pattern->slot[e], column = pattern->column[e];
+        if (slot == 0)
             continue;
-        const bx_lookback *back = c->lookbacks + (pattern->slot[e] - 1) * c->nodes + j * BX_DEGREE;
+        if (slot * n + column != last_item)
+            read_past(values, c->lookbacks + (slot - 1) * c->nodes + j * BX_DEGREE, z + column, n);
+        last_item = slot * n + column;
         const double *entry = c->entries + e * c->nodes + j * BX_DEGREE;
-        for (int at = 0; at < BX_DEGREE; at++) {
-            const double *read = z + (back[at].interval * BX_DEGREE - 1) * n + pattern->column[e];
-            double value = 0;
-            BX_UNROLLED
-            for (int l = 0; l < BX_BASIS; l++)
-                value += back[at].basis[l] * read[l * n];
-            side[at * n + pattern->row[e]] += width * entry[at] * value;
-        }
+        double *row = side + pattern->row[e];
+        BX_UNROLLED
+        for (int at = 0; at < BX_DEGREE; at++)
+            row[at * n] += width * entry[at] * values[at];
     }
 }
 
 /* Marches one period, with a change q of (log T, parameter) and a right-hand side b, either of
  * which may be NULL. Returns the nodes from time 0 on. */
-static double *run(bx_monodromy *monodromy, const double *history, const double *q,
-                   const double *b) {
+BX_INLINE double *march(bx_monodromy *monodromy, const double *history, const double *q,
+                        const double *b, int n) {
     const bx_collocation *c = monodromy->collocation;
-    int n = c->n, order = monodromy->blocks->order;
+    int order = n * BX_DEGREE;
     double *z = monodromy->trail - monodromy->first * n,
            *side = monodromy->work + 2 * (monodromy->length + 2);
     for (int k = 0; k < monodromy->length; k++)
@@ -88,11 +100,16 @@ static double *run(bx_monodromy *monodromy, const double *history, const double 
         for (int k = 0; q && k < 2; k++)
             bx_add_multiple(side, -q[k], c->columns[k] + j * order, order);
         if (c->lag_count > 0)
-            add_delayed(side, c, z, j);
+            add_delayed(side, c, z, j, n);
         bx_blocks_solve(own, side, monodromy->blocks, j);
     }
     monodromy->marches++;
     return z;
+}
+
+static double *run(bx_monodromy *monodromy, const double *history, const double *q,
+                   const double *b) {
+    return BX_FOR_SMALL_SIZES(monodromy->collocation->n, march, monodromy, history, q, b);
 }
 
 static void read_history(double *history, const bx_monodromy *monodromy) {
