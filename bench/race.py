@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import json
 from functools import partial
-from typing import Callable, NamedTuple, Sequence
+from typing import Callable, NamedTuple
 
 from contests import Contest
 from measure import COST, Bench, Cost, alternate, figures, print_heading, print_row, total, verdict
@@ -53,7 +53,6 @@ def race(bench: Bench, contest: Contest) -> bool:
     return met
 
 
-def race_all(bench: Bench, chosen: Sequence[Contest]) -> bool:
+def heading() -> None:
     print_heading("Beside the peers", "work", "program", *COST, "steps", "error", "times bifex",
                   "target")
-    return all([race(bench, contest) for contest in chosen])

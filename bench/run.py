@@ -8,17 +8,19 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 sys.dont_write_bytecode = True
 
 import aims  # noqa: E402
 import auto  # noqa: E402
 import growth  # noqa: E402
+import race  # noqa: E402
 import sweep  # noqa: E402
 from contests import contests  # noqa: E402
 from measure import ROOT, Bench, WrongAnswer  # noqa: E402
-from race import race_all  # noqa: E402
 from search import search  # noqa: E402
 
 SECTIONS = {"aims": aims.commands, "growth": growth.measure, "sweep": sweep.measure,
@@ -47,6 +49,15 @@ def parse() -> argparse.Namespace:
     return arguments
 
 
+def status_of(name: str, part: Callable[[], bool]) -> int:
+    """A wrong answer spoils only its own part."""
+    try:
+        return 0 if part() else 1
+    except WrongAnswer as fault:
+        print(f"{name}: wrong answer: {fault}", file=sys.stderr)
+        return 2
+
+
 def main() -> int:
     arguments = parse()
     parts = arguments.parts or ["peers", *SECTIONS]
@@ -55,17 +66,15 @@ def main() -> int:
     chosen = [contest for contest in arguments.contests if {"peers", contest.key} & set(parts)]
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.build.resolve(), Path(folder), arguments.repeats)
-        try:
-            if arguments.search:
-                for contest in chosen:
-                    search(bench, contest, arguments.search)
-                return 0
-            met = [race_all(bench, chosen)] if chosen else []
-            met += [section(bench) for name, section in SECTIONS.items() if name in parts]
-        except WrongAnswer as fault:
-            print(f"wrong answer: {fault}", file=sys.stderr)
-            return 2
-    return 0 if all(met) else 1
+        if arguments.search:
+            jobs = {c.key: partial(search, bench, c, arguments.search) for c in chosen}
+        else:
+            if chosen:
+                race.heading()
+            jobs = {contest.key: partial(race.race, bench, contest) for contest in chosen}
+            jobs.update({name: partial(section, bench) for name, section in SECTIONS.items()
+                         if name in parts})
+        return max((status_of(name, job) for name, job in jobs.items()), default=0)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def neighbour(settings: Settings, run: str, chance: random.Random) -> Settings:
     return {**settings, run: values}
 
 
-def search(bench: Bench, contest: Contest, trials: int) -> None:
+def search(bench: Bench, contest: Contest, trials: int) -> bool:
     """Goes on from the saved settings, and saves each improvement."""
     def attempt(settings: Settings) -> Answer:
         answer = contest.peer.solve(bench, settings)
@@ -47,8 +47,12 @@ def search(bench: Bench, contest: Contest, trials: int) -> None:
 
     chance = random.Random()
     contest.peer.prepare(bench)
-    settings = saved_settings(contest.key).cheapest
-    attempt(settings)
+    cautious, settings = saved_settings(contest.key)
+    try:
+        attempt(settings)
+    except WrongAnswer:  # another machine's rounding can upset them
+        settings = cautious
+        save_cheapest(contest.key, settings)
     best = attempt(settings)
     for _ in range(trials):
         whole = total(list(best.costs.values()))
@@ -64,4 +68,5 @@ def search(bench: Bench, contest: Contest, trials: int) -> None:
                 save_cheapest(contest.key, settings)
         except WrongAnswer:
             continue
-    print(contest.key, f"{1e3 * total(list(best.costs.values())).cpu_seconds:.1f} CPU ms", settings)
+    print(contest.key, f"{1e3 * total(list(best.costs.values())).cpu_seconds:.1f} CPU ms")
+    return True

@@ -48,7 +48,7 @@ void bx_condensed_map(double *map, const bx_condensed *condensed, int n, int int
 }
 
 BX_INLINE void find_responses(bx_condensed *condensed, const bx_collocation *c,
- const bx_blocks *blocks, int j, int n) {
+                              const bx_blocks *blocks, int j, int n) {
     int order = n * BX_DEGREE;
     for (int k = 0; k < n + 2; k++) {
         double *response = response_of(condensed, n, j, k);
@@ -115,7 +115,7 @@ BX_INLINE bool eliminate(double *panel, double *taus, int n) {
 }
 
 BX_INLINE bool factor(bx_condensed *condensed, const bx_collocation *collocation,
- const bx_blocks *blocks, int n) {
+                      const bx_blocks *blocks, int n) {
     int rows = panel_rows(n), intervals = collocation->mesh->intervals;
     for (int j = 0; j < intervals; j++) {
         find_responses(condensed, collocation, blocks, j, n);
@@ -141,7 +141,7 @@ BX_INLINE bool factor(bx_condensed *condensed, const bx_collocation *collocation
 /* Takes the right-hand side through the panels. Run j - 1 of `sides` ends up as the top of panel j,
  * and the last run, with the two values after it, as the side of the closing system. */
 BX_INLINE void reduce(bx_condensed *condensed, double *b, const bx_collocation *c,
- const bx_blocks *blocks, int n) {
+                      const bx_blocks *blocks, int n) {
     int order = n * BX_DEGREE, rows = panel_rows(n), intervals = c->mesh->intervals;
     double phase = b[intervals * order], tie = b[intervals * order + 1];
     for (int j = 0; j < intervals; j++) {
@@ -164,7 +164,7 @@ BX_INLINE void reduce(bx_condensed *condensed, double *b, const bx_collocation *
 }
 
 BX_INLINE void solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
- const bx_blocks *blocks, int n) {
+                     const bx_blocks *blocks, int n) {
     int order = n * BX_DEGREE, rows = panel_rows(n);
     int intervals = collocation->mesh->intervals;
     reduce(condensed, b, collocation, blocks, n);

@@ -8,28 +8,30 @@ import pytest
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "bench"))
 
 import auto  # noqa: E402
+import contests  # noqa: E402
 import growth  # noqa: E402
+import race  # noqa: E402
 from measure import ROOT, Bench, WrongAnswer  # noqa: E402
+from peer import saved_settings  # noqa: E402
 from points import Point, largest_error  # noqa: E402
 
 HOPF = Point("HB", {"tau": 2.0}, 1e-8)
 
 
-def run(program, part):
-    done = subprocess.run([sys.executable, ROOT / "bench" / "run.py", "--build",
-                           program.path.parent, "--repeats", "1", part],
-                          text=True, capture_output=True)
-    assert done.returncode in (0, 1), done.stderr
-    return done.stdout
-
-
 def test_bifex_and_the_baseline_find_the_same_hopf_point(program):
-    assert "| dense eigenvalues, cheapest |" in run(program, "kaddar-dense")
+    done = subprocess.run([sys.executable, ROOT / "bench" / "run.py", "--build",
+                           program.path.parent, "--repeats", "1", "kaddar-dense"],
+                          text=True, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert "| dense eigenvalues, cheapest |" in done.stdout
 
 
 @pytest.mark.skipif(not auto.installed(), reason="AUTO is not installed")
 def test_bifex_and_auto_find_the_same_points(program):
-    assert "| AUTO, cheapest |" in run(program, "reactor")
+    bench, contest = Bench(program.path.parent, program.folder, 1), contests.reactor()
+    contest.peer.prepare(bench)
+    assert race.our_turn(bench, contest).error < 1e-8
+    assert race.peer_turn(bench, contest, saved_settings("reactor").cautious).error < 1e-6
 
 
 @pytest.mark.parametrize("job", growth.GROWTHS[:-1], ids=lambda job: job.title)
