@@ -65,7 +65,7 @@ def dubey_curves() -> Contest:
             curve("fold-up", fold, 1, 0.2005), curve("fold-down", fold, -1, 0.0004),
             curve("hopf-up", hopf, 1, 0.25),
             curve("hopf-down", hopf, -1, 0.00044856, "STOP=['BT1']")]
-    # AUTO's l1 comes from difference quotients, which leave its GH point 6e-6 off at any setting.
+    # AUTO's l1 comes from difference quotients, which leave its GH point some 1e-6 off.
     rough = [point._replace(tolerance=1e-5) for point in expected("dubey-alpha-a", "GH")]
     return Contest(
         "dubey-curves", "Dubey, curves in (α, a)", 5,
