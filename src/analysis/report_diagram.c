@@ -165,7 +165,8 @@ static bool cycles_go_on(const view *v, double value) {
         const bx_node *branch = v->branches->children[k];
         for (int side = 0; side < 2; side++) {
             size_t row = side ? bx_tree_size(branch, "unstable") - 1 : 0;
-            if (ends_at(branch, side, "infinite period") &&
+            if ((ends_at(branch, side, "infinite period") ||
+                 ends_at(branch, side, "saddle-node on cycle")) &&
                 bx_tree_number_at(bx_tree_find(branch, "parameters"), v->varied, row) == value)
                 return true;
         }

@@ -199,10 +199,13 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
     /* At a removable singularity, such as x / (1 - exp(-x)) at 0, the rates are all rounding. */
     if (is_spurious(settler, u, u, 1 + RETURN))
         return BX_SPURIOUS;
-    if (!is_suspect(settler, u, &random))
-        return BX_REGULAR;
-    if (is_spurious(settler, u, settler->natural, 0.05))
+    /* A Jacobian that overflows is as little to be trusted as a singular one. */
+    bool overflows = !bx_steady_evaluate(settler->steady, u);
+    bool suspect = is_suspect(settler, u, &random);
+    if ((suspect || overflows) && is_spurious(settler, u, settler->natural, 0.05))
         return BX_SPURIOUS;
+    if (!suspect)
+        return BX_REGULAR;
     double *others[] = {settler->others, settler->others + m};
     for (int k = 0; k < 2; k++) {
         BX_COPY(others[k], u, m);

@@ -216,3 +216,15 @@ def test_explicit_time_is_refused(program):
 def test_window_that_leaves_no_trace_outside(program, bump, half_width):
     result = diagram(program, HOPF.format(f"{bump}-0.5"), "p=0:1")
     assert_points(result, ("HB", 0.3 - 1e-5 * half_width), ("HB", 0.3 + 1e-5 * half_width))
+
+
+def test_state_at_which_the_jacobian_overflows(program):
+    """At u = 1 the factor exp(v) is hidden, however large it is."""
+    text = """par D_=0.05*31072.966568320033, B=14, beta=2
+D=D_/31072.966568320033
+v=v_/33513799.363716297
+u=u_/7.983368889234896e-08
+v_'=(-v+B*D*(1-u)*exp(v)-beta*v)*2840849.7769172564
+u_'=(-u+D*(1-u)*exp(v))*6.767227875865704e-09
+"""
+    assert len(diagram(program, text, "D_=0:6214.593313664007")["branches"]) == 1
