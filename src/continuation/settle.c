@@ -163,11 +163,10 @@ bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active) {
     return fabs(along) > 1 && isfinite(along);
 }
 
+/* The steady has just been evaluated at u, with finite results. */
 static bool is_suspect(bx_settler *settler, const double *u, bx_random *random) {
     bx_steady *steady = settler->steady;
     int n = steady->n;
-    if (!bx_steady_evaluate(steady, u))
-        return false;
     set_scale(settler, u, 1);
     if (!bx_face_matrix_factor(&settler->matrix, settler->everything, settler->scale, NULL, 0))
         return true;
@@ -201,7 +200,7 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
         return BX_SPURIOUS;
     /* A Jacobian that overflows is as little to be trusted as a singular one. */
     bool overflows = !bx_steady_evaluate(settler->steady, u);
-    bool suspect = is_suspect(settler, u, &random);
+    bool suspect = !overflows && is_suspect(settler, u, &random);
     if ((suspect || overflows) && is_spurious(settler, u, settler->natural, 0.05))
         return BX_SPURIOUS;
     if (!suspect)
@@ -219,5 +218,7 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
     bool distinct = bx_scaled_distance(u, others[0], settler->scale, n) > RETURN &&
                     bx_scaled_distance(u, others[1], settler->scale, n) > RETURN &&
                     bx_scaled_distance(others[0], others[1], settler->scale, n) > RETURN;
-    return distinct && is_suspect(settler, others[0], &random) ? BX_CONTINUUM : BX_MULTIPLE;
+    bool continuum = distinct && bx_steady_evaluate(settler->steady, others[0]) &&
+                     is_suspect(settler, others[0], &random);
+    return continuum ? BX_CONTINUUM : BX_MULTIPLE;
 }
