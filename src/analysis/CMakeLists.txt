@@ -14,9 +14,9 @@ list(JOIN jobs " " jobs)
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/job_list.h
      CONTENT "#define BX_JOBS(EACH) ${jobs}\n")
 
-# Only the file that starts a sweep's threads needs OpenMP.
+# OpenMP says how many cores there are to use, and starts a sweep's threads.
 find_package(OpenMP REQUIRED COMPONENTS C)
-set_source_files_properties(sweep/crew.c TARGET_DIRECTORY bifex_core
+set_source_files_properties(job.c sweep/crew.c TARGET_DIRECTORY bifex_core
                             PROPERTIES COMPILE_FLAGS "${OpenMP_C_FLAGS}")
 list(GET OpenMP_C_LIB_NAMES 0 runtime)
 get_filename_component(runtime_folder "${OpenMP_${runtime}_LIBRARY}" DIRECTORY)

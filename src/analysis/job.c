@@ -1,10 +1,12 @@
 /* The frame round every job: its options, its model and its file. */
 #include "analysis/job.h"
 
+#include <omp.h>
 #include <stdlib.h>
 #include <strings.h>
 
 #include "analysis/provenance.h"
+#include "base/workers.h"
 #include "job_list.h"
 #include "models/names.h"
 #include "results/draft.h"
@@ -20,6 +22,8 @@ const bx_option_spec bx_model_options[] = {
      true},
     {"preset", "NAME", "apply a `set` line of the model, before any --set", true},
     {0}};
+
+enum { MOST_THREADS = 1024 };
 
 static const bx_option_spec output_option[] = {{.name = "output", .value = "FILE.h5"}, {0}};
 
@@ -205,6 +209,9 @@ bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *mod
     if (!model != !!job->operand)
         return bx_fail(error, BX_BAD_INPUT, "%s takes %s model", job->name, model ? "no" : "a");
     BX_TRY(check_options(job, options, error));
+    int threads = omp_get_max_threads();
+    BX_TRY(bx_options_integer(&threads, options, "threads", 1, MOST_THREADS, error));
+    bx_workers *workers = progress && progress->workers ? NULL : bx_workers_new(progress, threads);
 
     bx_status status = BX_OK;
     bx_model *changed = NULL;
@@ -213,12 +220,16 @@ bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *mod
         status = changed ? apply_model_options(changed, options, error) : bx_no_memory(error);
     }
     struct bx_epilogue epilogue = {0};
-    bx_request request = {
-        .model = model, .options = options, .progress = progress, .epilogue = &epilogue};
+    bx_request request = {.model = model,
+                          .options = options,
+                          .progress = workers ? bx_workers_progress(workers) : progress,
+                          .threads = threads,
+                          .epilogue = &epilogue};
     if (status == BX_OK)
         status = open_output(&request, job, error);
     if (status == BX_OK)
         status = run(outcome, job, &request, history, error);
+    bx_workers_free(workers);
     bx_stream_free(request.stream);
     if (epilogue.run)
         epilogue.run(epilogue.user, outcome->file != NULL);

@@ -14,10 +14,14 @@ typedef struct {
     bool repeats;
 } bx_option_spec;
 
+#define BX_THREADS_OPTION                                                                          \
+    { "threads", "N", "how many threads it may use (default: one a core)", false }
+
 typedef struct {
     const bx_model *model; /* with `preset` and `set` applied; NULL if the analysis takes none */
     const bx_options *options; /* already checked against the analysis's specs */
     const bx_progress *progress;
+    int threads;       /* how many it may use; progress->workers has the first few */
     bx_stream *stream; /* into the output file, or NULL: then long columns go in the tree */
     /* A job may leave work here for when its file has its name, or is known not to get it. */
     struct bx_epilogue {

@@ -50,7 +50,10 @@ static bx_status run(bx_node *result, const bx_request *request, bx_error *error
 }
 
 static const bx_option_spec options[] = {
-    {"vary", "NAME=LO:HI", "a parameter and its range; give it twice", true}, BX_INIT_OPTION, {0}};
+    {"vary", "NAME=LO:HI", "a parameter and its range; give it twice", true},
+    BX_INIT_OPTION,
+    BX_THREADS_OPTION,
+    {0}};
 
 const bx_job bx_job_curves = {
     .name = "curves",

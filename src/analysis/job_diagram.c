@@ -109,6 +109,7 @@ static const bx_option_spec options[] = {
     BX_CYCLE_OPTIONS,
     {"init", "X=VALUE,...",
      "a further guess at an equilibrium, and a start to simulate cycles from", true},
+    BX_THREADS_OPTION,
     {0}};
 
 const bx_job bx_job_diagram = {

@@ -6,12 +6,9 @@
 #include "analysis/sweep/views.h"
 #include "results/store.h"
 
-enum { MOST_THREADS = 1024 };
-
 typedef struct {
     bx_sweep_plan plan;
     bx_identity identity;
-    int threads;
     bx_node *earlier; /* the output file as it was, when resuming */
     bx_journal *journal;
     bx_output_file output;
@@ -66,7 +63,6 @@ static bx_status open_earlier(sweep *s, const bx_draft *draft, bx_error *error) 
 static bx_status prepare(sweep *s, const bx_request *request, bx_error *error) {
     bool resume = bx_options_count(request->options, "resume") > 0;
     const bx_draft *draft = bx_stream_draft(request->stream);
-    BX_TRY(bx_options_integer(&s->threads, request->options, "threads", 1, MOST_THREADS, error));
     BX_TRY(bx_sweep_plan_read(&s->plan, request, error));
     if (!bx_identity_of_plan(&s->identity, &s->plan))
         return bx_no_memory(error);
@@ -82,14 +78,13 @@ static bx_status fill(sweep *s, const bx_request *request, bx_error *error) {
     if (s->earlier)
         BX_TRY(bx_output_adopt(&s->output, s->earlier, s->plan.shard,
                                bx_stream_path(request->stream), NULL, error));
-    return bx_crew_run(&s->output, s->journal, &s->plan, s->threads, request->progress, error);
+    return bx_crew_run(&s->output, s->journal, &s->plan, request->threads, request->progress,
+                       error);
 }
 
 static bx_status compute(bx_node *result, sweep *s, const bx_request *request, bx_error *error) {
     const bx_sweep_plan *plan = &s->plan;
-    /* They have no bearing on the result. */
-    bx_forget_option(result, "--threads", true);
-    bx_forget_option(result, "--resume", false);
+    bx_forget_option(result, "--resume", false); /* it has no bearing on the result */
     bx_sweep_plan_store(result, plan);
     bx_grid_store(result, &plan->grid);
     bx_identity_store(result, &s->identity);

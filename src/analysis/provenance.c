@@ -74,11 +74,12 @@ static void add_shell_word(bx_text *text, const char *word) {
     bx_text_add(text, "'");
 }
 
-/* The output is left out: to repeat a run is not to overwrite it. */
+/* The output is left out, since to repeat a run is not to overwrite it; and the threads, which have
+ * no bearing on the result. */
 static void add_options(bx_text *command, const bx_job *job, const bx_options *options) {
     for (int i = 0; i < options->count; i++) {
         const struct bx_option *option = &options->items[i];
-        if (strcmp(option->name, "output") == 0)
+        if (strcmp(option->name, "output") == 0 || strcmp(option->name, "threads") == 0)
             continue;
         if (!job->operand || strcmp(option->name, job->operand) != 0)
             bx_text_add(command, " --%s", option->name);

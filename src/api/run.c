@@ -77,7 +77,7 @@ bifex_status bifex_run(bifex_result **result, const bifex_model *model, const ch
     if (status == BX_OK)
         status =
             bx_job_run(&outcome, job, model ? model->model : NULL, model ? &model->history : NULL,
-                       &list, &(bx_progress){report, cancelled, &watching}, &call.error);
+                       &list, &(bx_progress){report, cancelled, &watching, NULL}, &call.error);
     bx_options_clear(&list);
     if (!bx_wrap_outcome(result, outcome))
         status = bx_no_memory(&call.error);

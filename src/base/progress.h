@@ -3,11 +3,15 @@
 
 #include <stdbool.h>
 
-/* Both are called only on the thread that started the job, and may be called very often. */
+typedef struct bx_workers bx_workers;
+
+/* The functions may be called very often. Those of the job's caller are called only on its thread;
+ * a struct that comes with workers (base/workers.h) sees to that, and may be used on any. */
 typedef struct {
     void (*report)(void *user, const char *stage, double fraction); /* NaN when not known */
     bool (*cancelled)(void *user);
     void *user;
+    bx_workers *workers; /* or NULL */
 } bx_progress;
 
 static inline void bx_progress_report(const bx_progress *progress, const char *stage,

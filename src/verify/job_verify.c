@@ -123,7 +123,7 @@ static bx_status run(bx_node *result, const bx_request *request, bx_error *error
     bx_tree_group(result, "claims", BX_LIST);
     bx_tree_detail(bx_tree_group(result, "sources", BX_LIST));
     relay turn = {.outer = request->progress};
-    bx_progress progress = {relay_report, relay_cancelled, &turn};
+    bx_progress progress = {relay_report, relay_cancelled, &turn, NULL};
     for (int k = 0; k < claims.count && status == BX_OK; k++) {
         turn.fraction = (double)k / claims.count;
         status = relay_cancelled(&turn) ? BX_CANCELLED

@@ -8,9 +8,10 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <time.h>
 
-enum { WAITING_PER_THREAD = 4, NANOSECONDS_BETWEEN_LOOKS = 50000000, SECOND = 1000000000 };
+#include "base/clock.h"
+
+enum { WAITING_PER_THREAD = 4 };
 
 typedef struct {
     const bx_sweep_plan *plan;
@@ -108,11 +109,7 @@ static void work(crew *c) {
 
 /* Waits a moment at most. *tile is NULL if none came; false when none will. */
 static bool take(bx_tile **tile, crew *c, int workers) {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_nsec += NANOSECONDS_BETWEEN_LOOKS;
-    until.tv_sec += until.tv_nsec / SECOND;
-    until.tv_nsec %= SECOND;
+    struct timespec until = bx_next_look();
     pthread_mutex_lock(&c->lock);
     if (c->waiting == 0 && c->retired < workers)
         pthread_cond_timedwait(&c->has_tile, &c->lock, &until);
@@ -155,7 +152,6 @@ bx_status bx_crew_run(bx_output_file *output, bx_journal *journal, const bx_swee
     size_t tiles = bx_output_tile_count(output), flags = tiles / CHAR_BIT + 1;
     if (output->cells_done == output->cells)
         return BX_OK;
-    threads = threads > 0 ? threads : omp_get_max_threads();
     threads = (size_t)threads < tiles ? threads : (int)tiles;
     bx_arena arena = {0};
     crew c = {.plan = plan,
