@@ -69,9 +69,19 @@ void bx_collocation_move(bx_collocation *collocation, double drift);
 bool bx_collocation_residual(double *residual, bx_collocation *collocation, const double *u);
 bool bx_collocation_linearise(double *residual, bx_collocation *collocation, const double *u);
 
+/* f at a node, in the user's units. */
+static inline double bx_collocation_rate(const bx_collocation *c, int variable, int node) {
+    return c->f[variable * c->nodes + node];
+}
+
+/* T times an entry of the Jacobian at a node, scaled. */
+static inline double bx_collocation_entry(const bx_collocation *c, int entry, int node) {
+    return c->entries[entry * c->nodes + node];
+}
+
 /* T f at a node, scaled. */
 static inline double bx_collocation_velocity(const bx_collocation *c, int node, int variable) {
-    return c->period * c->f[variable * c->nodes + node] / c->size[variable];
+    return c->period * bx_collocation_rate(c, variable, node) / c->size[variable];
 }
 
 /* The polynomial's derivative, on [0, 1], at node `at` of an interval (0 is its left end). */
