@@ -19,7 +19,10 @@ option(BIFEX_TESTS "Build the tests" ON)
 
 add_compile_definitions(_XOPEN_SOURCE=700)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-                    -Wvla -fno-math-errno)
+                    -Wvla)
+# None of these changes a result. The first two let loops become vector instructions, and the last
+# keeps results the same on processors that could fuse a multiplication with an addition.
+add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=off)
 # With this analysis, which GCC 11 introduced, GCC 12.2 can delete stores that are read later.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_C_COMPILER_VERSION MATCHES "^1[12]\\.")
   add_compile_options($<$<NOT:$<CONFIG:Debug>>:-fno-ipa-modref>)

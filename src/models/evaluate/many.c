@@ -3,7 +3,7 @@
  * results do not depend on the processor. */
 #include "models/evaluate/lanes.h"
 
-#include "base/processor.h"
+#include "base/exponential.h"
 
 /* Points in one turn of a loop: the widest vector, and less for blocks that are narrower. */
 enum { CHUNK = 8, SMALL_CHUNK = 4 };
@@ -36,10 +36,7 @@ typedef struct {
 
 /* Zero, but for the sign bit, if x is finite. */
 BX_INLINE uint64_t flaw(double x) {
-    uint64_t bits;
-    x *= 0;
-    memcpy(&bits, &x, sizeof bits);
-    return bits;
+    return bx_bits_of(x * 0);
 }
 
 BX_INLINE void apply(double *restrict to, uint64_t *restrict flaws, int code,
@@ -61,13 +58,14 @@ BX_INLINE void apply(double *restrict to, uint64_t *restrict flaws, int code,
     case BX_OP_MUL: EACH_LANE(to[i] = product);
     case BX_OP_DIV: EACH_LANE(to[i] = a[i] / b[i]);
     case BX_OP_SQRT: EACH_LANE(to[i] = sqrt(a[i]));
-    case BX_OP_EXP: EACH_CALL(exp(a[i]));
+    case BX_OP_EXP: bx_exp_many(to, a, (int)width); break;
+    case BX_OP_LOG: bx_log_many(to, a, (int)width); break;
     case BX_OP_TANH: EACH_CALL(tanh(a[i]));
-    case BX_OP_MIN: EACH_CALL(bx_op_choose(BX_OP_MIN, a[i], b[i], 0));
-    case BX_OP_MAX: EACH_CALL(bx_op_choose(BX_OP_MAX, a[i], b[i], 0));
-    case BX_OP_LESS: EACH_CALL(bx_op_choose(BX_OP_LESS, a[i], b[i], 0));
-    case BX_OP_LESS_EQUAL: EACH_CALL(bx_op_choose(BX_OP_LESS_EQUAL, a[i], b[i], 0));
-    case BX_OP_IF: EACH_CALL(bx_op_choose(BX_OP_IF, a[i], b[i], c[i]));
+    case BX_OP_MIN: EACH_LANE(to[i] = bx_op_choose(BX_OP_MIN, a[i], b[i], 0));
+    case BX_OP_MAX: EACH_LANE(to[i] = bx_op_choose(BX_OP_MAX, a[i], b[i], 0));
+    case BX_OP_LESS: EACH_LANE(to[i] = bx_op_choose(BX_OP_LESS, a[i], b[i], 0));
+    case BX_OP_LESS_EQUAL: EACH_LANE(to[i] = bx_op_choose(BX_OP_LESS_EQUAL, a[i], b[i], 0));
+    case BX_OP_IF: EACH_LANE(to[i] = bx_op_choose(BX_OP_IF, a[i], b[i], c[i]));
     case BX_OP_POW: EACH_CALL(bx_power(a[i], b[i]));
     case BX_CODE_NEXT_POWER: EACH_CALL(bx_next_power(a[i], b[i], c[i]));
     default: EACH_CALL(bx_op_apply((bx_op)code, a[i], b[i], c[i]));

@@ -1,7 +1,7 @@
 /* The interpreter for one point. */
 #include "models/evaluate/code.h"
 
-#include "base/processor.h"
+#include "base/exponential.h"
 
 void bx_program_refresh(bx_program *program) {
     double *r = program->registers;
@@ -40,8 +40,8 @@ static void execute(const bx_program *program) {
         case BX_OP_SUB: EACH_STEP(a - b);
         case BX_OP_MUL: EACH_STEP(product);
         case BX_OP_DIV: EACH_STEP(a / b);
-        case BX_OP_EXP: EACH_STEP(exp(a));
-        case BX_OP_LOG: EACH_STEP(log(a));
+        case BX_OP_EXP: EACH_STEP(bx_exp(a));
+        case BX_OP_LOG: EACH_STEP(bx_log(a));
         case BX_OP_ABS: EACH_STEP(fabs(a));
         case BX_OP_MIN: EACH_STEP(bx_op_choose(BX_OP_MIN, a, b, 0));
         case BX_OP_MAX: EACH_STEP(bx_op_choose(BX_OP_MAX, a, b, 0));

@@ -3,6 +3,8 @@
 
 #include "models/graph/ops.h"
 
+#include "base/exponential.h"
+
 /* The C library takes time in proportion to the order. */
 enum { MAX_BESSEL_ORDER = 10000 };
 
@@ -51,8 +53,8 @@ double bx_op_apply(bx_op op, double a, double b, double c) {
     case BX_OP_PI: return M_PI;
     case BX_OP_NEG: return -a;
     case BX_OP_SQRT: return sqrt(a);
-    case BX_OP_EXP: return exp(a);
-    case BX_OP_LOG: return log(a);
+    case BX_OP_EXP: return bx_exp(a);
+    case BX_OP_LOG: return bx_log(a);
     case BX_OP_LOG10: return log10(a);
     case BX_OP_SIN: return sin(a);
     case BX_OP_COS: return cos(a);

@@ -1,5 +1,6 @@
 #include "models/graph/wide.h"
 
+#include "base/exponential.h"
 #include "models/graph/ops.h"
 
 /* A zero divisor stands for 2^-INFINITESIMAL. */
@@ -57,7 +58,7 @@ static bx_wide power_of_two(long double exponent) {
 }
 
 static bx_wide exponential(double x) {
-    return fabs(x) < SAFE_EXPONENTIAL ? plain(exp(x)) : power_of_two(x / LN2);
+    return fabs(x) < SAFE_EXPONENTIAL ? plain(bx_exp(x)) : power_of_two(x / LN2);
 }
 
 static bx_wide power(bx_wide base, double exponent) {
@@ -78,7 +79,7 @@ static bx_wide power(bx_wide base, double exponent) {
 static bx_wide logarithm(bx_wide a, double unit) {
     if (a.digits > 0 && fabs(a.exponent) > INFINITESIMAL / 64)
         return (bx_wide){copysign(1, a.exponent), sqrt(INFINITESIMAL)};
-    return plain((log(a.digits) + a.exponent * M_LN2) / unit);
+    return plain((bx_log(a.digits) + a.exponent * M_LN2) / unit);
 }
 
 /* Comparisons look at the sign of the difference, which cannot overflow here. */
