@@ -3,19 +3,17 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/long_vector.h"
 #include "base/memory.h"
 #include "base/vector.h"
-#include "continuation/hermite.h"
 
-enum { VECTORS = 11, MAX_CORRECTIONS = 12 };
+enum { VECTORS = 12, MAX_CORRECTIONS = 12 };
 
-/* A correction that stops shrinking within this factor of the tolerance is rounding. */
-static const double ROUNDING_ALLOWANCE = 1e3;
-/* An old factorisation is kept while each correction is at most this part of the last. */
-static const double CHORD_CONTRACTION = 0.2;
 /* The chord may leave the mean of the two tangents by this part of max_turn. More means an S-bend
  * inside the step, or a jump to a neighbouring curve. */
 static const double MAX_SWERVE = 0.05;
+/* Within this part of the step, a probe is near the last. */
+static const double NEAR_PROBE = 0.02;
 static const double STEP_SAFETY = 0.8, MAX_GROWTH = 2, MAX_CUT = 0.1, CUT_ON_FAILURE = 0.4;
 
 void bx_tracer_init(bx_tracer *tracer, const bx_problem *problem, void *self,
@@ -35,7 +33,7 @@ static bool lay_out(bx_tracer *tracer, int m) {
     double **vectors[VECTORS] = {&tracer->from.u,     &tracer->from.tangent, &tracer->to.u,
                                  &tracer->to.tangent, &tracer->probe.u,      &tracer->probe.tangent,
                                  &tracer->scale,      &tracer->border,       &tracer->pin,
-                                 &tracer->change,     &tracer->bend};
+                                 &tracer->change,     &tracer->bend,         &tracer->unit};
     for (int k = 0; k < VECTORS; k++)
         *vectors[k] = tracer->memory + (size_t)k * m;
     tracer->m = m;
@@ -43,7 +41,7 @@ static bool lay_out(bx_tracer *tracer, int m) {
 }
 
 static double length(const bx_tracer *tracer, const double *v) {
-    return bx_scaled_length(v, tracer->scale, tracer->m);
+    return bx_long_length(v, tracer->unit, tracer->m);
 }
 
 double bx_tracer_distance(const bx_tracer *tracer, const double *u, const double *v) {
@@ -60,56 +58,47 @@ double bx_tracer_distance_along(const bx_tracer *tracer, const double *u) {
 /* Takes new scales at `from`, and makes its tangent the unit normal of the corrector's planes. */
 static bool rescale(bx_tracer *tracer) {
     tracer->problem->scale(tracer->self, tracer->scale, tracer->from.u);
+    int m = tracer->m;
+    bx_long_reciprocal(tracer->unit, tracer->scale, m);
     double size = length(tracer, tracer->from.tangent);
-    for (int i = 0; i < tracer->m; i++) {
-        tracer->from.tangent[i] /= size;
-        tracer->border[i] = tracer->from.tangent[i] / tracer->scale[i] / tracer->scale[i];
-        tracer->bend[i] /= size * size;
-    }
+    bx_long_multiply(tracer->from.tangent, 1 / size, m);
+    bx_long_multiply(tracer->bend, 1 / (size * size), m);
+    bx_long_product(tracer->border, tracer->from.tangent, tracer->unit, m);
+    bx_long_product(tracer->border, tracer->border, tracer->unit, m);
     tracer->from.s = 0;
     tracer->stretch = 1 / size;
     return size > 0 && isfinite(size);
 }
 
-/* One Newton correction of u at right angles to the border. Returns its length, or NaN. */
-static double correct_once(bx_tracer *tracer, double *u, const double *border, bool refactor) {
+static bool newton(bx_tracer *tracer, double *u, const double *border) {
     const bx_problem *problem = tracer->problem;
-    double *change = tracer->change;
-    if (refactor ? !problem->linearise(tracer->self, change, u, border, tracer->scale)
-                 : !problem->residual(tracer->self, change, u))
-        return NAN;
-    change[tracer->m - 1] = 0;
-    problem->solve(tracer->self, change);
-    for (int i = 0; i < tracer->m; i++)
-        u[i] -= change[i];
-    return length(tracer, change);
+    double tolerance = tracer->settings.tolerance, last = INFINITY, *change = tracer->change;
+    for (int k = 0; k < MAX_CORRECTIONS; k++) {
+        if (!problem->linearise(tracer->self, change, u, border, tracer->scale))
+            return false;
+        change[tracer->m - 1] = 0;
+        problem->solve(tracer->self, change);
+        bx_long_combine(u, 1, u, -1, change, tracer->m);
+        double size = length(tracer, change);
+        if (size <= tolerance || (size > last / 2 && size <= BX_ROUNDING_ALLOWANCE * tolerance))
+            return true;
+        if (!isfinite(size) || (size > last && (k > 1 || size > 2 * last)))
+            return false;
+        last = size;
+    }
+    return false;
 }
 
 /* Brings place->u onto the curve and finds the tangent with border . tangent = 1. */
 static bool correct(bx_tracer *tracer, bx_place *place, const double *border) {
-    double tolerance = tracer->settings.tolerance, last = INFINITY;
-    bool refactor = true, last_was_newton = false;
-    int budget = tracer->problem->residual ? 2 * MAX_CORRECTIONS : MAX_CORRECTIONS;
-    for (int k = 0; k < budget; k++) {
-        double size = correct_once(tracer, place->u, border, refactor);
-        if (!isfinite(size))
-            return false;
-        bool stalled = size > last / 2 && size <= ROUNDING_ALLOWANCE * tolerance;
-        if (refactor && (size <= tolerance || stalled)) {
-            BX_ZERO(place->tangent, tracer->m);
-            place->tangent[tracer->m - 1] = 1;
-            tracer->problem->solve(tracer->self, place->tangent);
-            return isfinite(length(tracer, place->tangent));
-        }
-        if (size > last && (k > 1 || size > 2 * last) && (last_was_newton || !refactor) && !stalled)
-            return false;
-        /* The last correction is always a full one, since the tangent needs its factors. */
-        bool nearly_done = k > 0 ? size * size / last <= tolerance : size <= tolerance * 100;
-        last_was_newton = refactor;
-        refactor = !tracer->problem->residual || nearly_done || size > CHORD_CONTRACTION * last;
-        last = size;
-    }
-    return false;
+    const bx_problem *problem = tracer->problem;
+    if (problem->correct ? !problem->correct(tracer->self, place, border)
+                         : !newton(tracer, place->u, border))
+        return false;
+    BX_ZERO(place->tangent, tracer->m);
+    place->tangent[tracer->m - 1] = 1;
+    problem->solve(tracer->self, place->tangent);
+    return isfinite(length(tracer, place->tangent));
 }
 
 bx_status bx_tracer_start(bx_tracer *tracer, int m, const double *u, const double *direction,
@@ -130,24 +119,27 @@ bx_status bx_tracer_start(bx_tracer *tracer, int m, const double *u, const doubl
 /* The last step's bend improves the guess, unless it would take it far from the tangent. */
 static void predict(bx_tracer *tracer, double h) {
     const bx_place *from = &tracer->from;
-    double along = bx_dot(tracer->border, tracer->bend, tracer->m);
+    double along = bx_long_dot(tracer->border, tracer->bend, tracer->m);
     double weight =
         h * length(tracer, tracer->bend) < 2 * tracer->settings.max_turn ? h * h / 2 : 0;
-    for (int i = 0; i < tracer->m; i++)
-        tracer->to.u[i] =
-            from->u[i] + (h - weight * along) * from->tangent[i] + weight * tracer->bend[i];
+    bx_long_combine(tracer->to.u, h - weight * along, from->tangent, weight, tracer->bend,
+                    tracer->m);
+    bx_long_combine(tracer->to.u, 1, tracer->to.u, 1, from->u, tracer->m);
     tracer->to.s = h;
 }
 
 /* The step's length over the longest that the curve's shape allows. */
 static double shape_verdict(bx_tracer *tracer) {
     const bx_place *from = &tracer->from, *to = &tracer->to;
-    double turn = atan(bx_tracer_distance(tracer, to->tangent, from->tangent));
-    for (int i = 0; i < tracer->m; i++)
-        tracer->change[i] =
-            (to->u[i] - from->u[i]) / to->s - (from->tangent[i] + to->tangent[i]) / 2;
+    double *change = tracer->change;
+    int m = tracer->m;
+    bx_long_combine(change, 1, to->tangent, -1, from->tangent, m);
+    double turn = atan(length(tracer, change));
+    bx_long_combine(change, 1, to->u, -1, from->u, m);
+    bx_long_combine(change, 1 / to->s, change, -0.5, from->tangent, m);
+    bx_long_combine(change, 1, change, -0.5, to->tangent, m);
     double noise = tracer->settings.tolerance / to->s;
-    double swerve = fmax(0, length(tracer, tracer->change) - noise);
+    double swerve = fmax(0, length(tracer, change) - noise);
     double max_turn = tracer->settings.max_turn;
     return fmax(turn / max_turn, sqrt(swerve / (MAX_SWERVE * max_turn)));
 }
@@ -187,22 +179,21 @@ bool bx_tracer_step(bx_tracer *tracer) {
 
 void bx_tracer_accept(bx_tracer *tracer) {
     bx_place old = tracer->from;
-    for (int i = 0; i < tracer->m; i++)
-        tracer->bend[i] =
-            tracer->forced ? 0 : (tracer->to.tangent[i] - old.tangent[i]) / tracer->to.s;
+    double rate = tracer->forced ? 0 : 1 / tracer->to.s;
+    bx_long_combine(tracer->bend, rate, tracer->to.tangent, -rate, old.tangent, tracer->m);
     tracer->from = tracer->to;
     tracer->to = old;
     rescale(tracer);
 }
 
-static bx_hermite component(const bx_tracer *tracer, int i) {
-    const bx_place *from = &tracer->from, *to = &tracer->to;
-    return (bx_hermite){from->u[i], to->u[i], to->s * from->tangent[i], to->s * to->tangent[i]};
-}
-
 void bx_tracer_interpolate(double *u, const bx_tracer *tracer, double s) {
-    for (int i = 0; i < tracer->m; i++)
-        u[i] = bx_hermite_at(component(tracer, i), s / tracer->to.s);
+    const bx_place *from = &tracer->from, *to = &tracer->to;
+    double h = to->s, t = s / h;
+    int m = tracer->m;
+    bx_long_combine(u, 1, to->u, -1, from->u, m);
+    bx_long_combine(u, t * t * (3 - 2 * t), u, h * t * (1 - t) * (1 - t), from->tangent, m);
+    bx_long_combine(u, 1, u, -h * t * t * (1 - t), to->tangent, m);
+    bx_long_combine(u, 1, u, 1, from->u, m);
 }
 
 bool bx_tracer_probe(bx_tracer *tracer, double s) {
@@ -219,9 +210,8 @@ static bool pin(bx_tracer *tracer, bx_place *place, int index, double value) {
         return false;
     place->u[index] = value;
     place->s = bx_tracer_distance_along(tracer, place->u);
-    double speed = bx_dot(tracer->border, place->tangent, tracer->m);
-    for (int i = 0; i < tracer->m; i++)
-        place->tangent[i] /= speed;
+    double speed = bx_long_dot(tracer->border, place->tangent, tracer->m);
+    bx_long_multiply(place->tangent, 1 / speed, tracer->m);
     return true;
 }
 
@@ -262,6 +252,16 @@ bool bx_tracer_probe_between(bx_tracer *tracer, int index, double value, double 
     return true;
 }
 
+/* Close to the last probe, its tangent is a better guess than the cubic. */
+static bool probe_again(bx_tracer *tracer, double s) {
+    bx_place *probe = &tracer->probe;
+    if (!(fabs(s - probe->s) < NEAR_PROBE * fabs(tracer->to.s)))
+        return bx_tracer_probe(tracer, s);
+    bx_long_combine(probe->u, 1, probe->u, s - probe->s, probe->tangent, tracer->m);
+    probe->s = s;
+    return correct(tracer, probe, tracer->border) || bx_tracer_probe(tracer, s);
+}
+
 /* Regula falsi with the Anderson-Bjorck weights, and a bisection whenever progress is slow. */
 bool bx_tracer_locate(bx_tracer *tracer, bx_monitor *monitor, void *user, double a, double fa,
                       double b, double fb, double tolerance) {
@@ -275,7 +275,9 @@ bool bx_tracer_locate(bx_tracer *tracer, bx_monitor *monitor, void *user, double
                 s = (a + b) / 2;
             width = fabs(b - a);
         }
-        double value = bx_tracer_probe(tracer, s) ? monitor(user, &tracer->probe) : NAN;
+        bool found =
+            k > 1 && tracer->problem->correct ? probe_again(tracer, s) : bx_tracer_probe(tracer, s);
+        double value = found ? monitor(user, &tracer->probe) : NAN;
         if (isnan(value))
             return false;
         /* The secant's next move estimates the distance that is left. */

@@ -10,6 +10,9 @@
 
 #include "base/status.h"
 
+/* A correction that stops shrinking within this factor of the tolerance is rounding. */
+#define BX_ROUNDING_ALLOWANCE 1e3
+
 /* A point of the curve. The tangent is du/ds: of scaled length 1 at `from`, a little more beyond.
  */
 typedef struct {
@@ -19,11 +22,13 @@ typedef struct {
 
 typedef struct {
     /* Puts F(u) in f and factors the m by m matrix of dF/du with `border` as its last row. False
-     * where F is not defined or the matrix is singular. `scale` may help the pivoting. */
+     * where F is not defined or the matrix is singular. `scale` may help the pivoting. Unused if
+     * there is a `correct`. */
     bool (*linearise)(void *self, double *f, const double *u, const double *border,
                       const double *scale);
-    /* F alone, so that a factorisation can be reused. NULL where factoring is cheap. */
-    bool (*residual)(void *self, double *f, const double *u);
+    /* May be NULL. In place of plain Newton's method: brings place->u onto the curve at right
+     * angles to the border, to the settings' tolerance, and leaves the problem linearised there. */
+    bool (*correct)(void *self, bx_place *place, const double *border);
     void (*solve)(void *self, double *b);
     /* The size of each unknown near u; all positive. INFINITY keeps one out of the arclength. */
     void (*scale)(void *self, double *scale, const double *u);
@@ -44,11 +49,11 @@ typedef struct {
     bx_tracer_settings settings;
     int m;
     bx_place from, to;
-    bx_place probe; /* the answer of bx_tracer_probe and bx_tracer_locate */
-    double step;    /* the length that the next step tries first */
-    bool forced;    /* the last step was at min_step, and taken against the checks */
-    double stretch; /* what accepting multiplied the tangent by: slopes change likewise */
-    double *scale;
+    bx_place probe;       /* the answer of bx_tracer_probe and bx_tracer_locate */
+    double step;          /* the length that the next step tries first */
+    bool forced;          /* the last step was at min_step, and taken against the checks */
+    double stretch;       /* what accepting multiplied the tangent by: slopes change likewise */
+    double *scale, *unit; /* and its reciprocal */
     double *memory, *border, *pin, *change, *bend; /* the engine's own */
     int capacity;
 } bx_tracer;

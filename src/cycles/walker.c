@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "continuation/hermite.h"
+#include "cycles/corrector.h"
 #include "cycles/drift.h"
 #include "cycles/pace.h"
 #include "cycles/vectors.h"
@@ -72,17 +73,13 @@ static bool is_tame(const bx_walker *walker, const double *u) {
     return fabs(u[index] - walker->orbit.u[index]) < WILD_PERIOD;
 }
 
-static bool linearise(void *self, double *f, const double *u, const double *border,
-                      const double *scale) {
-    (void)scale;
-    bx_walker *walker = self;
-    return is_running(walker) && walker->solver.work < walker->work_limit && is_tame(walker, u) &&
+bool bx_walker_evaluate(double *f, bx_walker *walker, const double *u, const double *border) {
+    if (!is_tame(walker, u))
+        return false;
+    if (!border)
+        return bx_cycle_solver_residual(&walker->solver, f, u);
+    return is_running(walker) && walker->solver.work < walker->work_limit &&
            bx_cycle_solver_linearise(&walker->solver, f, u, border);
-}
-
-static bool residual(void *self, double *f, const double *u) {
-    bx_walker *walker = self;
-    return is_tame(walker, u) && bx_cycle_solver_residual(&walker->solver, f, u);
 }
 
 static void solve(void *self, double *b) {
@@ -156,7 +153,7 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
     return fmax(verdict, bx_pace_verdict(walker));
 }
 
-static const bx_problem PROBLEM = {linearise, residual, solve, scale, judge};
+static const bx_problem PROBLEM = {NULL, bx_walker_correct, solve, scale, judge};
 
 bx_status bx_walker_init(bx_walker *walker, const bx_model *fixed, int parameter, double low,
                          double high, const bx_progress *progress, bx_error *error) {
@@ -410,7 +407,7 @@ bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
     bx_tracer *tracer = &walker->tracer;
     if (!load(walker, orbit) || !resume(walker, false, FINE_PART) ||
         !allocated(walker, bx_orbit_copy(orbit, &walker->orbit, walker->orbit.u, tracer->border)) ||
-        !linearise(walker, orbit->tangent, orbit->u, tracer->border, NULL))
+        !bx_walker_evaluate(orbit->tangent, walker, orbit->u, tracer->border))
         return false;
     /* A cycle on a face may branch within it, or off it. */
     bool on_face = walker->solver.masked;

@@ -58,6 +58,9 @@ bool bx_walker_refine(bx_walker *walker);
 /* Makes `there` the new `here`. */
 bool bx_walker_advance(bx_walker *walker);
 
+/* The residual at u; with a border, also the factors. False where u is wild or work has run out. */
+bool bx_walker_evaluate(double *f, bx_walker *walker, const double *u, const double *border);
+
 /* Describes a place of the tracer at which the problem was last linearised. */
 void bx_walker_sample(bx_sample *sample, bx_walker *walker, const bx_place *place);
 

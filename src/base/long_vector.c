@@ -1,0 +1,61 @@
+#include "base/long_vector.h"
+
+#include "base/processor.h"
+
+/* Sums run in two vectors of the widest kind, so that the additions overlap. */
+enum { WIDTH = 8 };
+
+BX_INLINE double total(const double *first, const double *second) {
+    double sums[WIDTH];
+    for (int k = 0; k < WIDTH; k++)
+        sums[k] = first[k] + second[k];
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
+BX_INLINE double term(const double *a, const double *b, const double *unit, long i) {
+    return unit ? (a[i] * unit[i]) * (b[i] * unit[i]) : a[i] * b[i];
+}
+
+BX_INLINE double dot(const double *a, const double *b, const double *unit, long n) {
+    double first[WIDTH] = {0}, second[WIDTH] = {0}, rest = 0;
+    long i = 0;
+    for (; i + 2 * WIDTH <= n; i += 2 * WIDTH) {
+        for (int k = 0; k < WIDTH; k++)
+            first[k] += term(a, b, unit, i + k);
+        for (int k = 0; k < WIDTH; k++)
+            second[k] += term(a, b, unit, i + WIDTH + k);
+    }
+    for (; i < n; i++)
+        rest += term(a, b, unit, i);
+    return total(first, second) + rest;
+}
+
+BX_FOR_EACH_PROCESSOR double bx_wide_dot(const double *a, const double *b, int n) {
+    return dot(a, b, NULL, n);
+}
+
+__attribute__((nonnull)) BX_FOR_EACH_PROCESSOR double
+bx_wide_unit_dot(const double *a, const double *b, const double *unit, int n) {
+    return dot(a, b, unit, n);
+}
+
+/* Sets out[i] to an expression in i, which may read out[i] but no other entry of it. */
+#define FILL(out, n, expression)                                                                   \
+    long whole = (n) & -WIDTH;                                                                     \
+    _Pragma("GCC ivdep") for (long i = 0; i < whole; i++)(out)[i] = (expression);                  \
+    for (long i = whole; i < (n); i++)                                                             \
+    (out)[i] = (expression)
+
+BX_FOR_EACH_PROCESSOR void bx_wide_combine(double *out, double x, const double *a, double y,
+                                           const double *b, int n) {
+    FILL(out, n, x * a[i] + y * b[i]);
+}
+
+BX_FOR_EACH_PROCESSOR void bx_wide_product(double *out, const double *a, const double *b, int n) {
+    FILL(out, n, a[i] * b[i]);
+}
+
+BX_FOR_EACH_PROCESSOR void bx_wide_reciprocal(double *out, const double *v, int n) {
+    FILL(out, n, 1 / v[i]);
+}
