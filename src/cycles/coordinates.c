@@ -3,7 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/exponential.h"
 #include "cycles/rewrite.h"
+#include "cycles/vectors.h"
 
 /* A variable is logged when its trough is below the first part of its peak, until it is above the
  * second. */
@@ -17,6 +19,23 @@ static const double ABYSS = 700;
 /* A variable spared its logarithm stays so while its trough is below this part of its peak. */
 static const double SPARED = 1e-4;
 
+/* The algebraic rate of a total is linear, with constant weights. */
+static bx_status list_terms(bx_coordinates *c, bx_error *error) {
+    BX_TRY(bx_system_new(&c->fixed_system, c->fixed, NULL, 0, error));
+    const bx_pattern *pattern = bx_system_pattern(c->fixed_system);
+    double *entries = BX_NEW(&c->arena, double, pattern->count);
+    c->terms = BX_NEW(&c->arena, bx_total_term, pattern->count);
+    if (c->arena.failed)
+        return bx_no_memory(error);
+    bx_system_jacobian(c->rates, entries, NULL, c->fixed_system, 0, c->origin);
+    for (int e = 0; e < pattern->count; e++)
+        if (c->fixed->variables[pattern->row[e]].algebraic &&
+            !c->fixed->variables[pattern->column[e]].algebraic)
+            c->terms[c->term_count++] =
+                (bx_total_term){pattern->row[e], pattern->column[e], entries[e]};
+    return BX_OK;
+}
+
 bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed, int parameter,
                               bx_error *error) {
     bx_coordinates *c = coordinates;
@@ -28,7 +47,7 @@ bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed
     c->is_spared = BX_NEW(&c->arena, bool, fixed->n);
     c->low = BX_NEW(&c->arena, double, fixed->n);
     c->high = BX_NEW(&c->arena, double, fixed->n);
-    c->state = BX_NEW(&c->arena, double, (fixed->lag_count + 1) * fixed->n);
+    c->origin = BX_NEW(&c->arena, double, (fixed->lag_count + 1) * fixed->n);
     c->rates = BX_NEW(&c->arena, double, fixed->n);
     c->plain = bx_rewrite_without_totals(fixed);
     if (c->arena.failed || !c->plain)
@@ -38,7 +57,7 @@ bx_status bx_coordinates_init(bx_coordinates *coordinates, const bx_model *fixed
             c->user[c->n++] = i;
     bx_rewrite_find_fractions(c->is_fraction, c->plain);
     if (c->n < fixed->n)
-        BX_TRY(bx_system_new(&c->fixed_system, fixed, NULL, 0, error));
+        BX_TRY(list_terms(c, error));
     BX_TRY(bx_system_new(&c->plain_system, c->plain, &parameter, 1, error));
     c->system = c->plain_system;
     return BX_OK;
@@ -80,24 +99,40 @@ bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const b
     return BX_OK;
 }
 
+/* The plain values of a variable that is carried as y[0], y[stride], ... */
+static void unlog_many(double *x, bx_logging logging, const double *y, int stride, int count) {
+    BX_UNROLLED
+    for (int k = 0; k < count; k++)
+        x[k] = y[(size_t)k * stride];
+    if (logging == BX_UNLOGGED)
+        return;
+    for (int k = 0; logging == BX_LOG_ODDS && k < count; k++)
+        x[k] = -x[k];
+    bx_exp_many(x, x, count);
+    for (int k = 0; logging != BX_LOG && k < count; k++)
+        x[k] = logging == BX_LOG_ODDS ? 1 / (1 + x[k]) : -x[k];
+}
+
 /* The plain states, in every slot, at the ends of the intervals: [item * intervals + interval]. */
 static bool sample(bx_coordinates *c, const bx_orbit *orbit) {
     int n = c->n, count = orbit->intervals, slots = c->plain->lag_count + 1;
-    if (!BX_RESERVE(c->samples, c->sample_capacity, 2 * (slots + 1) * n * count))
+    if (!BX_RESERVE(c->samples, c->sample_capacity, 2 * (slots + 1) * n * count + BX_ORBIT_SPARE))
         return false;
     bx_system_set(c->plain_system, c->parameter, bx_orbit_parameter(orbit));
     const double *lags = bx_system_lags(c->plain_system);
-    double period = bx_orbit_period(orbit);
-    for (int j = 0; j < count; j++) {
-        for (int slot = 0; slot < slots; slot++) {
-            const double *x = orbit->u + bx_orbit_left(orbit, j) * n;
-            if (slot > 0) {
-                bx_orbit_at(c->rates, orbit, orbit->u, orbit->times[j] - lags[slot - 1] / period);
-                x = c->rates;
-            }
-            for (int i = 0; i < n; i++)
-                c->samples[(slot * n + i) * count + j] = bx_unlog(orbit->logged[i], x[i]);
+    double *times = c->samples + slots * n * count, *delayed = times + count;
+    for (int slot = 0; slot < slots; slot++) {
+        const double *y = orbit->u + (BX_DEGREE - 1) * n;
+        if (slot > 0) {
+            double back = lags[slot - 1] / bx_orbit_period(orbit);
+            for (int j = 0; j < count; j++)
+                times[j] = orbit->times[j + 1] - back;
+            bx_orbit_sample(delayed, orbit, orbit->u, times, count);
+            y = delayed;
         }
+        for (int i = 0; i < n; i++)
+            unlog_many(c->samples + (slot * n + i) * count, orbit->logged[i], y + i,
+                       slot > 0 ? n : BX_DEGREE * n, count);
     }
     return true;
 }
@@ -115,7 +150,8 @@ static bool is_drained(bx_coordinates *c, int count, int variable, double edge, 
     bx_system_rates_many(f, c->plain_system, c->samples, count);
     BX_COPY(x, kept, count);
     for (int j = 0; j < count; j++)
-        if (side * f[variable * count + j] < -fabs(x[j] - edge) / time)
+        if (side * f[variable * count + j] < 0 &&
+            side * f[variable * count + j] < -fabs(x[j] - edge) / time)
             return true;
     return false;
 }
@@ -126,9 +162,11 @@ static bool is_passive(bx_coordinates *c, const bx_orbit *orbit, int variable) {
     int n = c->n, count = orbit->intervals, items = (c->plain->lag_count + 1) * n;
     double *f = c->samples + items * count, *x = f + n * count, *before = x + items * count;
     double peak = bx_unlog(orbit->logged[variable], c->high[variable]);
+    BX_COPY(x, c->samples, items * count);
     for (int pass = 0; pass < 2; pass++) {
-        for (int k = 0; k < items * count; k++)
-            x[k] = k / count % n == variable ? pass * LOST * peak : c->samples[k];
+        for (int item = variable; item < items; item += n)
+            for (int j = 0; j < count; j++)
+                x[item * count + j] = pass * LOST * peak;
         bx_system_rates_many(pass ? f : before, c->plain_system, x, count);
     }
     bool is_fed = false, decays = true;
@@ -138,13 +176,14 @@ static bool is_passive(bx_coordinates *c, const bx_orbit *orbit, int variable) {
     }
     if (!is_fed || !decays)
         return false;
-    for (int k = 0; k < items * count; k++)
-        if (k / count % n != variable && c->is_deep[k / count % n])
-            x[k] = 0;
+    for (int item = 0; item < items; item++)
+        if (item % n != variable && c->is_deep[item % n])
+            BX_ZERO(x + item * count, count);
     bx_system_rates_many(f, c->plain_system, x, count);
-    for (int k = 0; k < n * count; k++)
-        if (k / count != variable && c->is_deep[k / count] && f[k] != 0)
-            return false;
+    for (int i = 0; i < n; i++)
+        for (int j = 0; i != variable && c->is_deep[i] && j < count; j++)
+            if (f[i * count + j] != 0)
+                return false;
     return true;
 }
 
@@ -221,21 +260,36 @@ bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit) {
     return BX_OK;
 }
 
+void bx_coordinates_offsets(double *offsets, bx_coordinates *coordinates, double parameter) {
+    bx_coordinates *c = coordinates;
+    if (c->fixed_system) {
+        bx_system_set(c->fixed_system, c->parameter, parameter);
+        bx_system_rates(offsets, c->fixed_system, 0, c->origin);
+    }
+    for (int i = 0; i < c->n; i++)
+        offsets[c->user[i]] = 0;
+}
+
+void bx_coordinates_to_user_many(double *const *states, const bx_coordinates *coordinates,
+                                 const bx_logging *logged, const double *offsets,
+                                 const double *working, int count) {
+    const bx_coordinates *c = coordinates;
+    for (int i = 0; i < c->n; i++)
+        unlog_many(states[c->user[i]], logged[i], working + i, c->n, count);
+    for (int i = 0; c->fixed_system && i < c->fixed->n; i++)
+        for (int k = 0; c->fixed->variables[i].algebraic && k < count; k++)
+            states[i][k] = offsets[i];
+    for (int t = 0; t < c->term_count; t++)
+        bx_add_multiple(states[c->terms[t].total], c->terms[t].weight, states[c->terms[t].member],
+                        count);
+}
+
 void bx_coordinates_to_user(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,
                             const double *working) {
     bx_coordinates *c = coordinates;
+    bx_coordinates_offsets(state, c, bx_orbit_parameter(orbit));
     for (int i = 0; i < c->n; i++)
-        c->state[c->user[i]] = bx_unlog(orbit->logged[i], working[i]);
-    if (c->fixed_system) {
-        bx_system_set(c->fixed_system, c->parameter, bx_orbit_parameter(orbit));
-        bx_system_rates(c->rates, c->fixed_system, 0, c->state);
-    }
-    for (int i = 0; i < c->fixed->n; i++)
-        state[i] = c->fixed->variables[i].algebraic ? c->rates[i] : c->state[i];
-}
-
-void bx_coordinates_state_at(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,
-                             double time) {
-    bx_orbit_at(coordinates->rates, orbit, orbit->u, time);
-    bx_coordinates_to_user(state, coordinates, orbit, coordinates->rates);
+        state[c->user[i]] = bx_unlog(orbit->logged[i], working[i]);
+    for (int t = 0; t < c->term_count; t++)
+        state[c->terms[t].total] += c->terms[t].weight * state[c->terms[t].member];
 }

@@ -5,6 +5,12 @@
 #include "cycles/orbit.h"
 #include "models/system.h"
 
+/* A variable that a total removes is its offset plus the sum of such terms. */
+typedef struct {
+    int total, member; /* the user's indices */
+    double weight;
+} bx_total_term;
+
 typedef struct {
     const bx_model *fixed; /* borrowed */
     int parameter;
@@ -15,10 +21,13 @@ typedef struct {
     bx_system *system;  /* the one in force */
     bx_logging *logged; /* what that one carries as logarithms */
     bool *is_fraction;  /* the rates have 1 - x in them */
-    bool *
-        is_spared; /* not logged, since its trough has no effect and has corners that stall steps */
-    bool *is_deep; /* scratch */
-    double *low, *high, *state, *rates, *samples;
+    /* Not logged, since its trough has no effect and has corners that stall steps. */
+    bool *is_spared;
+    bx_total_term *terms;
+    int term_count;
+    bool *is_deep;  /* scratch */
+    double *origin; /* 0 in every slot */
+    double *low, *high, *rates, *samples;
     int sample_capacity;
     bx_arena arena;
 } bx_coordinates;
@@ -33,8 +42,15 @@ bx_status bx_coordinates_choose(bx_coordinates *coordinates, bx_orbit *orbit);
 /* Puts the system for these flags in force. `changed` says whether it is another one. */
 bx_status bx_coordinates_use(bool *changed, bx_coordinates *coordinates, const bx_logging *logged);
 
-/* The user's variables from the working ones of a point of the orbit. */
+/* The user's variables, with the working ones at 0: the offsets of the totals. */
+void bx_coordinates_offsets(double *offsets, bx_coordinates *coordinates, double parameter);
+
+/* The user's variables, as states[variable][point], from working[point * n + variable]. Any thread
+ * may call it. */
+void bx_coordinates_to_user_many(double *const *states, const bx_coordinates *coordinates,
+                                 const bx_logging *logged, const double *offsets,
+                                 const double *working, int count);
+
+/* The same for one point of an orbit. */
 void bx_coordinates_to_user(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,
                             const double *working);
-void bx_coordinates_state_at(double *state, bx_coordinates *coordinates, const bx_orbit *orbit,
-                             double time);

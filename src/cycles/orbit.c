@@ -69,6 +69,8 @@ int bx_orbit_find(const bx_orbit *orbit, double time, int guess) {
         low = guess;
         if (time < times[guess + 1])
             return guess;
+        if (guess + 1 < high && time < times[guess + 2])
+            return guess + 1;
     }
     while (high - low > 1) {
         int middle = (low + high) / 2;
@@ -80,48 +82,148 @@ int bx_orbit_find(const bx_orbit *orbit, double time, int guess) {
     return low;
 }
 
-static void combine(double *x, const bx_orbit *orbit, const double *u, int interval,
-                    const double *basis) {
-    int n = orbit->n;
-    const double *left = u + bx_orbit_left(orbit, interval) * n;
-    const double *rest = u + interval * BX_DEGREE * n;
-    for (int i = 0; i < n; i++) {
-        /* In differences, so that a constant stays exactly constant. */
-        double sum = 0;
+/* Times are placed on the mesh so many at once, and variables are combined four at once. */
+enum { BATCH = 32, QUAD = BX_ORBIT_SPARE + 1 };
+typedef double quad __attribute__((vector_size(QUAD * sizeof(double)), aligned(8), may_alias));
+
+typedef struct {
+    int count, interval[BATCH];
+    double weights[BX_DEGREE][BATCH]; /* of the interval's own nodes */
+    double leading[BX_DEGREE];        /* the coefficients of their Lagrange polynomials */
+} places;
+
+BX_INLINE void begin_places(places *p) {
+    p->interval[BATCH - 1] = 0;
+    for (int l = 1; l < BX_BASIS; l++) {
+        double product = 1;
+        for (int k = 0; k < BX_BASIS; k++)
+            product *= k == l ? 1 : bx_radau_nodes[l] - bx_radau_nodes[k];
+        p->leading[l - 1] = 1 / product;
+    }
+}
+
+/* Places the next batch of times, of which `left` remain. */
+BX_INLINE void place(places *restrict p, const bx_orbit *orbit, const double *times, int left) {
+    double into[BATCH] = {0}, widths[BATCH];
+    p->count = left < BATCH ? left : BATCH;
+    int j = p->interval[BATCH - 1];
+    double start = orbit->times[j], end = orbit->times[j + 1];
+    for (int k = 0; k < p->count; k++) {
+        double time = times[k];
+        if (!(time >= start && time < end)) {
+            if (!(time >= 0 && time < 1))
+                time -= floor(time);
+            j = time >= end && j + 2 <= orbit->intervals && time < orbit->times[j + 2]
+                    ? j + 1
+                    : bx_orbit_find(orbit, time, j);
+            start = orbit->times[j];
+            end = orbit->times[j + 1];
+        }
+        p->interval[k] = j;
+        into[k] = time - start;
+        widths[k] = end - start;
+    }
+    for (int k = p->count; k < BATCH; k++)
+        widths[k] = 1;
+    /* Each polynomial is the product of the factors before its node and of those after it. */
+    for (int k = 0; k < BATCH; k++) {
+        double x = into[k] / widths[k], before[BX_DEGREE], product = x;
         BX_UNROLLED
+        for (int l = 0; l < BX_DEGREE; l++) {
+            before[l] = product * p->leading[l];
+            product *= x - bx_radau_nodes[l + 1];
+        }
+        product = 1;
+        BX_UNROLLED
+        for (int l = BX_DEGREE - 1; l >= 0; l--) {
+            p->weights[l][k] = before[l] * product;
+            product *= x - bx_radau_nodes[l + 1];
+        }
+    }
+}
+
+/* Writes the points of `count` vectors from point `first` on. A quad that reaches past the last
+ * variable spills into the next point, which comes later, or into the spare values at the end. */
+BX_INLINE void combine(double *const *to, int first, const double *const *from, int count,
+                       const bx_orbit *orbit, const places *p, int n) {
+    for (int k = 0; k < p->count; k++) {
+        int left = bx_orbit_left(orbit, p->interval[k]) * n, rest = p->interval[k] * BX_DEGREE * n;
+        double weights[BX_DEGREE];
+        BX_UNROLLED
+        for (int c = 0; c < BX_DEGREE; c++)
+            weights[c] = p->weights[c][k];
+        for (int i = 0; i < n; i += QUAD) {
+            BX_UNROLLED
+            for (int v = 0; v < count; v++) {
+                /* In differences, so that a constant stays exactly constant. */
+                const double *own = from[v] + rest + i;
+                quad start = *(const quad *)(from[v] + left + i);
+                quad fall = weights[0] * (start - *(const quad *)own);
+                BX_UNROLLED
+                for (int c = 1; c < BX_DEGREE; c++)
+                    fall += weights[c] * (start - *(const quad *)(own + c * n));
+                *(quad *)(to[v] + (first + k) * n + i) = start - fall;
+            }
+        }
+    }
+}
+
+BX_FOR_EACH_PROCESSOR
+static void sample(double *x, const bx_orbit *orbit, const double *u, const double *times,
+                   int count) {
+    places p;
+    begin_places(&p);
+    for (int first = 0; first < count; first += BATCH) {
+        place(&p, orbit, times + first, count - first);
+        BX_FOR_SMALL_SIZES(orbit->n, combine, &x, first, &u, 1, orbit, &p);
+    }
+}
+
+void bx_orbit_sample(double *x, const bx_orbit *orbit, const double *u, const double *times,
+                     int count) {
+    sample(x, orbit, u, times, count);
+}
+
+void bx_orbit_at(double *x, const bx_orbit *orbit, const double *u, double time) {
+    time -= floor(time);
+    int n = orbit->n, j = bx_orbit_find(orbit, time, 0);
+    const double *left = u + bx_orbit_left(orbit, j) * n, *rest = u + j * BX_DEGREE * n;
+    double basis[BX_BASIS];
+    bx_radau_basis(basis, NULL, (time - orbit->times[j]) / bx_orbit_width(orbit, j));
+    for (int i = 0; i < n; i++) {
+        double sum = 0;
         for (int c = 0; c < BX_DEGREE; c++)
             sum += basis[c + 1] * (rest[c * n + i] - left[i]);
         x[i] = left[i] + sum;
     }
 }
 
-/* Returns the interval. */
-static int basis_at(double *basis, const bx_orbit *orbit, double time, int guess) {
-    time -= floor(time);
-    int j = bx_orbit_find(orbit, time, guess);
-    bx_radau_basis(basis, NULL, (time - orbit->times[j]) / bx_orbit_width(orbit, j));
-    return j;
-}
-
-void bx_orbit_at(double *x, const bx_orbit *orbit, const double *u, double time) {
-    double basis[BX_BASIS];
-    combine(x, orbit, u, basis_at(basis, orbit, time, 0), basis);
-}
-
 /* Time t of `to` is time shift + laps * t of `from`. */
+BX_FOR_EACH_PROCESSOR
 static void resample(bx_orbit *to, const bx_orbit *from, double shift, double laps) {
-    int n = from->n, end = bx_orbit_period_index(to), old_end = bx_orbit_period_index(from);
-    for (int node = 0, j = 0; node < bx_orbit_nodes(to); node++) {
-        double basis[BX_BASIS];
-        j = basis_at(basis, from, shift + laps * bx_orbit_time(to, node), j);
-        combine(to->u + node * n, from, from->u, j, basis);
-        combine(to->tangent + node * n, from, from->tangent, j, basis);
-        combine(to->bend + node * n, from, from->bend, j, basis);
+    int nodes = bx_orbit_nodes(to), end = bx_orbit_period_index(to);
+    double *const vectors[] = {to->u, to->tangent, to->bend};
+    const double *const old[] = {from->u, from->tangent, from->bend};
+    double times[BATCH + 2 * BX_DEGREE];
+    places p;
+    begin_places(&p);
+    for (int first = 0; first < nodes; first += BATCH) {
+        int j = first / BX_DEGREE, skipped = first % BX_DEGREE;
+        for (int k = 0; k < skipped + BATCH && j < to->intervals; k += BX_DEGREE, j++) {
+            double start = shift + laps * to->times[j], width = laps * bx_orbit_width(to, j);
+            start -= start >= 1;
+            BX_UNROLLED
+            for (int c = 0; c < BX_DEGREE; c++)
+                times[k + c] = start + width * bx_radau_nodes[c + 1];
+        }
+        place(&p, from, times + skipped, nodes - first);
+        BX_FOR_SMALL_SIZES(from->n, combine, vectors, first, old, BX_COUNT(old), from, &p);
     }
-    BX_COPY(to->u + end, from->u + old_end, 2);
-    BX_COPY(to->tangent + end, from->tangent + old_end, 2);
-    BX_COPY(to->bend + end, from->bend + old_end, 2);
-    BX_COPY(to->logged, from->logged, n);
+    for (int v = 0; v < BX_COUNT(old); v++) {
+        BX_COPY(vectors[v] + end, old[v] + bx_orbit_period_index(from), 2);
+        vectors[v][bx_orbit_drift_index(to)] = 0;
+    }
+    BX_COPY(to->logged, from->logged, from->n);
     to->u[end] += log(laps);
 }
 
@@ -153,16 +255,42 @@ bool bx_orbit_halve(bx_orbit *half, const bx_orbit *orbit) {
     return true;
 }
 
-void bx_orbit_bounds(double *low, double *high, const bx_orbit *orbit, const double *u) {
-    int n = orbit->n;
-    for (int i = 0; i < n; i++) {
-        double least = u[i], greatest = u[i];
-        for (int node = 1; node < bx_orbit_nodes(orbit); node++) {
-            least = bx_smaller(least, u[node * n + i]);
-            greatest = bx_larger(greatest, u[node * n + i]);
+/* The nodes of an interval are taken side by side, so that no comparison waits for the last. */
+BX_FOR_EACH_PROCESSOR
+static void bound_quad(double *restrict low, double *restrict high, const double *restrict u,
+                       int intervals, int n) {
+    double least[BX_DEGREE][QUAD], greatest[BX_DEGREE][QUAD];
+    for (int c = 0; c < BX_DEGREE; c++)
+        for (int i = 0; i < QUAD; i++)
+            least[c][i] = greatest[c][i] = u[i];
+    for (int j = 0; j < intervals; j++, u += BX_DEGREE * n) {
+        BX_UNROLLED
+        for (int c = 0; c < BX_DEGREE; c++) {
+            for (int i = 0; i < QUAD; i++) {
+                least[c][i] = bx_smaller(least[c][i], u[c * n + i]);
+                greatest[c][i] = bx_larger(greatest[c][i], u[c * n + i]);
+            }
         }
-        low[i] = least;
-        high[i] = greatest;
+    }
+    for (int i = 0; i < QUAD; i++) {
+        low[i] = least[0][i];
+        high[i] = greatest[0][i];
+        BX_UNROLLED
+        for (int c = 1; c < BX_DEGREE; c++) {
+            low[i] = bx_smaller(low[i], least[c][i]);
+            high[i] = bx_larger(high[i], greatest[c][i]);
+        }
+    }
+}
+
+void bx_orbit_bounds(double *low, double *high, const bx_orbit *orbit, const double *u) {
+    for (int first = 0, n = orbit->n; first < n; first += QUAD) {
+        double least[QUAD], greatest[QUAD];
+        bound_quad(least, greatest, u + first, orbit->intervals, n);
+        for (int i = first; i < n && i < first + QUAD; i++) {
+            low[i] = least[i - first];
+            high[i] = greatest[i - first];
+        }
     }
 }
 

@@ -73,6 +73,12 @@ int bx_orbit_find(const bx_orbit *orbit, double time, int guess);
 /* The n values of a vector at any time. */
 void bx_orbit_at(double *x, const bx_orbit *orbit, const double *u, double time);
 
+/* The same at many times, as x[point * n + variable]; quickest when they come in order. So many
+ * values after those may be overwritten. */
+enum { BX_ORBIT_SPARE = 3 };
+void bx_orbit_sample(double *x, const bx_orbit *orbit, const double *u, const double *times,
+                     int count);
+
 /* Fills the vectors and flags of `to`, whose mesh is set; its time 0 is time `shift` of `from`. */
 void bx_orbit_resample(bx_orbit *to, const bx_orbit *from, double shift);
 

@@ -8,7 +8,8 @@ typedef struct {
     double parameter, period;
     int unstable; /* -1 when not known */
     double *mean, *min, *max;
-    double *spread; /* the unit in which each variable of two cycles is compared */
+    double *spread;  /* the unit in which each variable of two cycles is compared */
+    double *offsets; /* see bx_coordinates_offsets */
     double complex *multipliers;
     int multiplier_count;
     bx_orbit orbit;
@@ -18,7 +19,10 @@ typedef struct {
 typedef struct {
     bx_cycle_row *rows;
     int count, capacity;
+    const bx_progress *progress;
     bx_scratch nodes;
+    double **columns; /* into `nodes` */
+    int *turns, turn_capacity;
     bx_arena arena;
 } bx_record;
 void bx_record_clear(bx_record *record);
