@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/arithmetic.h"
+#include "base/processor.h"
 #include "base/random.h"
 
 /* Each round is a step of inverse iteration for the singular vectors. */
@@ -29,6 +30,7 @@ bool bx_border_init(bx_border *border, bx_steady *steady) {
     border->factors = BX_NEW(arena, double complex, slots);
     border->weights = BX_NEW(arena, double, 2 * pattern->count);
     border->gradient = BX_NEW(arena, double, slots *n);
+    border->side = BX_NEW(arena, double, n + 1);
     int *row = BX_NEW(arena, int, count), *column = BX_NEW(arena, int, count);
     if (arena->failed)
         return false;
@@ -38,13 +40,14 @@ bool bx_border_init(bx_border *border, bx_steady *steady) {
         row[e] = column[e] = row[e + 1] = column[e + 2] = i;
         column[e + 1] = row[e + 2] = n;
     }
-    border->matrix = bx_sparse_new(n + 1, count, row, column, true);
-    return border->matrix != NULL;
+    border->real_matrix = bx_sparse_new(n + 1, count, row, column, false);
+    border->complex_matrix = bx_sparse_new(n + 1, count, row, column, true);
+    return border->real_matrix && border->complex_matrix;
 }
 
 void bx_border_clear(bx_border *border) {
-    if (border->matrix)
-        bx_sparse_free(border->matrix);
+    bx_sparse_free(border->real_matrix);
+    bx_sparse_free(border->complex_matrix);
     bx_arena_clear(&border->arena);
     *border = (bx_border){0};
 }
@@ -56,32 +59,67 @@ static double fastest_rate(const bx_border *border) {
     double rate = fabs(cimag(border->z));
     for (int e = 0; e < pattern->count; e++)
         if (is_dynamic(steady, pattern->row[e]))
-            rate = fmax(rate, fabs(steady->entries[e]) * border->scale[pattern->column[e]] /
-                                  border->scale[pattern->row[e]]);
+            rate = bx_larger(rate, fabs(steady->entries[e]) * border->scale[pattern->column[e]] /
+                                       border->scale[pattern->row[e]]);
     return rate > 0 ? rate : 1;
 }
 
+static bool is_real(const bx_border *border) {
+    return cimag(border->z) == 0;
+}
+
+/* Entry e of the values, which are doubles alone for a real z. */
+BX_INLINE void put(bx_border *border, int e, double complex value, bool real) {
+    if (real)
+        ((double *)border->values)[e] = creal(value);
+    else
+        border->values[e] = value;
+}
+
 /* Columns are scaled, so that the pivots do not depend on the units. */
-static bool factor(bx_border *border, double complex diagonal) {
+BX_INLINE void fill(bx_border *border, double complex diagonal, bool real) {
     const bx_steady *steady = border->steady;
     const bx_pattern *pattern = steady->pattern;
     const double *scale = border->scale;
-    double complex *value = border->values;
-    for (int e = 0; e < pattern->count; e++)
-        *value++ =
-            -steady->entries[e] * scale[pattern->column[e]] * border->factors[pattern->slot[e]];
+    int e = 0;
+    for (; e < pattern->count; e++)
+        put(border, e,
+            -steady->entries[e] * scale[pattern->column[e]] * border->factors[pattern->slot[e]],
+            real);
     for (int i = 0; i < steady->n; i++) {
-        *value++ = is_dynamic(steady, i) ? diagonal * scale[i] : 0;
-        *value++ = border->b[i];
-        *value++ = border->c[i] * scale[i];
+        put(border, e++, is_dynamic(steady, i) ? diagonal * scale[i] : 0, real);
+        put(border, e++, border->b[i], real);
+        put(border, e++, border->c[i] * scale[i], real);
     }
-    return bx_sparse_factor_complex(border->matrix, border->values);
+}
+
+static bool factor(bx_border *border, double complex diagonal) {
+    if (is_real(border)) {
+        fill(border, diagonal, true);
+        return bx_sparse_factor(border->real_matrix, (const double *)border->values);
+    }
+    fill(border, diagonal, false);
+    return bx_sparse_factor_complex(border->complex_matrix, border->values);
+}
+
+/* Where z is real, so must r be. */
+static void solve(bx_border *border, double complex *r, bool transposed) {
+    int n = border->steady->n;
+    if (!is_real(border)) {
+        bx_sparse_solve_complex(border->complex_matrix, r, transposed);
+        return;
+    }
+    for (int i = 0; i <= n; i++)
+        border->side[i] = creal(r[i]);
+    bx_sparse_solve(border->real_matrix, border->side, transposed);
+    for (int i = 0; i <= n; i++)
+        r[i] = border->side[i];
 }
 
 void bx_border_solve(bx_border *border, double complex *r) {
     int n = border->steady->n;
     r[n] = 0;
-    bx_sparse_solve_complex(border->matrix, r, false);
+    solve(border, r, false);
     for (int i = 0; i < n; i++)
         r[i] *= border->scale[i];
 }
@@ -102,8 +140,8 @@ bool bx_border_evaluate(bx_border *border, double complex z, const double *scale
     BX_ZERO(border->v, n);
     BX_ZERO(border->w, n);
     border->v[n] = border->w[n] = 1;
-    bx_sparse_solve_complex(border->matrix, border->v, false);
-    bx_sparse_solve_complex(border->matrix, border->w, true);
+    solve(border, border->v, false);
+    solve(border, border->w, true);
     for (int i = 0; i < n; i++)
         border->v[i] *= scale[i];
     border->g = border->v[n];
@@ -114,11 +152,15 @@ bool bx_border_evaluate(bx_border *border, double complex z, const double *scale
 static void real_direction(double *direction, const double complex *x, int n) {
     double complex square = 0;
     for (int i = 0; i < n; i++)
-        square += x[i] * x[i];
-    double complex turn = square == 0 ? 1 : conj(csqrt(square / cabs(square)));
+        square += bx_times(x[i], x[i]);
+    /* Half the argument of the square, by the form that does not cancel. */
+    double size = bx_modulus(square), re = creal(square) / size, im = cimag(square) / size;
+    double complex turn = square == 0 ? 1
+                          : re >= 0   ? bx_complex(1 + re, -im)
+                                      : bx_complex(fabs(im), copysign(1 - re, -im));
     double sum = 0;
     for (int i = 0; i < n; i++) {
-        direction[i] = creal(turn * x[i]);
+        direction[i] = creal(bx_times(turn, x[i]));
         sum += direction[i] * direction[i];
     }
     for (int i = 0; i < n; i++)
@@ -156,11 +198,14 @@ double bx_border_turn(const bx_border *border) {
         w += creal(border->w[i]) * creal(border->w[i]) * square;
         b += border->b[i] * border->b[i] / square;
     }
-    return acos(fmin(1, 1 / sqrt(fmax(v * c, w * b))));
+    return acos(bx_smaller(1, 1 / sqrt(bx_larger(v * c, w * b))));
 }
 
 double bx_border_sign(const bx_border *border) {
-    return cos(cimag(bx_sparse_log_determinant(border->matrix)));
+    int exponent;
+    return is_real(border)
+               ? copysign(1, creal(bx_sparse_determinant(&exponent, border->real_matrix)))
+               : 1;
 }
 
 bool bx_border_start(bx_border *border, double complex z, const double *scale) {
@@ -222,43 +267,49 @@ bool bx_border_confine(bx_border *border, const double *entries) {
     return bx_border_evaluate(border, border->z, border->scale);
 }
 
-static void add_gradient(double complex *gradient, bx_border *border, const double *weights,
-                         double complex unit) {
+/* Sets the real or the imaginary parts of the gradient, from that part of the weights. */
+static void set_gradient(double complex *gradient, bx_border *border, int part) {
     bx_steady *steady = border->steady;
-    double in_parameters[BX_MAX_VARIED];
-    bx_system_jacobian_gradient(border->gradient, in_parameters, steady->system, steady->x,
-                                weights);
-    for (int slot = 0; slot <= steady->model->lag_count; slot++)
-        for (int i = 0; i < steady->n; i++)
-            gradient[i] += unit * border->gradient[slot * steady->n + i];
-    for (int k = 0; k < steady->varied_count; k++)
-        gradient[steady->n + k] += unit * in_parameters[k];
+    int n = steady->n;
+    double in_parameters[BX_MAX_VARIED], *sum = border->gradient;
+    bx_system_jacobian_gradient(sum, in_parameters, steady->system, steady->x,
+                                border->weights + part * steady->pattern->count);
+    for (int slot = 1; slot <= steady->model->lag_count; slot++)
+        for (int i = 0; i < n; i++)
+            sum[i] += sum[slot * n + i];
+    for (int j = 0; j < n + steady->varied_count; j++) {
+        double value = j < n ? sum[j] : in_parameters[j - n];
+        gradient[j] = part ? bx_complex(creal(gradient[j]), value) : value;
+    }
 }
 
-static double complex weight(const bx_border *border, const double complex *right, int e) {
+static inline double complex weight(const bx_border *border, const double complex *right, int e) {
     const bx_pattern *pattern = border->steady->pattern;
-    return border->w[pattern->row[e]] * right[pattern->column[e]] *
-           border->factors[pattern->slot[e]];
+    double complex product = bx_times(border->w[pattern->row[e]], right[pattern->column[e]]);
+    return pattern->slot[e] > 0 ? bx_times(product, border->factors[pattern->slot[e]]) : product;
 }
 
 void bx_border_gradient(double complex *gradient, bx_border *border, const double complex *right) {
     bx_steady *steady = border->steady;
     const bx_pattern *pattern = steady->pattern;
-    const double *lag_slopes = bx_system_lag_slopes(steady->system);
-    double *real = border->weights, *imaginary = real + pattern->count;
-    BX_ZERO(gradient, steady->n + steady->varied_count);
-    for (int e = 0; e < pattern->count; e++) {
+    int count = pattern->count, lag_count = steady->model->lag_count;
+    double *real = border->weights, *imaginary = real + count;
+    for (int e = 0; e < count; e++) {
         double complex product = weight(border, right, e);
         real[e] = creal(product);
         imaginary[e] = cimag(product);
-        for (int k = 0; pattern->slot[e] > 0 && k < steady->varied_count; k++)
-            gradient[steady->n + k] -=
-                border->z * product * steady->entries[e] *
-                lag_slopes[k * steady->model->lag_count + pattern->slot[e] - 1];
     }
-    add_gradient(gradient, border, real, 1);
-    if (border->z != 0)
-        add_gradient(gradient, border, imaginary, I);
+    set_gradient(gradient, border, 0);
+    if (!is_real(border))
+        set_gradient(gradient, border, 1);
+    if (lag_count == 0 || border->z == 0)
+        return;
+    const double *lag_slopes = bx_system_lag_slopes(steady->system);
+    for (int e = 0; e < count; e++)
+        for (int k = 0; pattern->slot[e] > 0 && k < steady->varied_count; k++)
+            gradient[steady->n + k] -= bx_times(border->z, bx_complex(real[e], imaginary[e])) *
+                                       steady->entries[e] *
+                                       lag_slopes[k * lag_count + pattern->slot[e] - 1];
 }
 
 double complex bx_border_slope(const bx_border *border) {
@@ -268,8 +319,8 @@ double complex bx_border_slope(const bx_border *border) {
     double complex slope = 0;
     for (int i = 0; i < steady->n; i++)
         if (is_dynamic(steady, i))
-            slope -= border->w[i] * border->v[i];
-    for (int e = 0; e < pattern->count; e++)
+            slope -= bx_times(border->w[i], border->v[i]);
+    for (int e = 0; steady->model->lag_count > 0 && e < pattern->count; e++)
         if (pattern->slot[e] > 0)
             slope -= lags[pattern->slot[e] - 1] * steady->entries[e] * weight(border, border->v, e);
     return slope;

@@ -17,9 +17,9 @@ typedef struct {
     bool *block; /* n flags: where the borders may be nonzero */
     bx_steady *steady;
     const double *scale;
-    bx_sparse *matrix;
-    double complex *values, *factors; /* factors: exp(-z lag) for each slot */
-    double *weights, *gradient;
+    bx_sparse *real_matrix, *complex_matrix; /* for real z, and for any other */
+    double complex *values, *factors;        /* factors: exp(-z lag) for each slot */
+    double *weights, *gradient, *side;
     bool *upstream;
     bx_arena arena;
 } bx_border;
@@ -46,7 +46,8 @@ double bx_border_sign(const bx_border *border);
  * the Jacobian can be. Evaluates again. */
 bool bx_border_confine(bx_border *border, const double *entries);
 
-/* Solves Delta h + b s = r with c h = 0. r has room for n + 1 values, and gets h and s. */
+/* Solves Delta h + b s = r with c h = 0. r has room for n + 1 values, and gets h and s. Where z is
+ * real, r must be. */
 void bx_border_solve(bx_border *border, double complex *r);
 
 /* The gradient of -w Delta(z) right in the variables and the varied parameters, with the two

@@ -16,10 +16,15 @@ struct bx_form {
     bx_charmat *charmat;
     bx_jets *jets;
     int pairs, variables, degree, size;
+    int needed;            /* the monomials after so many are of no use */
+    int cubic;             /* z^2 conj(z) */
+    int *turns;            /* [pair * size + monomial]: the power of z less that of its conjugate */
+    bool nonlinear;        /* G has a term beyond the linear ones so far */
     int *degrees, *mirror; /* mirror: the conjugate monomial */
     int *resonance;        /* the variable in whose equation a monomial stays, or -1 */
     const bx_mode *modes;
     double complex *exponents;           /* the eigenvalue of each monomial */
+    double complex *phases;              /* [lag * size + monomial]: exp(-lag * eigenvalue) */
     double complex *manifold, *dynamics; /* H, and G without its linear part */
     double complex *states, *rates, *term, *next, *side, *product;
     double *magnitudes; /* the largest |p| . |r| that each monomial has had */
@@ -28,18 +33,23 @@ struct bx_form {
 
 void bx_mode_from_border(bx_mode *mode, const bx_border *border) {
     int n = border->steady->n, largest = 0;
-    double length = 0;
+    double most = 0, square = 0;
     for (int i = 0; i < n; i++) {
-        length = hypot(length, cabs(border->v[i]));
-        if (cabs(border->v[i]) > cabs(border->v[largest]))
-            largest = i;
+        double size = bx_modulus(border->v[i]);
+        largest = size > most ? i : largest;
+        most = bx_larger(most, size);
     }
-    double complex right = conj(border->v[largest]) / (cabs(border->v[largest]) * length);
-    double complex left = -1 / (bx_border_slope(border) * right);
+    double complex right = bx_reciprocal(border->v[largest]);
+    for (int i = 0; i < n; i++) {
+        double complex entry = bx_times(right, border->v[i]);
+        square += creal(entry) * creal(entry) + cimag(entry) * cimag(entry);
+    }
+    right /= sqrt(square);
+    double complex left = -bx_reciprocal(bx_times(bx_border_slope(border), right));
     mode->root = border->z;
     for (int i = 0; i < n; i++) {
-        mode->q[i] = right * border->v[i];
-        mode->p[i] = left * border->w[i];
+        mode->q[i] = bx_times(right, border->v[i]);
+        mode->p[i] = bx_times(left, border->w[i]);
     }
 }
 
@@ -72,16 +82,23 @@ static void classify_monomials(bx_form *form) {
         }
         form->mirror[m] = bx_jets_index(form->jets, mirrored);
         form->resonance[m] = find_resonance(form, powers);
+        for (int pair = 0; pair < form->pairs; pair++)
+            form->turns[pair * form->size + m] = powers[2 * pair] - powers[2 * pair + 1];
+        if (form->degrees[m] < form->degree || form->resonance[m] % 2 == 0)
+            form->needed = m + 1;
     }
+    form->cubic = bx_jets_index(form->jets, (const int[BX_JETS_MAX_VARIABLES]){2, 1});
 }
 
 static bool allocate(bx_form *form) {
     bx_arena *arena = &form->arena;
     int size = form->size, n = form->steady->n, slots = 1 + form->steady->model->lag_count;
     form->degrees = BX_NEW(arena, int, size);
+    form->turns = BX_NEW(arena, int, form->pairs *size);
     form->mirror = BX_NEW(arena, int, size);
     form->resonance = BX_NEW(arena, int, size);
     form->exponents = BX_NEW(arena, double complex, size);
+    form->phases = BX_NEW(arena, double complex, (slots - 1) * size);
     form->manifold = BX_NEW(arena, double complex, n *size);
     form->dynamics = BX_NEW(arena, double complex, size);
     form->states = BX_NEW(arena, double complex, slots *n *size);
@@ -132,12 +149,12 @@ void bx_form_free(bx_form *form) {
  */
 static bool differentiate(double complex *out, const bx_form *form, const double complex *in) {
     int size = form->size, n = form->steady->n;
-    bool any = false;
+    if (!form->nonlinear)
+        return false;
     BX_ZERO(out, n * size);
     for (int term = 0; term < size; term++) {
         if (form->dynamics[term] == 0)
             continue;
-        any = true;
         int variable = form->resonance[term];
         const int *added = bx_jets_powers(form->jets, term);
         for (int m = 1; m < size && form->degrees[m] + form->degrees[term] <= form->degree + 1;
@@ -154,14 +171,17 @@ static bool differentiate(double complex *out, const bx_form *form, const double
                     powers[variable] * form->dynamics[term] * in[i * size + m];
         }
     }
-    return any;
+    return true;
 }
 
 /* exp(-lag L) H. The linear part of L commutes with the rest, whose series ends. */
-static void delay_manifold(double complex *state, bx_form *form, double lag) {
+static void delay_manifold(double complex *state, bx_form *form, int which) {
     int size = form->size, count = form->steady->n * size;
+    double lag = form->steady->lags[which];
+    const double complex *phases = form->phases + which * size;
     BX_COPY(state, form->manifold, count);
-    BX_COPY(form->term, form->manifold, count);
+    if (form->nonlinear)
+        BX_COPY(form->term, form->manifold, count);
     for (int k = 1; k < form->degree && differentiate(form->next, form, form->term); k++) {
         for (int at = 0; at < count; at++) {
             form->term[at] = form->next[at] * (-lag / k);
@@ -169,9 +189,8 @@ static void delay_manifold(double complex *state, bx_form *form, double lag) {
         }
     }
     for (int m = 1; m < size; m++) {
-        double complex factor = cexp(-lag * form->exponents[m]);
         for (int at = m; at < count; at += size)
-            state[at] *= factor;
+            state[at] = bx_times(state[at], phases[m]);
     }
 }
 
@@ -181,18 +200,18 @@ static void find_right_sides(bx_form *form) {
     int size = form->size, count = steady->n * size;
     BX_COPY(form->states, form->manifold, count);
     for (int k = 0; k < steady->model->lag_count; k++)
-        delay_manifold(form->states + (1 + k) * count, form, steady->lags[k]);
-    bx_jets_rates(form->rates, form->jets, form->states, bx_system_parameters(steady->system),
-                  NULL);
+        delay_manifold(form->states + (1 + k) * count, form, k);
+    bx_jets_first_rates(form->rates, form->jets, form->states, bx_system_parameters(steady->system),
+                        NULL, form->needed);
     if (differentiate(form->next, form, form->manifold))
         for (int at = 0; at < count; at++)
             if (!steady->model->variables[at / size].algebraic)
                 form->rates[at] -= form->next[at];
-    for (int m = 1 + form->variables; m < size; m++) {
+    for (int m = 1 + form->variables; m < form->needed; m++) {
         double sum = 0;
         for (int i = 0; i < steady->n; i++)
             sum += bx_size(form->modes[0].p[i]) * bx_size(form->rates[i * size + m]);
-        form->magnitudes[m] = fmax(form->magnitudes[m], sum);
+        form->magnitudes[m] = bx_larger(form->magnitudes[m], sum);
     }
 }
 
@@ -208,9 +227,10 @@ static void solve_resonant(bx_form *form, int m, bx_border *border) {
     int n = form->steady->n;
     double complex g = 0;
     for (int i = 0; i < n; i++)
-        g += mode->p[i] * form->side[i];
+        g += bx_times(mode->p[i], form->side[i]);
     form->dynamics[form->mirror[m]] = conj(g);
     form->dynamics[m] = g;
+    form->nonlinear |= g != 0;
     if (form->degrees[m] == form->degree)
         return;
     bx_charmat_apply(form->product, form->charmat, &form->steady->linear, mode->root, 1, mode->q,
@@ -244,24 +264,39 @@ static bool solve_monomial(bx_form *form, int m, bx_border *border) {
     return true;
 }
 
+static void find_exponents(bx_form *form) {
+    int size = form->size, lags = form->steady->model->lag_count;
+    BX_ZERO(form->exponents, size);
+    for (int k = 0; k < lags * size; k++)
+        form->phases[k] = 1;
+    for (int pair = 0; pair < form->pairs; pair++) {
+        const int *turns = form->turns + pair * size;
+        double complex root = form->modes[pair].root;
+        for (int m = 1; m < size; m++)
+            form->exponents[m] += turns[m] * root;
+        for (int k = 0; k < lags; k++) {
+            double complex once = cexp(-form->steady->lags[k] * root),
+                           *phase = form->phases + k * size;
+            for (int m = 1; m < size; m++)
+                for (int turn = abs(turns[m]); turn > 0; turn--)
+                    phase[m] = bx_times(phase[m], turns[m] > 0 ? once : conj(once));
+        }
+    }
+}
+
 bool bx_form_compute(bx_form *form, const bx_mode *modes, bx_border *border) {
     int size = form->size, n = form->steady->n;
     form->modes = modes;
     BX_ZERO(form->manifold, n * size);
     BX_ZERO(form->dynamics, size);
     BX_ZERO(form->magnitudes, size);
-    BX_ZERO(form->exponents, size);
+    form->nonlinear = false;
+    find_exponents(form);
     for (int i = 0; i < n; i++)
         form->manifold[i * size] = form->steady->x[i];
-    for (int j = 0; j < form->variables; j += 2) {
+    for (int j = 0; j < form->variables; j += 2)
         set_term(form, 1 + j, mode_of(form, j)->q);
-        for (int m = 1; m < size; m++) {
-            const int *powers = bx_jets_powers(form->jets, m);
-            form->exponents[m] +=
-                (powers[j] - powers[conjugate_variable(form, j)]) * mode_of(form, j)->root;
-        }
-    }
-    for (int m = 1 + form->variables; m < size; m++) {
+    for (int m = 1 + form->variables; m < form->needed; m++) {
         if (form->degrees[m] > form->degrees[m - 1])
             find_right_sides(form);
         if (!solve_monomial(form, m, border))
@@ -287,11 +322,11 @@ static double root_condition(const bx_steady *steady, const bx_mode *mode) {
 
 /* c1 is a cubic term plus products of two quadratic ones over omega, and these may cancel. */
 double bx_form_l1(double *rounding, const bx_form *form, double root_error) {
-    int cubic = bx_jets_index(form->jets, (const int[]){2, 1});
+    int cubic = form->cubic;
     double omega = cimag(form->modes[0].root), quadratic = 0;
     for (int m = 0; m < form->size; m++)
         if (form->degrees[m] == 2)
-            quadratic = fmax(quadratic, form->magnitudes[m]);
+            quadratic = bx_larger(quadratic, form->magnitudes[m]);
     double relative =
         L1_ROUNDING +
         SAFETY * (DBL_EPSILON * root_condition(form->steady, form->modes) + root_error / omega);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/random.h"
 
 /* A face is invariant if its rates stay exactly 0 when all else moves by about this much. */
@@ -104,7 +105,7 @@ static double complex critical_root(const bx_defining *system, const double *u) 
     if (system->condition != BX_IMAGINARY_PAIR)
         return 0;
     int y = system->size - 1;
-    return I * copysign(fmax(fabs(u[y]), LEAST_FREQUENCY * system->scale[y]), u[y]);
+    return I * copysign(bx_larger(fabs(u[y]), LEAST_FREQUENCY * system->scale[y]), u[y]);
 }
 
 double bx_defining_steepness(const bx_defining *system) {
@@ -311,7 +312,8 @@ void bx_defining_solve(bx_defining *system, double *b) {
 }
 
 double bx_defining_sign(bx_defining *system) {
-    return cos(cimag(bx_sparse_log_determinant(system->matrix)));
+    int exponent;
+    return copysign(1, creal(bx_sparse_determinant(&exponent, system->matrix)));
 }
 
 /* y is the value of the reduced equation at its saddle, and the gradient of g is its curvature. */

@@ -1,23 +1,31 @@
-/* A jet is a value, which graph/wide.h computes, and a series without a constant term: its tail. */
+/* A run uses plain doubles. When a result is not finite, it is done again in wide arithmetic. */
 #include "models/jets.h"
 
-#include "models/graph/ops.h"
-#include "models/jets/partials.h"
+#include <stdlib.h>
+
+#include "base/arithmetic.h"
+#include "models/evaluate/program.h"
 #include "models/jets/series.h"
 
-/* Tails in the pool that serve other ends: that of all constants, which is zero, and scratch. */
-enum { NO_TAIL, HORNER, FIRST_POWER, RESERVED_TAILS = FIRST_POWER + BX_JETS_MAX_DEGREE };
+/* What depends on which parameters move. */
+typedef struct {
+    bx_tape tape;
+    bx_program *program; /* of the tape's factors */
+    double *factors;
+    double complex *tails;
+    /* Made when first needed: */
+    bx_walk walk;
+    bx_wide *wide_terms, *wide_factors;
+    bx_coefficient *wide_tails;
+    bx_arena arena;
+} compiled;
 
 struct bx_jets {
     const bx_model *model;
     bx_series_ring ring;
-    bx_walk walk;
-    bx_partials partials[BX_OP_IF][2][2]; /* by operation and by which operands move */
-    double *state;
-    bx_wide *values;
-    int *tail, *unread;   /* by term; a tail goes back to the pool after its last reader */
-    bx_coefficient *pool; /* grows during the first calls */
-    int pool_capacity, tail_count, *spare, spare_count;
+    bool *moving; /* the parameters that have had a direction */
+    double *state, *parameters;
+    compiled code;
     bx_arena arena;
 };
 
@@ -34,16 +42,9 @@ bx_status bx_jets_new(bx_jets **jets, const bx_model *model, int variables, int 
     bx_arena *arena = &made->arena;
     made->model = model;
     bx_series_ring_init(&made->ring, arena, variables, degree);
-    bx_expr *rates = BX_NEW(arena, bx_expr, model->n);
-    for (int i = 0; rates && i < model->n; i++)
-        rates[i] = model->variables[i].rate;
-    if (rates)
-        bx_walk_init(&made->walk, arena, &model->graph, rates, model->n);
     made->state = BX_NEW(arena, double, (1 + model->lag_count) * model->n);
-    made->values = BX_NEW(arena, bx_wide, made->walk.count);
-    made->tail = BX_NEW(arena, int, made->walk.count);
-    made->unread = BX_NEW(arena, int, made->walk.count);
-    made->spare = BX_NEW(arena, int, made->walk.count);
+    made->parameters = BX_NEW(arena, double, model->parameter_count);
+    made->moving = BX_NEW(arena, bool, model->parameter_count);
     if (arena->failed) {
         bx_jets_free(made);
         return bx_no_memory(error);
@@ -52,10 +53,17 @@ bx_status bx_jets_new(bx_jets **jets, const bx_model *model, int variables, int 
     return BX_OK;
 }
 
+static void discard(compiled *code) {
+    bx_tape_clear(&code->tape);
+    bx_program_free(code->program);
+    bx_arena_clear(&code->arena);
+    *code = (compiled){0};
+}
+
 void bx_jets_free(bx_jets *jets) {
     if (!jets)
         return;
-    free(jets->pool);
+    discard(&jets->code);
     bx_arena_clear(&jets->arena);
     free(jets);
 }
@@ -72,140 +80,105 @@ const int *bx_jets_powers(const bx_jets *jets, int index) {
     return jets->ring.powers[index];
 }
 
-static bx_coefficient *series(const bx_jets *jets, int tail) {
-    return jets->pool + (size_t)tail * jets->ring.size;
+static bool compile(bx_jets *jets) {
+    compiled *code = &jets->code;
+    bx_tape *tape = &code->tape;
+    discard(code);
+    if (!bx_tape_init(tape, jets->model, jets->moving, jets->ring.degree))
+        return false;
+    code->factors = BX_NEW(&code->arena, double, tape->factor_count);
+    code->tails = BX_NEW(&code->arena, double complex, (size_t)tape->tail_count * jets->ring.size);
+    if (!code->arena.failed)
+        code->program = bx_program_new(&tape->graph, tape->factors,
+                                       (const int[BX_PROGRAM_SECTIONS]){tape->factor_count},
+                                       jets->model->n, jets->parameters);
+    return code->program != NULL;
 }
 
-static bx_coefficient *cleared(const bx_jets *jets, int tail) {
-    return BX_ZERO(series(jets, tail), jets->ring.size);
+/* Takes in the arguments. False when out of memory. */
+static bool load(bx_jets *jets, const double complex *x, const double *parameters,
+                 const double *direction) {
+    int count = jets->model->parameter_count, size = jets->ring.size;
+    int states = (1 + jets->model->lag_count) * jets->model->n;
+    bool fits = jets->code.program != NULL;
+    for (int i = 0; direction && i < count; i++) {
+        fits &= jets->moving[i] || direction[i] == 0;
+        jets->moving[i] |= direction[i] != 0;
+    }
+    if (!fits && !compile(jets))
+        return false;
+    double complex *tail = jets->code.tails + size;
+    BX_COPY(tail, x, states * size);
+    for (int i = 0; i < states; i++, tail += size)
+        jets->state[i] = creal(*tail);
+    for (int i = 0; i < count; i++) {
+        if (jets->parameters[i] != parameters[i])
+            bx_program_touch(jets->code.program, i);
+        jets->parameters[i] = parameters[i];
+        if (jets->moving[i]) {
+            tail[jets->ring.variables] = direction ? direction[i] : 0;
+            tail += size;
+        }
+    }
+    return true;
 }
 
-/* A zero tail for the term, or NULL when out of memory. It may move the pool. */
-static bx_coefficient *new_tail(bx_jets *jets, int at) {
-    int tail = jets->spare_count ? jets->spare[--jets->spare_count] : jets->tail_count++;
-    jets->arena.failed |=
-        !BX_RESERVE(jets->pool, jets->pool_capacity, (tail + 1) * jets->ring.size);
-    jets->tail[at] = jets->arena.failed ? NO_TAIL : tail;
-    return jets->arena.failed ? NULL : cleared(jets, tail);
-}
-
-/* sum c_ij a^i b^j for the operands' tails a and b, by Horner's rule in a. */
-static void compose(bx_coefficient *to, bx_jets *jets, const bx_term *term) {
-    const bx_series_ring *ring = &jets->ring;
-    bool a_moves = jets->tail[term->a] != NO_TAIL, b_moves = jets->tail[term->b] != NO_TAIL;
-    bx_partials *c = &jets->partials[term->op][a_moves][b_moves];
-    if (!c->values)
-        bx_partials_init(c, &jets->arena, term->op, ring->degree, a_moves, b_moves);
-    if (jets->arena.failed)
+/* Replaces the tails of the rates. */
+static void run_wide(bx_jets *jets, int count) {
+    compiled *code = &jets->code;
+    const bx_tape *tape = &code->tape;
+    size_t size = jets->ring.size, total = tape->tail_count * size;
+    if (!code->wide_tails) {
+        bx_walk_init(&code->walk, &code->arena, &tape->graph, tape->factors, tape->factor_count);
+        code->wide_terms = BX_NEW(&code->arena, bx_wide, code->walk.count);
+        code->wide_factors = BX_NEW(&code->arena, bx_wide, tape->factor_count);
+        code->wide_tails = BX_NEW(&code->arena, bx_coefficient, total);
+    }
+    if (code->arena.failed)
         return;
-    bx_partials_evaluate(c, jets->values[term->a], jets->values[term->b]);
-
-    const bx_coefficient *a = series(jets, jets->tail[term->a]);
-    const bx_coefficient *b_to_the[BX_PARTIALS_SIDE] = {NULL, series(jets, jets->tail[term->b])};
-    for (int j = 2; j <= ring->degree && b_moves; j++) {
-        bx_coefficient *power = cleared(jets, FIRST_POWER + j - 1);
-        bx_series_add_product(power, ring, b_to_the[j - 1], b_to_the[1]);
-        b_to_the[j] = power;
-    }
-    for (int i = a_moves ? ring->degree - 1 : 0; i >= 0; i--) {
-        bx_coefficient *inner = BX_COPY(series(jets, HORNER), to, ring->size);
-        BX_ZERO(to, ring->size);
-        bx_series_add_product(to, ring, inner, a);
-        bx_series_add_multiple(to, ring, bx_partial(c, i + 1, 0), a);
-        for (int j = 1; i + j <= ring->degree && b_moves; j++)
-            bx_series_add_multiple(to, ring, bx_partial(c, i, j), b_to_the[j]);
-    }
+    bx_wide_evaluate(code->wide_terms, &code->walk,
+                     &(bx_leaves){0, jets->state, jets->parameters, 1, jets->model->n});
+    for (int k = 0; k < tape->factor_count; k++)
+        code->wide_factors[k] = code->wide_terms[code->walk.roots[k]];
+    for (size_t k = 0; k < total; k++)
+        code->wide_tails[k] = (bx_coefficient){code->tails[k], 0};
+    bx_series_run_wide(code->wide_tails, &jets->ring, tape, code->wide_factors, count);
+    for (int row = 0; row < jets->model->n; row++)
+        for (size_t at = tape->rates[row] * size, k = 1; k < (size_t)count; k++)
+            code->tails[at + k] = bx_coefficient_value(code->wide_tails[at + k]);
 }
 
-/* The operand that min, max or if follows. */
-static int piece_in_force(const bx_jets *jets, int at) {
-    const bx_term *term = &jets->walk.terms[at];
-    bx_wide a = jets->values[term->a], b = jets->values[term->b];
-    if (term->op == BX_OP_IF)
-        return a.digits != 0 ? term->b : term->c;
-    double excess = bx_wide_apply(BX_OP_SUB, a, b, b).digits;
-    bool first = excess == 0 ? bx_tie_takes_first(&jets->model->graph, jets->walk.ids[at])
-                             : (excess > 0) == (term->op == BX_OP_MAX);
-    return first ? term->a : term->b;
+/* Returns whether all is finite. */
+static bool store(double complex *f, const bx_jets *jets, int count) {
+    const compiled *code = &jets->code;
+    double complex sum = 0;
+    for (int row = 0; row < jets->model->n; row++, f += jets->ring.size) {
+        const double complex *tail = code->tails + (size_t)code->tape.rates[row] * jets->ring.size;
+        f[0] = code->factors[row];
+        for (int k = 1; k < count; k++)
+            sum += f[k] = tail[k];
+    }
+    return bx_is_finite(sum);
 }
 
-static void operate(bx_jets *jets, int at) {
-    const bx_term *term = &jets->walk.terms[at];
-    const bx_series_ring *ring = &jets->ring;
-    const int *tail = jets->tail;
-    if (bx_op_is_step(term->op) || (tail[term->a] | tail[term->b] | tail[term->c]) == NO_TAIL)
+void bx_jets_first_rates(double complex *f, bx_jets *jets, const double complex *x,
+                         const double *parameters, const double *direction, int count) {
+    compiled *code = &jets->code;
+    if (!load(jets, x, parameters, direction)) {
+        for (int k = 0; k < jets->model->n * jets->ring.size; k++)
+            f[k] = NAN;
         return;
-    bx_coefficient *to = new_tail(jets, at);
-    if (!to)
-        return;
-    const bx_coefficient *a = series(jets, tail[term->a]), *b = series(jets, tail[term->b]);
-    switch (term->op) {
-    case BX_OP_NEG: bx_series_add_multiple(to, ring, (bx_wide){-1, 0}, a); break;
-    case BX_OP_ADD:
-    case BX_OP_SUB:
-        BX_COPY(to, a, ring->size);
-        bx_series_add_multiple(to, ring, (bx_wide){term->op == BX_OP_ADD ? 1 : -1, 0}, b);
-        break;
-    case BX_OP_MUL:
-        bx_series_add_multiple(to, ring, jets->values[term->b], a);
-        bx_series_add_multiple(to, ring, jets->values[term->a], b);
-        if (tail[term->a] != NO_TAIL && tail[term->b] != NO_TAIL)
-            bx_series_add_product(to, ring, a, b);
-        break;
-    case BX_OP_MIN:
-    case BX_OP_MAX:
-    case BX_OP_IF: BX_COPY(to, series(jets, tail[piece_in_force(jets, at)]), ring->size); break;
-    default: compose(to, jets, term);
     }
-}
-
-static void load(bx_jets *jets, int at, const double complex *x, const double *direction) {
-    const bx_term *term = &jets->walk.terms[at];
-    int size = jets->ring.size;
-    if (term->op == BX_OP_STATE) {
-        bx_coefficient *to = new_tail(jets, at);
-        for (int k = 1; to && k < size; k++)
-            to[k].digits = x[((size_t)term->b * jets->model->n + term->a) * size + k];
-    } else if (term->op == BX_OP_PARAMETER && direction && direction[term->a] != 0) {
-        bx_coefficient *to = new_tail(jets, at);
-        if (to)
-            to[jets->ring.variables].digits = direction[term->a];
+    bx_program_run((double *const[BX_PROGRAM_SECTIONS]){code->factors}, code->program, 0,
+                   jets->state);
+    bx_series_run(code->tails, &jets->ring, &code->tape, code->factors, count);
+    if (!store(f, jets, count)) {
+        run_wide(jets, count);
+        store(f, jets, count);
     }
-}
-
-static void release_operands(bx_jets *jets, const bx_term *term) {
-    const int operands[] = {term->a, term->b, term->c};
-    for (int k = 0; k < BX_COUNT(operands); k++)
-        if (--jets->unread[operands[k]] == 0 && jets->tail[operands[k]] != NO_TAIL)
-            jets->spare[jets->spare_count++] = jets->tail[operands[k]];
 }
 
 void bx_jets_rates(double complex *f, bx_jets *jets, const double complex *x,
                    const double *parameters, const double *direction) {
-    const bx_walk *walk = &jets->walk;
-    size_t n = (size_t)jets->model->n, size = (size_t)jets->ring.size;
-    for (size_t i = 0; i < (1 + jets->model->lag_count) * n; i++)
-        jets->state[i] = creal(x[i * size]);
-    bx_wide_evaluate(jets->values, walk, &(bx_leaves){0, jets->state, parameters, 1, n});
-
-    BX_COPY(jets->unread, walk->readers, walk->count);
-    BX_ZERO(jets->tail, walk->count);
-    jets->spare_count = 0;
-    jets->tail_count = RESERVED_TAILS;
-    for (int at = 0; at < walk->count && !jets->arena.failed; at++) {
-        if (bx_op_is_leaf(walk->terms[at].op)) {
-            load(jets, at, x, direction);
-        } else {
-            operate(jets, at);
-            release_operands(jets, &walk->terms[at]);
-        }
-    }
-    for (size_t row = 0; row < n; row++) {
-        int root = walk->roots[row], tail = jets->tail[root];
-        f[row * size] = bx_wide_value(jets->values[root]);
-        for (size_t k = 1; k < size; k++)
-            f[row * size + k] = jets->arena.failed ? NAN
-                                : tail == NO_TAIL  ? 0
-                                                   : bx_coefficient_value(series(jets, tail)[k]);
-    }
+    bx_jets_first_rates(f, jets, x, parameters, direction, jets->ring.size);
 }

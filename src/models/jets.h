@@ -27,3 +27,6 @@ const int *bx_jets_powers(const bx_jets *jets, int index);
  */
 void bx_jets_rates(double complex *f, bx_jets *jets, const double complex *x,
                    const double *parameters, const double *direction);
+/* The same for the first `count` monomials. The other terms of f are left alone. */
+void bx_jets_first_rates(double complex *f, bx_jets *jets, const double complex *x,
+                         const double *parameters, const double *direction, int count);

@@ -26,26 +26,51 @@ double bx_axis_scale(bx_axis axis, double value) {
     return bx_smaller(width, bx_larger(fabs(value), least_scale(axis)));
 }
 
-/* The inverse of bx_axis_value. */
-static double fraction_at(bx_axis axis, double value) {
-    double unit = least_scale(axis), start = asinh(axis.low / unit);
-    double even = (value - axis.low) / (axis.high - axis.low);
-    if (axis.high - axis.low <= unit)
-        return even;
-    return (even + (asinh(value / unit) - start) / (asinh(axis.high / unit) - start)) / 2;
+/* With value = unit sinh(t), twice the fraction is even sinh(t) + slow t - start. */
+typedef struct {
+    double unit, even, slow, start;
+} blend;
+
+static blend blend_of(bx_axis axis) {
+    double unit = least_scale(axis), width = axis.high - axis.low, first = asinh(axis.low / unit);
+    double slow = 1 / (asinh(axis.high / unit) - first);
+    return (blend){unit, unit / width, slow, axis.low / width + slow * first};
+}
+
+/* The sum is odd and convex, so Newton's method closes in from either bound on |t|. */
+static double blended_value(blend mix, double fraction) {
+    static const double LAST_STEP = 1e-6;
+    double sum = 2 * fraction + mix.start, goal = fabs(sum), step, value;
+    double t = bx_smaller(goal / (mix.even + mix.slow), log(1 + 2 * goal / mix.even));
+    do {
+        double rising = exp(t) / 2, falling = 0.25 / rising;
+        step = (mix.even * (rising - falling) + mix.slow * t - goal) /
+               (mix.even * (rising + falling) + mix.slow);
+        value = rising - falling - step * (rising + falling);
+        t -= step;
+    } while (step > LAST_STEP);
+    return copysign(mix.unit * value, sum);
+}
+
+static double value_at(bx_axis axis, blend mix, double fraction) {
+    static const double GRAIN = 1e-7; /* of the width, or of the scale if that is less */
+    if (fraction <= 0 || fraction >= 1)
+        return fraction <= 0 ? axis.low : axis.high;
+    double width = axis.high - axis.low;
+    double value = width <= mix.unit ? axis.low + fraction * width : blended_value(mix, fraction);
+    /* The middle of a grain is no round number, on which a curve is likely to lie. */
+    double grain = ldexp(width, ilogb(GRAIN * bx_smaller(1, bx_axis_scale(axis, value) / width)));
+    return axis.low + (floor((value - axis.low) / grain) + 0.5) * grain;
 }
 
 double bx_axis_value(bx_axis axis, double fraction) {
-    static const double ENOUGH = 1e-7; /* of the width, or of the scale if that is less */
-    if (fraction <= 0 || fraction >= 1)
-        return fraction <= 0 ? axis.low : axis.high;
-    double low = axis.low, high = axis.high, middle = (low + high) / 2;
-    while (high - low > ENOUGH * bx_smaller(axis.high - axis.low, bx_axis_scale(axis, middle)) &&
-           low < middle && middle < high) {
-        *(fraction_at(axis, middle) < fraction ? &low : &high) = middle;
-        middle = (low + high) / 2;
-    }
-    return middle;
+    return value_at(axis, blend_of(axis), fraction);
+}
+
+void bx_axis_grid(double *values, bx_axis axis, int count) {
+    blend mix = blend_of(axis);
+    for (int k = 0; k < count; k++)
+        values[k] = value_at(axis, mix, (double)k / (count - 1));
 }
 
 double bx_axis_nearer_end(bx_axis axis, double value) {

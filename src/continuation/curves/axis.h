@@ -14,6 +14,7 @@ double bx_axis_scale(bx_axis axis, double value);
 
 /* From `low` at 0 to `high` at 1, half evenly and half logarithmically. */
 double bx_axis_value(bx_axis axis, double fraction);
+void bx_axis_grid(double *values, bx_axis axis, int count); /* at even fractions from 0 to 1 */
 
 double bx_axis_nearer_end(bx_axis axis, double value);
 /* Whether the value is within a scaled distance of an end. */

@@ -311,10 +311,8 @@ bx_node *bx_curves_regions(bx_atlas *atlas) {
     shading map = {.atlas = atlas, .nodes = calloc(NODES, sizeof *map.nodes)};
     bx_node *arrays = bx_tree_new();
     for (int k = 0; k < 2; k++) {
-        bx_axis axis = atlas->axes[k];
         double *grid = map.grid[k];
-        for (int i = 0; i < BX_GRID; i++)
-            grid[i] = bx_axis_value(axis, (double)i / (BX_GRID - 1));
+        bx_axis_grid(grid, atlas->axes[k], BX_GRID);
         bx_tree_reals(arrays, names[k], grid, BX_GRID, 1);
         grid[0] += INSET * (grid[1] - grid[0]);
         grid[BX_GRID - 1] -= INSET * (grid[BX_GRID - 1] - grid[BX_GRID - 2]);

@@ -44,24 +44,54 @@ static void list_monomials(bx_series_ring *ring) {
     }
 }
 
+static void list_pairs(bx_series_ring *ring) {
+    int count = 0;
+    for (int k = 1; k < ring->size; k++) {
+        for (int i = 1; i < k; i++) {
+            int rest[BX_JETS_MAX_VARIABLES], lowest = 0;
+            for (int j = 0; j < BX_JETS_MAX_VARIABLES; j++) {
+                rest[j] = ring->powers[k][j] - ring->powers[i][j];
+                lowest = rest[j] < lowest ? rest[j] : lowest;
+            }
+            if (lowest == 0) {
+                ring->pairs[count][0] = i;
+                ring->pairs[count++][1] = bx_series_index(ring, rest);
+            }
+        }
+        ring->first_pair[k + 1] = count;
+    }
+}
+
 void bx_series_ring_init(bx_series_ring *ring, bx_arena *arena, int variables, int degree) {
-    int size = count_up_to(degree, variables);
+    /* A pair of monomials is one monomial in twice the variables. */
+    int size = count_up_to(degree, variables), pairs = count_up_to(degree, 2 * variables);
     *ring = (bx_series_ring){variables,
                              degree,
                              size,
                              bx_arena_alloc(arena, (size_t)size, sizeof *ring->powers),
-                             BX_NEW(arena, int, size),
-                             BX_NEW(arena, int, size *size)};
+                             BX_NEW(arena, int, size + 1),
+                             bx_arena_alloc(arena, (size_t)pairs, sizeof *ring->pairs)};
     if (arena->failed)
         return;
     list_monomials(ring);
-    for (int i = 0; i < size; i++) {
-        ring->partners[i] = count_up_to(degree - degree_of(ring, ring->powers[i]), variables);
-        for (int j = 0; j < ring->partners[i]; j++) {
-            int sum[BX_JETS_MAX_VARIABLES];
-            for (int k = 0; k < BX_JETS_MAX_VARIABLES; k++)
-                sum[k] = ring->powers[i][k] + ring->powers[j][k];
-            ring->product[i * size + j] = bx_series_index(ring, sum);
+    list_pairs(ring);
+}
+
+void bx_series_run(double complex *tails, const bx_series_ring *ring, const bx_tape *tape,
+                   const double *factors, int count) {
+    ptrdiff_t size = ring->size;
+    for (const bx_tape_step *step = tape->steps; step < tape->steps + tape->step_count; step++) {
+        double complex *to = tails + step->to * size;
+        const double complex *a = tails + step->a * size, *b = tails + step->b * size;
+        const double complex *x = tails + step->x * size, *y = tails + step->y * size;
+        double f = factors[step->f], g = factors[step->g], h = factors[step->h];
+        for (int k = 1; k < count; k++)
+            to[k] = f * a[k] + g * b[k];
+        for (int k = 1 + ring->variables, pair = 0; step->x && k < count; k++) {
+            double complex sum = 0;
+            for (; pair < ring->first_pair[k + 1]; pair++)
+                sum += bx_times(x[ring->pairs[pair][0]], y[ring->pairs[pair][1]]);
+            to[k] += h * sum;
         }
     }
 }
@@ -75,34 +105,34 @@ double complex bx_coefficient_value(bx_coefficient c) {
     return shifted(c.digits, c.exponent);
 }
 
-static void add_unlike(bx_coefficient *to, double complex digits, double exponent) {
+static void add(bx_coefficient *to, double complex digits, double exponent) {
     double top = to->digits == 0 ? exponent : fmax(to->exponent, exponent);
     digits = shifted(to->digits, to->exponent - top) + shifted(digits, exponent - top);
     bx_wide size = bx_wide_make(bx_size(digits), top);
     *to = (bx_coefficient){shifted(digits, top - size.exponent), size.exponent};
 }
 
-static inline void add(bx_coefficient *to, double complex digits, double exponent) {
-    if (exponent == 0 && to->exponent == 0 && bx_wide_is_ordinary(bx_size(digits)))
-        to->digits += digits;
-    else
-        add_unlike(to, digits, exponent);
+static void add_multiple(bx_coefficient *to, bx_wide factor, bx_coefficient a) {
+    if (factor.digits != 0 && a.digits != 0)
+        add(to, factor.digits * a.digits, factor.exponent + a.exponent);
 }
 
-void bx_series_add_multiple(bx_coefficient *to, const bx_series_ring *ring, bx_wide factor,
-                            const bx_coefficient *a) {
-    for (int i = 1; i < ring->size && factor.digits != 0; i++)
-        if (a[i].digits != 0)
-            add(&to[i], factor.digits * a[i].digits, factor.exponent + a[i].exponent);
-}
-
-void bx_series_add_product(bx_coefficient *to, const bx_series_ring *ring, const bx_coefficient *a,
-                           const bx_coefficient *b) {
-    for (int i = 1; i < ring->size; i++) {
-        const int *product = ring->product + i * ring->size;
-        for (int j = 1; j < ring->partners[i] && a[i].digits != 0; j++)
-            if (b[j].digits != 0)
-                add(&to[product[j]], bx_times(a[i].digits, b[j].digits),
-                    a[i].exponent + b[j].exponent);
+void bx_series_run_wide(bx_coefficient *tails, const bx_series_ring *ring, const bx_tape *tape,
+                        const bx_wide *factors, int count) {
+    ptrdiff_t size = ring->size;
+    for (const bx_tape_step *step = tape->steps; step < tape->steps + tape->step_count; step++) {
+        for (int k = 1, pair = 0; k < count; k++) {
+            bx_coefficient product = {0}, sum = {0};
+            for (; step->x && pair < ring->first_pair[k + 1]; pair++) {
+                bx_coefficient x = tails[step->x * size + ring->pairs[pair][0]];
+                bx_coefficient y = tails[step->y * size + ring->pairs[pair][1]];
+                if (x.digits != 0 && y.digits != 0)
+                    add(&product, bx_times(x.digits, y.digits), x.exponent + y.exponent);
+            }
+            add_multiple(&sum, factors[step->f], tails[step->a * size + k]);
+            add_multiple(&sum, factors[step->g], tails[step->b * size + k]);
+            add_multiple(&sum, factors[step->h], product);
+            tails[step->to * size + k] = sum;
+        }
     }
 }
