@@ -9,6 +9,9 @@
 /* Up to this order LAPACK's recursion and argument checks cost more than the elimination. */
 enum { DIRECT_ORDER = 64 };
 
+/* Up to this order, looking for zeros costs more than multiplying by them. */
+enum { ALWAYS_FULL = 4 };
+
 #define SWAP(type, a, b)                                                                           \
     do {                                                                                           \
         type kept = (a);                                                                           \
@@ -16,10 +19,8 @@ enum { DIRECT_ORDER = 64 };
         (b) = kept;                                                                                \
     } while (0)
 
-#define SHORT_LOOP _Pragma("GCC unroll 4")
-
 BX_INLINE bool has_pivots(const double *a, int n) {
-    SHORT_LOOP
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++)
         if (a[k * n + k] == 0 || !isfinite(a[k * n + k]))
             return false;
@@ -27,29 +28,30 @@ BX_INLINE bool has_pivots(const double *a, int n) {
 }
 
 BX_INLINE bool eliminate(double *a, int *pivots, int n) {
-    SHORT_LOOP
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++) {
         double *column = a + k * n;
         int best = k;
-        SHORT_LOOP
+        BX_SHORT_LOOP
         for (int i = k + 1; i < n; i++)
             if (fabs(column[i]) > fabs(column[best]))
                 best = i;
         pivots[k] = best + 1;
         if (best != k) {
-            SHORT_LOOP
+            BX_SHORT_LOOP
             for (int j = 0; j < n; j++)
                 SWAP(double, a[j * n + k], a[j * n + best]);
         }
         if (column[k] == 0)
             continue;
-        SHORT_LOOP
+        BX_SHORT_LOOP
         for (int i = k + 1; i < n; i++)
             column[i] /= column[k];
+        BX_SHORT_LOOP
         for (int j = k + 1; j < n; j++) {
             double *target = a + j * n, factor = target[k];
-            if (factor != 0) {
-                SHORT_LOOP
+            if (n <= ALWAYS_FULL || factor != 0) {
+                BX_SHORT_LOOP
                 for (int i = k + 1; i < n; i++)
                     target[i] -= factor * column[i];
             }
@@ -83,21 +85,21 @@ static void solve_transposed(double *b, const double *lu, const int *pivots, int
 }
 
 BX_INLINE void solve(double *restrict b, const double *lu, const int *pivots, int n) {
-    SHORT_LOOP
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++)
         if (pivots[k] != k + 1)
             SWAP(double, b[k], b[pivots[k] - 1]);
-    SHORT_LOOP
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++) {
         double x = b[k];
-        SHORT_LOOP
+        BX_SHORT_LOOP
         for (int i = k + 1; i < n; i++)
             b[i] -= x * lu[k * n + i];
     }
-    SHORT_LOOP
+    BX_SHORT_LOOP
     for (int k = n - 1; k >= 0; k--) {
         double x = b[k] /= lu[k * n + k];
-        SHORT_LOOP
+        BX_SHORT_LOOP
         for (int i = 0; i < k; i++)
             b[i] -= x * lu[k * n + i];
     }
@@ -110,75 +112,101 @@ void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool tra
         BX_FOR_SMALL_SIZES(n, solve, b, lu, pivots);
 }
 
-static void eliminate_complex(double complex *a, int *pivots, int n) {
+BX_INLINE void eliminate_complex(double complex *a, int *pivots, int n) {
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++) {
         double complex *column = a + k * n;
         int best = k;
+        BX_SHORT_LOOP
         for (int i = k + 1; i < n; i++)
             if (bx_size(column[i]) > bx_size(column[best]))
                 best = i;
         pivots[k] = best + 1;
-        for (int j = 0; best != k && j < n; j++)
-            SWAP(double complex, a[j * n + k], a[j * n + best]);
+        if (best != k) {
+            BX_SHORT_LOOP
+            for (int j = 0; j < n; j++)
+                SWAP(double complex, a[j * n + k], a[j * n + best]);
+        }
         if (k == n - 1 || column[k] == 0)
             continue;
         double complex inverse = bx_reciprocal(column[k]);
+        BX_SHORT_LOOP
         for (int i = k + 1; i < n; i++)
             column[i] = bx_times(column[i], inverse);
+        BX_SHORT_LOOP
         for (int j = k + 1; j < n; j++) {
             double complex *target = a + j * n, factor = target[k];
-            if (factor != 0)
+            if (n <= ALWAYS_FULL || factor != 0) {
+                BX_SHORT_LOOP
                 for (int i = k + 1; i < n; i++)
                     target[i] -= bx_times(factor, column[i]);
+            }
         }
     }
 }
 
 bool bx_lu_factor_complex(double complex *a, int *pivots, int n) {
     if (n <= DIRECT_ORDER)
-        eliminate_complex(a, pivots, n);
+        BX_FOR_SMALL_SIZES(n, eliminate_complex, a, pivots);
     else
         LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++)
         if (a[k * n + k] == 0 || !bx_is_finite(a[k * n + k]))
             return false;
     return true;
 }
 
-static void solve_transposed_complex(double complex *b, const double complex *lu, const int *pivots,
-                                     int n) {
+BX_INLINE void solve_transposed_complex(double complex *restrict b, const double complex *lu,
+                                        const int *pivots, int n) {
+    BX_SHORT_LOOP
     for (int k = 0; k < n; k++) {
         double complex sum = b[k];
+        BX_SHORT_LOOP
         for (int i = 0; i < k; i++)
             sum -= bx_times(lu[k * n + i], b[i]);
         b[k] = bx_times(sum, bx_reciprocal(lu[k * n + k]));
     }
+    BX_SHORT_LOOP
     for (int k = n - 1; k >= 0; k--) {
         double complex sum = b[k];
+        BX_SHORT_LOOP
         for (int i = k + 1; i < n; i++)
             sum -= bx_times(lu[k * n + i], b[i]);
         b[k] = sum;
     }
+    BX_SHORT_LOOP
     for (int k = n - 1; k >= 0; k--)
-        SWAP(double complex, b[k], b[pivots[k] - 1]);
+        if (pivots[k] != k + 1)
+            SWAP(double complex, b[k], b[pivots[k] - 1]);
+}
+
+BX_INLINE void solve_complex(double complex *restrict b, const double complex *lu,
+                             const int *pivots, int n) {
+    BX_SHORT_LOOP
+    for (int k = 0; k < n; k++)
+        if (pivots[k] != k + 1)
+            SWAP(double complex, b[k], b[pivots[k] - 1]);
+    BX_SHORT_LOOP
+    for (int k = 0; k < n; k++) {
+        double complex x = b[k];
+        BX_SHORT_LOOP
+        for (int i = k + 1; i < n; i++)
+            b[i] -= bx_times(x, lu[k * n + i]);
+    }
+    BX_SHORT_LOOP
+    for (int k = n - 1; k >= 0; k--) {
+        double complex x = b[k] = bx_times(b[k], bx_reciprocal(lu[k * n + k]));
+        BX_SHORT_LOOP
+        for (int i = 0; i < k; i++)
+            b[i] -= bx_times(x, lu[k * n + i]);
+    }
 }
 
 void bx_lu_solve_complex(double complex *b, const double complex *lu, const int *pivots, int n,
                          bool transposed) {
-    if (transposed) {
-        solve_transposed_complex(b, lu, pivots, n);
-        return;
-    }
-    for (int k = 0; k < n; k++)
-        SWAP(double complex, b[k], b[pivots[k] - 1]);
-    for (int k = 0; k < n; k++) {
-        double complex x = b[k];
-        for (int i = k + 1; i < n; i++)
-            b[i] -= bx_times(x, lu[k * n + i]);
-    }
-    for (int k = n - 1; k >= 0; k--) {
-        double complex x = b[k] = bx_times(b[k], bx_reciprocal(lu[k * n + k]));
-        for (int i = 0; i < k; i++)
-            b[i] -= bx_times(x, lu[k * n + i]);
-    }
+    if (transposed)
+        BX_FOR_SMALL_SIZES(n, solve_transposed_complex, b, lu, pivots);
+    else
+        BX_FOR_SMALL_SIZES(n, solve_complex, b, lu, pivots);
 }

@@ -13,6 +13,7 @@
 /* For a kernel that is written once and called with constant sizes, and before its short loops. */
 #define BX_INLINE static inline __attribute__((always_inline))
 #define BX_UNROLLED _Pragma("GCC unroll 8")
+#define BX_SHORT_LOOP _Pragma("GCC unroll 4")
 
 /* Calls kernel(..., n), with a copy of its own for each of the commonest sizes. */
 #define BX_FOR_SMALL_SIZES(n, kernel, ...)                                                         \

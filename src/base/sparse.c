@@ -35,7 +35,7 @@ struct bx_sparse {
     klu_symbolic *symbolic;
     klu_numeric *numeric;
     klu_common common;
-    bool diagonal_pivots;
+    bool dense, diagonal_pivots;
     bx_arena arena;
 };
 
@@ -92,6 +92,7 @@ static bool lay_out(bx_sparse *matrix, const int *column) {
             return matrix->symbolic != NULL;
         }
     }
+    matrix->dense = true;
     matrix->size = n * n;
     for (int e = 0; e < matrix->count; e++)
         matrix->place[e] = column[e] * n + matrix->row[e];
@@ -144,9 +145,10 @@ static int exponent_of(double x) {
 
 /* The power of two that brings `size` into [1, 2), so that scaling rounds nothing. */
 static double scale_for(double size) {
-    int exponent = exponent_of(size);
-    exponent = exponent < -1022 ? -1022 : exponent > 1022 ? 1022 : exponent;
-    uint64_t bits = (uint64_t)(1023 - exponent) << 52;
+    uint64_t bits;
+    size = bx_smaller(0x1p1022, bx_larger(0x1p-1022, size));
+    memcpy(&bits, &size, sizeof bits);
+    bits = (2046 - (bits >> 52)) << 52;
     memcpy(&size, &bits, sizeof size);
     return size;
 }
@@ -155,36 +157,51 @@ BX_INLINE double size_of(const double *number, int width) {
     return width == 2 ? fabs(number[0]) + fabs(number[1]) : fabs(number[0]);
 }
 
-/* Adds the entries up, each row scaled by its largest; if sparse, by their sum, so that a full row
- * (a total, a border) is seldom an early pivot, which would fill the factors. */
+/* Adds the entries up, and scales each row by the sum of its sizes, so that a full row (a total, a
+ * border) is seldom an early pivot, which would fill the factors. */
 BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int width) {
     double *restrict scale = matrix->row_scale, *restrict values = matrix->values;
     const int *row = matrix->row, *place = matrix->place;
+    const ptrdiff_t count = matrix->count;
     bool finite = true;
     BX_ZERO(scale, matrix->n);
     BX_ZERO(values, matrix->size * width);
-    if (matrix->symbolic || matrix->band.n > 0) {
-        for (ptrdiff_t e = 0; e < matrix->count; e++)
-            scale[row[e]] += size_of(entries + e * width, width);
-        for (int i = 0; i < matrix->n; i++)
-            finite &= scale[i] < INFINITY;
-    } else {
-        for (ptrdiff_t e = 0; e < matrix->count; e++) {
-            double size = size_of(entries + e * width, width);
-            scale[row[e]] = bx_larger(scale[row[e]], size);
-            finite &= size < INFINITY;
-        }
-    }
-    for (int i = 0; i < matrix->n; i++)
+    for (ptrdiff_t e = 0; e < count; e++)
+        scale[row[e]] += size_of(entries + e * width, width);
+    for (int i = 0; i < matrix->n; i++) {
+        finite &= scale[i] < INFINITY;
         scale[i] = scale_for(scale[i]);
-    for (ptrdiff_t e = 0; e < matrix->count; e++) {
-        double factor = scale[row[e]];
-        if (width == 2)
-            ((double complex *)values)[place[e]] += ((const double complex *)entries)[e] * factor;
-        else
-            values[place[e]] += entries[e] * factor;
     }
+    for (ptrdiff_t e = 0; e < count; e++)
+        for (int part = 0; part < width; part++)
+            values[place[e] * width + part] += entries[e * width + part] * scale[row[e]];
     return finite;
+}
+
+/* The same for a dense matrix, whose rows are scaled once they stand. */
+BX_INLINE bool assemble_dense(bx_sparse *matrix, const double *restrict entries, int width, int n) {
+    double *restrict values = matrix->values, total = 0;
+    const int *place = matrix->place;
+    BX_UNROLLED
+    for (int k = 0; k < n * n * width; k++)
+        values[k] = 0;
+    for (ptrdiff_t e = 0, count = matrix->count; e < count; e++)
+        for (int part = 0; part < width; part++)
+            values[(ptrdiff_t)place[e] * width + part] += entries[e * width + part];
+    BX_SHORT_LOOP
+    for (int i = 0; i < n; i++) {
+        double size = size_of(values + i * width, width);
+        BX_SHORT_LOOP
+        for (int j = 1; j < n; j++)
+            size += size_of(values + (j * n + i) * width, width);
+        total += size;
+        double factor = matrix->row_scale[i] = scale_for(size);
+        BX_SHORT_LOOP
+        for (int j = 0; j < n; j++)
+            for (int part = 0; part < width; part++)
+                values[(j * n + i) * width + part] *= factor;
+    }
+    return total < INFINITY;
 }
 
 static bool multipliers_are_small(bx_sparse *matrix) {
@@ -251,39 +268,51 @@ static bool factor_with_klu(bx_sparse *m) {
     return m->numeric && pivots_are_usable(m);
 }
 
-bool bx_sparse_factor(bx_sparse *matrix, const double *values) {
-    if (!assemble(matrix, values, 1))
+static bool factor_sparse(bx_sparse *matrix, const double *entries) {
+    if (!(matrix->width == 1 ? assemble(matrix, entries, 1) : assemble(matrix, entries, 2)))
         return false;
-    if (matrix->band.n > 0)
-        return bx_band_factor(&matrix->band, matrix->values, PIVOT_SHARE);
-    if (matrix->symbolic)
-        return factor_with_klu(matrix);
-    return bx_lu_factor(matrix->values, matrix->pivots, matrix->n);
+    return matrix->symbolic ? factor_with_klu(matrix)
+                            : bx_band_factor(&matrix->band, matrix->values, PIVOT_SHARE);
+}
+
+bool bx_sparse_factor(bx_sparse *matrix, const double *values) {
+    if (!matrix->dense)
+        return factor_sparse(matrix, values);
+    return BX_FOR_SMALL_SIZES(matrix->n, assemble_dense, matrix, values, 1) &&
+           bx_lu_factor(matrix->values, matrix->pivots, matrix->n);
 }
 
 bool bx_sparse_factor_complex(bx_sparse *matrix, const double complex *values) {
-    if (!assemble(matrix, (const double *)values, 2))
-        return false;
-    if (matrix->band.n > 0)
-        return bx_band_factor(&matrix->band, matrix->values, PIVOT_SHARE);
-    if (matrix->symbolic)
-        return factor_with_klu(matrix);
-    return bx_lu_factor_complex((double complex *)matrix->values, matrix->pivots, matrix->n);
+    if (!matrix->dense)
+        return factor_sparse(matrix, (const double *)values);
+    return BX_FOR_SMALL_SIZES(matrix->n, assemble_dense, matrix, (const double *)values, 2) &&
+           bx_lu_factor_complex((double complex *)matrix->values, matrix->pivots, matrix->n);
+}
+
+BX_INLINE void scale_rows(double *restrict b, const double *scale, int n) {
+    BX_SHORT_LOOP
+    for (int i = 0; i < n; i++)
+        b[i] *= scale[i];
+}
+
+static void solve_scaled(bx_sparse *matrix, double *b, bool transposed) {
+    if (matrix->dense)
+        bx_lu_solve(b, matrix->values, matrix->pivots, matrix->n, transposed);
+    else if (matrix->symbolic)
+        (transposed ? klu_tsolve : klu_solve)(matrix->symbolic, matrix->numeric, matrix->n, 1, b,
+                                              &matrix->common);
+    else
+        bx_band_solve(b, &matrix->band, matrix->values, transposed);
 }
 
 void bx_sparse_solve(bx_sparse *matrix, double *b, bool transposed) {
-    int n = matrix->n;
-    for (int i = 0; !transposed && i < n; i++)
-        b[i] *= matrix->row_scale[i];
-    if (matrix->band.n > 0)
-        bx_band_solve(b, &matrix->band, matrix->values, transposed);
-    else if (matrix->symbolic)
-        (transposed ? klu_tsolve : klu_solve)(matrix->symbolic, matrix->numeric, n, 1, b,
-                                              &matrix->common);
-    else
-        bx_lu_solve(b, matrix->values, matrix->pivots, n, transposed);
-    for (int i = 0; transposed && i < n; i++)
-        b[i] *= matrix->row_scale[i];
+    if (transposed) {
+        solve_scaled(matrix, b, true);
+        scale_rows(b, matrix->row_scale, matrix->n);
+    } else {
+        BX_FOR_SMALL_SIZES(matrix->n, scale_rows, b, matrix->row_scale);
+        solve_scaled(matrix, b, false);
+    }
 }
 
 void bx_sparse_solve_complex(bx_sparse *matrix, double complex *b, bool transposed) {

@@ -46,24 +46,35 @@ void bx_branches_free(bx_branches *branches) {
     free(branches);
 }
 
-/* Loads the chord that ends at a row, if the parameter passes `value` on it. Folds are rows, so
- * between rows the parameter is monotone. */
-static bool load_chord(bx_branches *branches, const bx_branch *branch, int row, double value,
-                       double slack) {
+/* The first row from `row` on that ends a chord on which the parameter passes `value`, or the
+ * branch's size. Folds are rows, so between rows the parameter is monotone. */
+static int find_chord(const bx_diagram *diagram, const bx_branch *branch, int row, double value,
+                      double slack) {
+    if (row >= branch->size)
+        return branch->size;
+    ptrdiff_t width = bx_diagram_row_width(diagram);
+    const double *parameter = bx_diagram_row(diagram, branch, 0).parameters;
+    double before = parameter[(row > 0 ? row - 1 : 0) * width];
+    if (before < value - slack)
+        while (row < branch->size && parameter[row * width] < value - slack)
+            row++;
+    else if (before > value + slack)
+        while (row < branch->size && parameter[row * width] > value + slack)
+            row++;
+    return row;
+}
+
+static void load_chord(bx_branches *branches, const bx_branch *branch, int row) {
     bx_path *path = &branches->path;
     int n = path->n;
     bx_row a = bx_diagram_row(path->diagram, branch, row > 0 ? row - 1 : 0);
     bx_row b = bx_diagram_row(path->diagram, branch, row);
-    if ((value < *a.parameters - slack && value < *b.parameters - slack) ||
-        (value > *a.parameters + slack && value > *b.parameters + slack))
-        return false;
     BX_COPY(branches->first, a.state, n);
     BX_COPY(branches->second, b.state, n);
     branches->first[n] = *a.parameters;
     branches->second[n] = *b.parameters;
     for (int i = 0; i <= n; i++)
         path->direction[i] = branches->second[i] - branches->first[i];
-    return true;
 }
 
 static void point_on_chord(bx_branches *branches, double part) {
@@ -93,12 +104,15 @@ static bool is_traced(bx_branches *branches, const double *seed, int first_branc
     bx_path *path = &branches->path;
     int n = path->n;
     bx_path_scale(path->scale, path, seed);
+    double slack = SAME * path->scale[n];
     for (int k = first_branch; k < path->diagram->branch_count; k++) {
         const bx_branch *branch = &path->diagram->branches[k];
-        for (int row = 0; row < branch->size; row++)
-            if (load_chord(branches, branch, row, seed[n], SAME * path->scale[n]) &&
-                chord_leads_to(branches, seed))
+        for (int row = 0;
+             (row = find_chord(path->diagram, branch, row, seed[n], slack)) < branch->size; row++) {
+            load_chord(branches, branch, row);
+            if (chord_leads_to(branches, seed))
                 return true;
+        }
     }
     return false;
 }
@@ -133,8 +147,9 @@ static bool is_listed_at(const bx_path *path, double value) {
 static bx_status add_points_at(bx_branches *branches, const bx_branch *branch, double value) {
     bx_path *path = &branches->path;
     bx_diagram *diagram = path->diagram;
-    for (int row = 1; row < branch->size; row++) {
-        if (!load_chord(branches, branch, row, value, 0) || path->direction[path->n] == 0)
+    for (int row = 1; (row = find_chord(diagram, branch, row, value, 0)) < branch->size; row++) {
+        load_chord(branches, branch, row);
+        if (path->direction[path->n] == 0)
             continue;
         if (!solve_on_chord(branches, value)) {
             bx_diagram_doubt(diagram, "the state at %s = %.10g on branch %d could not be computed",
@@ -185,7 +200,7 @@ bx_status bx_branches_trace(bx_diagram *diagram, bx_branches *branches,
     path->diagram = diagram;
     path->low = diagram->low[0];
     path->high = diagram->high[0];
-    path->sketch = request->sketch;
+    path->request = request;
     path->trouble = BX_OK;
     bx_status status = trace(branches, request);
     if (status == BX_NO_MEMORY)

@@ -3,7 +3,14 @@
 
 #include "base/progress.h"
 #include "continuation/search.h"
+#include "continuation/tracer.h"
+#include "ddeeig/roots.h"
 #include "results/diagram.h"
+
+/* Sees each place of a branch at which the roots are known, with their slopes along its tangent.
+ * `first` says that no step leads to it from the place before. */
+typedef void bx_branch_watch(void *user, const bx_place *place, const bx_spectrum *roots,
+                             bool first);
 
 typedef struct {
     const double *at; /* parameter values at which AT points are wanted */
@@ -14,8 +21,11 @@ typedef struct {
      * request is hasty. */
     bx_search_effort effort;
     bool hasty;
-    int searches; /* about how many parameter values are searched; 0 for the default */
-    bool sketch;  /* only the points matter: no rows are added for a smooth picture */
+    int searches;           /* about how many parameter values are searched; 0 for the default */
+    bool sketch;            /* only the points matter: no rows are added for a smooth picture */
+    bool bare;              /* nor do their coefficients: l1 and those of folds */
+    bx_branch_watch *watch; /* may be NULL */
+    void *user;
 } bx_branches_request;
 
 typedef struct bx_branches bx_branches;

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/arithmetic.h"
+#include "continuation/outline.h"
 
 static const double NUDGE = 1e-4; /* of the step, for slopes */
 /* exp, tanh and their like do all their bending for arguments within ZONE of 0, where a step may
@@ -11,8 +12,10 @@ static const double ZONE = 8, SPAN = 5, TURN = 1.5;
 /* A step this short may pass a pole, which then cancels or does not touch the branch. */
 static const double PASSABLE = 1e-6;
 static const double RETAKE = 2.5;
+static const double PARALLEL = 1e-12; /* relative: what rescaling a tangent leaves of rounding */
 
 typedef enum { NONE, POLE, BEND, WAVE } feature_kind;
+typedef struct bx_feature_view view;
 
 static feature_kind kind_of(bx_op op) {
     switch (op) {
@@ -35,19 +38,13 @@ static bx_expr inner(const bx_term *term) {
     return term->op == BX_OP_DIV ? term->b : term->a;
 }
 
-void bx_features_init(bx_features *features, bx_arena *arena, bx_steady *steady) {
+/* Puts the features' nodes at the front of the outline's, and returns their number. */
+static int choose(bx_outline *outline, double *parameters, const bx_steady *steady) {
     const bx_model *model = steady->model;
-    *features = (bx_features){.steady = steady};
-    bx_outline *outline = &features->outline;
-    bx_outline_init(outline, arena, model);
-    features->items = BX_NEW(arena, struct bx_feature, outline->count);
-    features->u = BX_NEW(arena, double, steady->n + steady->varied_count);
-    double *parameters = BX_DUP(arena, double, model->values, model->parameter_count);
-    if (arena->failed)
-        return;
+    int count = 0;
     /* Ones for the others, which a sweep may change: a 0 would hide what it multiplies. */
     for (int i = 0; i < model->parameter_count; i++)
-        parameters[i] = parameters[i] != 0 ? parameters[i] : 1;
+        parameters[i] = model->values[i] != 0 ? model->values[i] : 1;
     for (int k = 0; k < steady->varied_count; k++)
         parameters[steady->varied[k]] = NAN;
     bx_outline_evaluate(outline, parameters, NULL);
@@ -55,51 +52,141 @@ void bx_features_init(bx_features *features, bx_arena *arena, bx_steady *steady)
         const bx_term *term = &model->graph.terms[outline->nodes[k]];
         if (kind_of(term->op) != NONE && isnan(outline->value[inner(term)]) &&
             !(term->op == BX_OP_POW && outline->value[term->b] >= 0))
-            features->items[features->count++].node = outline->nodes[k];
+            outline->nodes[count++] = outline->nodes[k];
     }
+    return count;
 }
 
-static void look(bx_features *features, const bx_place *place, double distance) {
-    bx_steady *steady = features->steady;
-    for (int i = 0; i < steady->n + steady->varied_count; i++)
-        features->u[i] = place->u[i] + distance * place->tangent[i];
-    bx_steady_move(steady, features->u);
-    bx_outline_evaluate_at(&features->outline, bx_system_parameters(steady->system), features->u);
+static void compile(bx_features *features, bx_arena *arena, const bx_expr *nodes) {
+    const bx_graph *graph = &features->steady->model->graph;
+    int count = features->count, m = features->steady->n + features->steady->varied_count;
+    bx_expr *formulas = BX_NEW(arena, bx_expr, 2 * count);
+    features->ops = BX_NEW(arena, bx_op, count);
+    features->u = BX_NEW(arena, double, m + count);
+    for (int end = 0; end < 2; end++)
+        features->ends[end] = (view){BX_NEW(arena, double, count), BX_NEW(arena, double, count),
+                                     BX_NEW(arena, double, count), BX_NEW(arena, double, m),
+                                     BX_NEW(arena, double, m)};
+    if (arena->failed)
+        return;
+    for (int k = 0; k < count; k++) {
+        const bx_term *term = &graph->terms[nodes[k]];
+        features->ops[k] = term->op;
+        formulas[k] = inner(term);
+        formulas[count + k] = term->op == BX_OP_DIV   ? term->a
+                              : term->op == BX_OP_POW ? term->b
+                                                      : BX_ZERO_EXPR;
+    }
+    /* With slots of length 0, they all read the one constant state. */
+    features->program = bx_program_new(graph, formulas, (int[BX_PROGRAM_SECTIONS]){count, count}, 0,
+                                       features->parameters);
+    arena->failed |= !features->program;
 }
 
-/* Slopes are for the whole step. */
-static void measure(bx_features *features, int end, const bx_place *place, double h) {
-    const bx_term *terms = features->steady->model->graph.terms;
-    const double *value = features->outline.value;
-    double inwards = end ? -NUDGE : NUDGE;
-    look(features, place, 0);
-    for (int k = 0; k < features->count; k++) {
-        struct bx_feature *item = &features->items[k];
-        const bx_term *term = &terms[item->node];
-        item->value[end] = value[inner(term)];
-        item->numerator[end] = term->op == BX_OP_DIV ? value[term->a] : value[term->b] < 0;
-    }
-    look(features, place, inwards * h);
-    for (int k = 0; k < features->count; k++) {
-        struct bx_feature *item = &features->items[k];
-        item->slope[end] = (value[inner(&terms[item->node])] - item->value[end]) / inwards;
-    }
+void bx_features_init(bx_features *features, bx_arena *arena, const bx_steady *steady) {
+    const bx_model *model = steady->model;
+    *features = (bx_features){.steady = steady,
+                              .parameters = BX_NEW(arena, double, model->parameter_count)};
+    bx_outline outline;
+    bx_outline_init(&outline, arena, model);
+    if (!arena->failed)
+        features->count = choose(&outline, features->parameters, steady);
+    if (features->count > 0)
+        compile(features, arena, outline.nodes);
 }
 
-static double judge(const struct bx_feature *item, feature_kind kind, double h) {
-    double low = bx_smaller(item->value[0], item->value[1]);
-    double high = bx_larger(item->value[0], item->value[1]);
-    if (item->slope[0] * item->slope[1] < 0) {
+void bx_features_clear(bx_features *features) {
+    bx_program_free(features->program);
+    features->program = NULL;
+}
+
+static bool set_parameter(bx_features *features, int index, double value) {
+    if (features->parameters[index] == value)
+        return false;
+    features->parameters[index] = value;
+    bx_program_touch(features->program, index);
+    return true;
+}
+
+/* Returns whether any that is not varied has changed. */
+static bool take_parameters(bx_features *features) {
+    const bx_steady *steady = features->steady;
+    const double *values = bx_system_parameters(steady->system);
+    bool changed = false;
+    for (int k = 0; k < steady->varied_count; k++)
+        set_parameter(features, steady->varied[k], values[steady->varied[k]]);
+    if (memcmp(features->parameters, values, steady->model->parameter_count * sizeof *values) != 0)
+        for (int i = 0; i < steady->model->parameter_count; i++)
+            changed |= set_parameter(features, i, values[i]);
+    return changed;
+}
+
+static void look(double *value, double *other, bx_features *features, const double *u) {
+    const bx_steady *steady = features->steady;
+    for (int k = 0; k < steady->varied_count; k++)
+        set_parameter(features, steady->varied[k], u[steady->n + k]);
+    bx_program_run((double *[BX_PROGRAM_SECTIONS]){value, other}, features->program, 0, u);
+}
+
+static void measure(view *end, bx_features *features, const bx_place *place, double nudge) {
+    int m = features->steady->n + features->steady->varied_count;
+    for (int i = 0; i < m; i++) {
+        end->u[i] = place->u[i];
+        end->tangent[i] = place->tangent[i];
+        features->u[i] = place->u[i] + nudge * place->tangent[i];
+    }
+    look(end->slope, features->u + m, features, features->u);
+    look(end->value, end->other, features, place->u);
+    for (int k = 0; k < features->count; k++)
+        end->slope[k] = (end->slope[k] - end->value[k]) / nudge;
+}
+
+/* If the view is of this place, the factor by which its tangent has grown since; else 0. */
+static double stretch_of(const view *end, const bx_place *place, int m) {
+    double stretch = 0;
+    for (int i = 0; i < m; i++) {
+        if (stretch == 0 && end->tangent[i] != 0)
+            stretch = place->tangent[i] / end->tangent[i];
+        if (end->u[i] != place->u[i] || !(fabs(stretch * end->tangent[i] - place->tangent[i]) <=
+                                          PARALLEL * fabs(place->tangent[i])))
+            return 0;
+    }
+    return stretch > 0 ? stretch : 0;
+}
+
+/* A step mostly starts where the last one ended. Returns the factor on the first view's slopes. */
+static double view_start(bx_features *features, const bx_place *from, double h) {
+    int m = features->steady->n + features->steady->varied_count;
+    view last = features->ends[1];
+    double stretch =
+        !take_parameters(features) && features->judged ? stretch_of(&last, from, m) : 0;
+    if (stretch == 0) {
+        measure(&features->ends[0], features, from, NUDGE * h);
+        return 1;
+    }
+    features->ends[1] = features->ends[0];
+    features->ends[0] = last;
+    return stretch;
+}
+
+/* `span` turns the slopes at each end into those for the whole step. */
+static double judge(const bx_features *features, int k, const double span[2]) {
+    const view *from = &features->ends[0], *to = &features->ends[1];
+    feature_kind kind = kind_of(features->ops[k]);
+    double low = bx_smaller(from->value[k], to->value[k]);
+    double high = bx_larger(from->value[k], to->value[k]);
+    if (from->slope[k] * to->slope[k] < 0) {
         /* It turns within the step, and may get as far as its tangents do. */
-        double first = item->value[0] + item->slope[0] / 2,
-               last = item->value[1] - item->slope[1] / 2;
+        double first = from->value[k] + span[0] * from->slope[k] / 2;
+        double last = to->value[k] - span[1] * to->slope[k] / 2;
         low = bx_smaller(low, bx_smaller(first, last));
         high = bx_larger(high, bx_larger(first, last));
     }
     if (kind == POLE) {
         /* If the numerator changes sign too, the singularity is removable. */
-        bool is_pole = item->numerator[0] * item->numerator[1] > 0;
-        return is_pole && low < 0 && high > 0 && h > PASSABLE ? RETAKE : 0;
+        bool is_pole = features->ops[k] == BX_OP_DIV ? from->other[k] * to->other[k] > 0
+                                                     : from->other[k] < 0 && to->other[k] < 0;
+        return is_pole && low < 0 && high > 0 && span[1] > PASSABLE ? RETAKE : 0;
     }
     if (kind == BEND && !(low < ZONE && high > -ZONE))
         return 0;
@@ -107,25 +194,21 @@ static double judge(const struct bx_feature *item, feature_kind kind, double h) 
 }
 
 double bx_features_verdict(bx_features *features, const bx_place *from, const bx_place *to) {
-    const bx_term *terms = features->steady->model->graph.terms;
     double verdict = 0;
     if (features->count == 0)
         return 0;
-    measure(features, 0, from, to->s);
-    measure(features, 1, to, to->s);
-    for (int k = 0; k < features->count; k++) {
-        const struct bx_feature *item = &features->items[k];
-        verdict = bx_larger(verdict, judge(item, kind_of(terms[item->node].op), to->s));
-    }
+    const double span[2] = {view_start(features, from, to->s) * to->s, to->s};
+    measure(&features->ends[1], features, to, -NUDGE * to->s);
+    features->judged = true;
+    for (int k = 0; k < features->count; k++)
+        verdict = bx_larger(verdict, judge(features, k, span));
     return verdict;
 }
 
 bool bx_features_pass_pole(const bx_features *features) {
-    const bx_term *terms = features->steady->model->graph.terms;
-    for (int k = 0; k < features->count; k++) {
-        const struct bx_feature *item = &features->items[k];
-        if (kind_of(terms[item->node].op) == POLE && (item->value[0] < 0) != (item->value[1] < 0))
+    for (int k = 0; k < features->count; k++)
+        if (kind_of(features->ops[k]) == POLE &&
+            (features->ends[0].value[k] < 0) != (features->ends[1].value[k] < 0))
             return true;
-    }
     return false;
 }

@@ -3,26 +3,30 @@
  * comes near 0, or the argument of exp or tanh passes through values of order 1. */
 #pragma once
 
-#include "continuation/outline.h"
 #include "continuation/steady.h"
 #include "continuation/tracer.h"
+#include "models/evaluate/program.h"
 
 typedef struct {
-    bx_steady *steady;
-    bx_outline outline;
-    struct bx_feature {
-        bx_expr node;
-        double value[2], slope[2]; /* of its inner quantity, at the two ends of the step */
-        double numerator[2];
-    } * items;
+    const bx_steady *steady;
     int count;
-    double *u;
+    bx_op *ops;
+    bx_program *program;
+    double *parameters, *u;
+    struct bx_feature_view {
+        double *value, *slope; /* of the inner quantities; the slopes are along `tangent` */
+        double *other;         /* the numerator of a quotient, or the exponent of a power */
+        double *u, *tangent;
+    } ends[2]; /* of the step last judged */
+    bool judged;
 } bx_features;
 
-void bx_features_init(bx_features *features, bx_arena *arena, bx_steady *steady);
+/* On failure the arena is marked. */
+void bx_features_init(bx_features *features, bx_arena *arena, const bx_steady *steady);
+void bx_features_clear(bx_features *features);
 
 /* The step's length over the longest that resolves them. The places start with the state and the
- * varied parameters. It moves the steady. */
+ * varied parameters. */
 double bx_features_verdict(bx_features *features, const bx_place *from, const bx_place *to);
 
 /* Whether a denominator changes sign in the step last judged. */

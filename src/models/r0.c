@@ -13,7 +13,7 @@ static const double SAME_FLOW = 1e-14;
 struct bx_r0 {
     bx_split split;
     int parameter_count;
-    bool infects; /* some term is an infection */
+    bool infects, delayed; /* some term is an infection; some has a lag */
     double *parameters;
     bx_program *program;
     double *parts, *lags; /* [kind * split.count + entry]; by slot, with 0 for the present */
@@ -37,6 +37,7 @@ static void lay_out_cells(bx_r0 *r0) {
             g->column[last] = column;
         }
         r0->cell[e] = row == column ? row : last;
+        r0->delayed |= split->slot[e] > 0;
         r0->infects |= split->parts[BX_INFECTION][e] != BX_ZERO_EXPR;
     }
 }
@@ -161,7 +162,8 @@ double bx_r0_value(bx_r0 *r0, const double *state, const double *parameters) {
         }
     }
     bx_program_run((double *[BX_PROGRAM_SECTIONS]){r0->parts, r0->lags + 1}, r0->program, 0, state);
-    find_integral_rows(r0);
+    if (r0->delayed)
+        find_integral_rows(r0);
     /* Where other gains sustain the infected by themselves, they must count for R0 to exceed 1. */
     double value = NAN;
     for (int kind = r0->infects ? BX_GROWTH : BX_TRANSITION; kind <= BX_LOSS && isnan(value);

@@ -40,7 +40,7 @@ static void add_rows_between(bx_path *path, double start, double end, int unstab
     bx_tracer *tracer = &path->tracer;
     double turn = bx_tracer_distance(tracer, tracer->from.tangent, tracer->to.tangent);
     double parts = (end - start) * fmax(turn / ROW_TURN / tracer->to.s, 2 / BX_MAX_STEP);
-    int count = path->sketch ? 0 : (int)fmin(ceil(parts), MAX_ROWS_IN_A_STEP);
+    int count = path->request->sketch ? 0 : (int)fmin(ceil(parts), MAX_ROWS_IN_A_STEP);
     for (int k = 1; k < count; k++)
         if (bx_tracer_probe(tracer, start + (end - start) * k / count) &&
             bx_path_holds(path, tracer->probe.u))
@@ -102,6 +102,12 @@ static void note_doubts(bx_path *path) {
                         "along branch %d some roots stay on the imaginary axis, as far as rounding "
                         "can tell; they are not counted as unstable, and do not decide stability",
                         path->branch);
+}
+
+static void show(const bx_path *path, bool first) {
+    const bx_branches_request *request = path->request;
+    if (request->watch && path->smooth && !path->trouble)
+        request->watch(request->user, &path->tracer.from, &path->from, first);
 }
 
 static void accept(bx_path *path) {
@@ -168,6 +174,7 @@ static const char *cross_kink(bx_trail *trail, int which, double distance) {
     if (!bx_path_holds(path, tracer->from.u))
         return bx_ends_at_range(path) ? "range" : "domain";
     bx_record_row(path, tracer->from.u, after);
+    show(path, true);
     tracer->step = BX_MAX_STEP / 100;
     return NULL;
 }
@@ -188,6 +195,7 @@ static bool turn_corner(bx_trail *trail) {
     if (bx_path_spectrum(&path->from, path, &tracer->from, false)) {
         bx_record_kink(path, event->u, turns, before, path->from.unstable);
         bx_record_row(path, tracer->from.u, path->from.unstable);
+        show(path, true);
     }
     tracer->step = BX_MAX_STEP / 100;
     return true;
@@ -235,8 +243,10 @@ static const char *take_step(bx_trail *trail) {
     note_doubts(path);
     const char *reason = record_step(trail);
     accept(path);
+    bool had_roots = path->smooth;
     if (!reason)
         bx_singular_review_roots(path);
+    show(path, !had_roots);
     return reason;
 }
 
@@ -282,6 +292,7 @@ static const char *walk(bx_trail *trail) {
     trail->faint = bx_singular_state_fades(path);
     if (path->smooth)
         bx_path_spectrum(&path->from, path, &tracer->from, false);
+    show(path, true);
     for (int k = 0, crawl = 0; k < MAX_STEPS; k++) {
         if (path->crossings.failed)
             path->trouble = BX_NO_MEMORY;

@@ -209,6 +209,7 @@ void bx_path_clear(bx_path *path) {
         bx_critical_free(path->critical);
     if (path->roots)
         bx_roots_free(path->roots);
+    bx_features_clear(&path->features);
     bx_settler_clear(&path->settler);
     bx_face_matrix_clear(&path->matrix);
     bx_tracer_clear(&path->tracer);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "continuation/branch/crossings.h"
+#include "continuation/branches.h"
 #include "continuation/critical.h"
 #include "continuation/features.h"
 #include "continuation/search.h"
@@ -34,7 +35,7 @@ typedef struct {
     /* Of the diagram: */
     bx_diagram *diagram;
     double low, high;
-    bool sketch; /* no rows beyond those of the steps */
+    const bx_branches_request *request;
     bx_seeds seeds;
     double *typical, *largest; /* sizes of the variables over the seeds */
     double parameter_floor;

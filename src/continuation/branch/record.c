@@ -47,7 +47,7 @@ static bx_point *add_point(bx_path *path, bx_point_type type, const double *u, i
 static void describe_hopf(bx_path *path, bx_point *point, const bx_event *event) {
     point->omega = event->omega;
     point->period = 2 * M_PI / event->omega;
-    if (event->multiplicity > 1)
+    if (event->multiplicity > 1 || path->request->bare)
         return;
     double rounding;
     point->l1 = bx_critical_l1(&rounding, path->critical, event->u, event->omega);
@@ -71,15 +71,18 @@ static void record_meeting(bx_path *path, const bx_event *event, bx_point *point
         return;
     int seeds = path->seeds.count;
     bx_junction junction = bx_junction_explore(path, event);
-    bool degenerate = junction.form && strcmp(junction.form, "degenerate") == 0;
-    if (point || (degenerate && (value == path->low || value == path->high)))
+    bool at_end = value == path->low || value == path->high;
+    /* On a continuum of more than one dimension, only rounding lets the junction's seeds settle. */
+    bool degenerate = (junction.form && strcmp(junction.form, "degenerate") == 0) ||
+                      (at_end && bx_settler_isolation(&path->settler, event->u) == BX_CONTINUUM);
+    if (point || (degenerate && at_end))
         path->seeds.count = seeds;
     if (degenerate && !point)
         bx_messages_add(&path->diagram->warnings,
                         "at %s = %.10g there is a continuum of equilibria", bx_path_parameter(path),
                         value);
     /* A rate that is 0 at the end of the range frees a variable; that is no bifurcation. */
-    if (!point && degenerate && (value == path->low || value == path->high))
+    if (!point && degenerate && at_end)
         return;
     if (!point && (point = add_point(path, event->type, event->u, unstable))) {
         point->multiplicity = event->multiplicity;
@@ -106,7 +109,7 @@ void bx_record_event(bx_path *path, const bx_event *event, int unstable) {
     point->multiplicity = event->multiplicity;
     if (event->type == BX_HB)
         describe_hopf(path, point, event);
-    else if (path->smooth)
+    else if (path->smooth && !path->request->bare)
         point->coefficient = bx_critical_fold_coefficient(path->critical, event->u);
 }
 

@@ -113,6 +113,7 @@ void bx_atlas_clear(bx_atlas *atlas) {
     free(atlas->witnesses);
     for (int k = 0; k < BX_FORM_COUNT; k++)
         bx_form_free(atlas->forms[k]);
+    bx_features_clear(&atlas->features);
     if (atlas->charmat)
         bx_charmat_free(atlas->charmat);
     if (atlas->roots)

@@ -125,6 +125,10 @@ double bx_generation_ratio(bx_generation *generation) {
             return NAN;
         dense |= generation->f[c] < 0;
     }
+    if (generation->size == 1) {
+        double ratio = generation->f[0] / generation->v[0];
+        return generation->v[0] > 0 && isfinite(ratio) ? bx_larger(0, ratio) : NAN;
+    }
     return dense ? dense_ratio(generation) : sparse_ratio(generation);
 }
 
