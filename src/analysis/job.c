@@ -11,6 +11,7 @@
 #include "models/names.h"
 #include "results/draft.h"
 #include "results/notes.h"
+#include "results/store.h"
 
 #define DECLARE(name) extern const bx_job bx_job_##name;
 #define LIST(name) &bx_job_##name,
@@ -202,6 +203,11 @@ static bx_status run(bx_outcome *outcome, const bx_job *job, const bx_request *r
     return status;
 }
 
+static void warm_up(void *unused) {
+    (void)unused;
+    bx_store_warm_up();
+}
+
 bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *model,
                      const bx_options *history, const bx_options *options,
                      const bx_progress *progress, bx_error *error) {
@@ -225,10 +231,14 @@ bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *mod
                           .progress = workers ? bx_workers_progress(workers) : progress,
                           .threads = threads,
                           .epilogue = &epilogue};
+    bx_task warming = {0};
+    if (bx_options_count(options, "output"))
+        bx_task_start(&warming, request.progress, warm_up, NULL);
     if (status == BX_OK)
         status = open_output(&request, job, error);
     if (status == BX_OK)
         status = run(outcome, job, &request, history, error);
+    bx_task_withdraw(&warming);
     bx_workers_free(workers);
     bx_stream_free(request.stream);
     if (epilogue.run)

@@ -2,6 +2,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/figure.h"
+#include "cli/heap.h"
 #include "cli/watch.h"
 
 static int worse(int first, int second) {
@@ -97,6 +98,8 @@ static int analyse(const bx_job *job, const bx_arguments *arguments, const bifex
 }
 
 int bx_run_analysis(const bx_command *command, const bx_arguments *arguments) {
+    if (!command->job->operand && !command->job->writes_grid) /* those run long, on many threads */
+        bx_heap_prepare();
     bx_error error;
     bx_arena arena = {0};
     bifex_model *model = NULL;

@@ -1,6 +1,8 @@
+#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for MAP_ANONYMOUS */
 #include "results/h5.h"
 
 #include <pthread.h>
+#include <sys/mman.h>
 
 #include "results/store.h"
 
@@ -19,6 +21,14 @@ void bx_h5_leave(void) {
     H5Eclear2(H5E_DEFAULT);
     H5Eset_auto2(H5E_DEFAULT, host_printer, host_data);
     pthread_mutex_unlock(&lock);
+}
+
+/* Not by malloc, which would touch a page at each end. */
+bool bx_h5_has_memory(size_t bytes) {
+    enum { TABLES = 4 << 20, CACHE = 64 << 20 };
+    size_t size = TABLES + (bytes < CACHE ? bytes : CACHE);
+    void *trial = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return trial != MAP_FAILED && munmap(trial, size) == 0;
 }
 
 void bx_h5_close(hid_t id) {
@@ -46,6 +56,13 @@ void bx_h5_forgo_locks(hid_t access_plan) {
 #else
     (void)access_plan;
 #endif
+}
+
+void bx_store_warm_up(void) {
+    if (!bx_h5_has_memory(0))
+        return;
+    bx_h5_enter();
+    bx_h5_leave();
 }
 
 void bx_store_skip_cleanup(void) {

@@ -13,6 +13,10 @@
 void bx_h5_enter(void);
 void bx_h5_leave(void);
 
+/* HDF5 may crash where an allocation fails, so room for its tables, and for its cache of so many
+ * bytes of a file, is tried first. */
+bool bx_h5_has_memory(size_t bytes);
+
 void bx_h5_close(hid_t id);    /* of any kind; a failed one is ignored */
 hid_t bx_h5_string_type(void); /* UTF-8 of any length; the caller closes it */
 

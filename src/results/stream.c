@@ -86,20 +86,11 @@ static bx_status outcome(const bx_stream *stream, bx_error *error) {
                                    : bx_fail(error, stream->status, "%s", stream->error.text);
 }
 
-/* HDF5 may crash where an allocation fails, so room for its tables and its cache is tried first. */
-static bool has_memory_for(size_t bytes) {
-    enum { TABLES = 4 << 20, CACHE = 64 << 20 };
-    void *volatile trial = malloc(TABLES + (bytes < CACHE ? bytes : CACHE));
-    bool enough = trial != NULL;
-    free(trial);
-    return enough;
-}
-
 bx_status bx_stream_write(bx_stream *stream, size_t bytes,
                           bool (*write)(struct bx_h5_writer *writer, void *user), void *user,
                           bx_error *error) {
     stream->used = true;
-    if (stream->status == BX_OK && stream->writer.file == 0 && !has_memory_for(bytes))
+    if (stream->status == BX_OK && stream->writer.file == 0 && !bx_h5_has_memory(bytes))
         stream->status = bx_no_memory(&stream->error);
     BX_TRY(outcome(stream, error));
     bx_h5_enter();
