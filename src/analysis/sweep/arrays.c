@@ -197,16 +197,17 @@ static bool write_tile(bx_h5_writer *writer, void *user) {
 }
 
 bx_status bx_arrays_write(bx_arrays *a, const bx_tile *tile, bx_error *error) {
-    size_t room = 2 * (size_t)tile->words.length;
+    size_t room = 2 * (size_t)tile->words.length, deepest = 1;
     for (int i = 0; i < a->columns->count; i++) {
         const array *item = &a->items[i];
         size_t chunks = (tile->columns[i].depth + item->chunk_depth - 1) / item->chunk_depth;
         size_t width = a->columns->items[i].kind == BX_STRINGS
                            ? STRING_HANDLE_BYTES + BYTES_PER_STRING
                            : sizeof(double);
+        deepest = item->chunk_depth > deepest ? item->chunk_depth : deepest;
         room += chunks * (item->chunk_cells * item->chunk_depth * width + BYTES_PER_ARRAY);
     }
-    if (!BX_RESERVE(a->buffer, a->capacity, tile->cells * MAXIMA_PER_CHUNK * (int)sizeof(double)))
+    if (!BX_RESERVE(a->buffer, a->capacity, tile->cells * (int)(deepest * sizeof(double))))
         return bx_no_memory(error);
     a->tile = tile;
     return bx_stream_write(a->stream, room, write_tile, a, error);

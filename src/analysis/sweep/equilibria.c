@@ -13,7 +13,6 @@ enum {
     FEWEST_ALONG_AN_AXIS = 24,
     LONGEST_STRIDE = 10, /* unless a longer one leaves plenty along the axis */
     PLENTY = 1000,
-    USUAL_SIDE = 64, /* of a tile, unless the lattice needs more; small ones share out evenly */
     SMALL_GRID = 2500,
     SMALL_MODEL = 8,
     MIDDLE_MODEL = 32,
@@ -34,10 +33,10 @@ typedef struct {
     int capacity;
 } worker;
 
-/* As many as take a second at most. */
+/* As many as take a second at most, and a megabyte or two. */
 static size_t most_cells(const bx_model *model, bool all_searched) {
     if (model->n <= SMALL_MODEL && model->lag_count == 0)
-        return all_searched ? 256 : 10000;
+        return all_searched ? 256 : 4096;
     if (model->n <= (model->lag_count ? SMALL_MODEL : MIDDLE_MODEL))
         return all_searched ? 36 : 256;
     return all_searched ? 4 : 16;
@@ -66,8 +65,6 @@ static lattice choose_lattice(size_t *side, const bx_sweep_plan *plan) {
         l.period += l.step;
         l.step = l.period - l.step;
     }
-    if (l.period <= USUAL_SIDE && *side > USUAL_SIDE)
-        *side = USUAL_SIDE;
     return l;
 }
 
