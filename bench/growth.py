@@ -12,6 +12,8 @@ from points import CASES, OF_EQUILIBRIA, Point, found_by_bifex, largest_error
 # Beyond the growth of the job itself, for caches that overflow and for noise.
 ALLOWANCE = 1.25
 MACKEY_GLASS = CASES / "models" / "mackey-glass.ode"
+# On one thread, so that no waiting counts as work.
+ALONE = ("--no-cycles", "--threads", "1", "--json")
 CHAIN = """\
 #: infected I[1..{last}]
 #: nonnegative all
@@ -32,7 +34,7 @@ def chain(bench: Bench, equations: int) -> Cost:
     last = equations // 2
     (bench.folder / "chain.ode").write_text(
         CHAIN.format(last=last, beyond=last + 1, travel=0.05 * last**2))
-    cost = bench.bifex("diagram", "chain.ode", "--vary", "beta=0.1:0.6", "--no-cycles", "--json")
+    cost = bench.bifex("diagram", "chain.ode", "--vary", "beta=0.1:0.6", *ALONE)
     largest_error([Point("BP", {"beta": 0.22}, 1e-8)], found_by_bifex(bench.output()),
                   OF_EQUILIBRIA)
     return cost
@@ -58,7 +60,7 @@ def roots(bench: Bench, delay: int) -> Cost:
 
 
 def hopf_points(bench: Bench, delay: int) -> Cost:
-    cost = bench.bifex("diagram", MACKEY_GLASS, "--vary", f"tau=0:{delay}", "--no-cycles", "--json")
+    cost = bench.bifex("diagram", MACKEY_GLASS, "--vary", f"tau=0:{delay}", *ALONE)
     largest_error([Point("HB", {"tau": tau}, 1e-8) for tau in crossings(delay)],
                   found_by_bifex(bench.output()), {"LP", "BP"})
     return cost

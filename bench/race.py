@@ -17,8 +17,8 @@ class Outcome(NamedTuple):
     steps: int
 
 
-def our_turn(bench: Bench, contest: Contest) -> Outcome:
-    cost = bench.bifex(*contest.arguments, "--json")
+def our_turn(bench: Bench, contest: Contest, *options: str) -> Outcome:
+    cost = bench.bifex(*contest.arguments, *options, "--json")
     error = largest_error(contest.points, found_by_bifex(bench.output()), contest.complete)
     return Outcome(cost, error, sum(b["size"] for b in json.loads(bench.output())["branches"]))
 
@@ -41,7 +41,8 @@ def race(bench: Bench, contest: Contest) -> bool:
     contest.peer.prepare(bench)
     sides = {"bifex": partial(our_turn, bench, contest),
              f"{contest.peer.name}, cheapest": partial(peer_turn, bench, contest, saved.cheapest),
-             f"{contest.peer.name}, cautious": partial(peer_turn, bench, contest, saved.cautious)}
+             f"{contest.peer.name}, cautious": partial(peer_turn, bench, contest, saved.cautious),
+             "bifex, one thread": partial(our_turn, bench, contest, "--threads", "1")}
     untimed = [side() for side in sides.values()]
     costs = alternate([partial(cost_of, side) for side in sides.values()], bench.repeats)
     gains = [cost.seconds / costs[0].seconds for cost in costs]
