@@ -1,134 +1,173 @@
+/* A full tile is column-major. */
 #include "cycles/blocks.h"
 
-#include <math.h>
-#include <stdlib.h>
+enum { AREA = BX_DEGREE * BX_DEGREE };
 
-#include "cycles/inverse.h"
-
-static void list(bx_blocks *blocks, int row, int column) {
-    blocks->row[blocks->count] = row;
-    blocks->column[blocks->count++] = column;
-}
-
-static int dense_size(const bx_blocks *blocks) {
-    return blocks->order * bx_inverse_stride(blocks->order);
-}
-
-static bool lay_out_dense(bx_blocks *blocks, int n) {
-    blocks->constant = BX_NEW(&blocks->arena, double, dense_size(blocks));
-    blocks->places = BX_NEW(&blocks->arena, int, blocks->count);
-    if (blocks->arena.failed)
-        return false;
-    for (int k = 0; k < blocks->count; k++) {
-        blocks->places[k] = blocks->column[k] * bx_inverse_stride(blocks->order) + blocks->row[k];
-        if (k < n * BX_DEGREE * BX_DEGREE)
-            blocks->constant[blocks->places[k]] = blocks->values[k];
+bool bx_blocks_prepare(bx_blocks *blocks, const bx_collocation *collocation) {
+    const bx_collocation *c = collocation;
+    if (!blocks->plan) {
+        blocks->tile_of = BX_NEW(&blocks->arena, bx_lanes *, c->n);
+        blocks->is_full = BX_NEW(&blocks->arena, bool, c->n);
+        blocks->is_live = BX_NEW(&blocks->arena, bool, c->n);
     }
-    blocks->solve_cost = dense_size(blocks) / 4.0;
-    blocks->factor_cost = blocks->solve_cost * blocks->order;
-    return true;
-}
-
-/* The entries are the derivative's, and then the Jacobian's. A delayed one may reach any node of
- * its own interval. */
-static bool list_entries(bx_blocks *blocks, const bx_collocation *c) {
-    const bx_pattern *pattern = c->pattern;
-    int n = c->n, most = (n + pattern->count) * BX_DEGREE * BX_DEGREE;
-    blocks->row = BX_NEW(&blocks->arena, int, most);
-    blocks->column = BX_NEW(&blocks->arena, int, most);
-    blocks->values = BX_NEW(&blocks->arena, double, most);
-    if (blocks->arena.failed)
-        return false;
-    for (int at = 0; at < BX_DEGREE; at++)
-        for (int l = 0; l < BX_DEGREE; l++)
-            for (int i = 0; i < n; i++)
-                list(blocks, at * n + i, l * n + i);
-    for (int k = 0; k < blocks->count; k++)
-        blocks->values[k] = c->derivative[blocks->row[k] / n + 1][blocks->column[k] / n + 1];
-    for (int e = 0; e < pattern->count; e++)
-        for (int at = 0; at < BX_DEGREE; at++)
-            for (int l = 0; l < BX_DEGREE; l++)
-                if (l == at || pattern->slot[e] > 0)
-                    list(blocks, at * n + pattern->row[e], l * n + pattern->column[e]);
-    blocks->order = n * BX_DEGREE;
-    if (blocks->order <= BX_LARGEST_INVERSE)
-        return lay_out_dense(blocks, n);
-    double band = fmin(blocks->order, 2.0 * BX_DEGREE * (pattern->count + n) / n);
-    blocks->solve_cost = blocks->order * band;
-    blocks->factor_cost = blocks->solve_cost * band / 2;
-    return true;
-}
-
-bool bx_blocks_reserve(bx_blocks *blocks, const bx_collocation *collocation) {
-    if (blocks->order == 0 && !list_entries(blocks, collocation))
-        return false;
-    int order = blocks->order, intervals = collocation->mesh->intervals;
-    if (blocks->constant)
-        return BX_RESERVE(blocks->inverses, blocks->inverse_capacity,
-                          intervals * dense_size(blocks));
-    if (!bx_reserve((void *)&blocks->sparse, &blocks->sparse_capacity, intervals,
-                    sizeof(bx_sparse *)))
-        return false;
-    for (; blocks->sparse_count < intervals; blocks->sparse_count++) {
-        bx_sparse *block = bx_sparse_new(order, blocks->count, blocks->row, blocks->column, false);
-        if (!block)
-            return false;
-        blocks->sparse[blocks->sparse_count] = block;
-    }
-    return true;
+    bx_plan *plan = blocks->plans + c->looks_within;
+    blocks->plan = plan;
+    return !blocks->arena.failed &&
+           (plan->rows || bx_plan_make(plan, &blocks->arena, c->pattern, c->n, c->looks_within));
 }
 
 void bx_blocks_clear(bx_blocks *blocks) {
-    for (int j = 0; j < blocks->sparse_count; j++)
-        bx_sparse_free(blocks->sparse[j]);
-    free(blocks->sparse);
-    free(blocks->inverses);
     bx_arena_clear(&blocks->arena);
     *blocks = (bx_blocks){0};
 }
 
-static void fill_values(bx_blocks *blocks, const bx_collocation *c, int j) {
-    double *value = blocks->values + c->n * BX_DEGREE * BX_DEGREE;
-    double width = bx_orbit_width(c->mesh, j);
-    for (int e = 0; e < c->pattern->count; e++) {
-        int slot = c->pattern->slot[e];
-        for (int node = j * BX_DEGREE; node < (j + 1) * BX_DEGREE; node++) {
-            double entry = -width * c->entries[e * c->nodes + node];
-            if (slot == 0) {
-                *value++ = entry;
-                continue;
+/* Gauss-Jordan elimination. The compiler vectorises the loop over the lanes. */
+BX_FOR_EACH_PROCESSOR static void invert(double *tile) {
+    BX_EACH_LANE(l) {
+        double a[BX_DEGREE][BX_DEGREE];
+        BX_EACH_POINT(j) BX_EACH_POINT(i) a[j][i] = tile[(j * BX_DEGREE + i) * BX_LANES + l];
+        BX_EACH_POINT(k) {
+            double reciprocal = 1 / a[k][k];
+            BX_EACH_POINT(i) a[k][i] = i == k ? reciprocal : a[k][i] * reciprocal;
+            BX_EACH_POINT(j) {
+                double factor = a[j][k];
+                BX_EACH_POINT(i) {
+                    if (j != k)
+                        a[j][i] = (i == k ? 0 : a[j][i]) - factor * a[k][i];
+                }
             }
-            const bx_lookback *back = &c->lookbacks[(slot - 1) * c->nodes + node];
-            for (int l = 1; l < BX_BASIS; l++)
-                *value++ = back->interval == j ? entry * back->basis[l] : 0;
+        }
+        BX_EACH_POINT(j) BX_EACH_POINT(i) tile[(j * BX_DEGREE + i) * BX_LANES + l] = a[j][i];
+    }
+}
+
+/* y = tile x, which may be in place. */
+BX_INLINE void apply(bx_lanes *y, const bx_lanes *tile, const bx_lanes *x) {
+    bx_lanes sum[BX_DEGREE];
+    BX_EACH_POINT(i) sum[i] = tile[i] * x[0];
+    BX_UNROLLED
+    for (int j = 1; j < BX_DEGREE; j++)
+        BX_EACH_POINT(i) sum[i] += tile[j * BX_DEGREE + i] * x[j];
+    BX_EACH_POINT(i) y[i] = sum[i];
+}
+
+/* y -= tile x. */
+BX_INLINE void subtract(bx_lanes *restrict y, const bx_lanes *tile, bool is_full,
+                        const bx_lanes *x) {
+    bx_lanes product[BX_DEGREE];
+    if (is_full)
+        apply(product, tile, x);
+    else
+        BX_EACH_POINT(i) product[i] = tile[i] * x[i];
+    BX_EACH_POINT(i) y[i] -= product[i];
+}
+
+/* A delayed entry's share of its own interval. */
+BX_INLINE void add_delayed(bx_lanes *tile, const bx_lanes *entries, const bx_lanes *width,
+                           const bx_lookback *backs, int group) {
+    for (int at = 0; at < BX_DEGREE; at++) {
+        bx_lanes is_own = {0};
+        BX_EACH_LANE(l) is_own[l] = backs[at].interval[l] == group * BX_LANES + l;
+        bx_lanes factor = entries[at] * *width * is_own;
+        BX_EACH_POINT(j) tile[j * BX_DEGREE + at] -= factor * backs[at].basis[j + 1];
+    }
+}
+
+BX_INLINE void start_row(bx_lanes *factors, const bx_blocks *blocks, const bx_tile_row *row,
+                         const bx_collocation *c, int group) {
+    const bx_tile *tiles = blocks->plan->tiles;
+    for (int t = row->first; t < row->end; t++) {
+        bx_lanes *tile = blocks->tile_of[tiles[t].variable] = factors + tiles[t].place * BX_DEGREE;
+        blocks->is_full[tiles[t].variable] = tiles[t].is_full;
+        for (int j = 0; tiles[t].is_full && j < BX_DEGREE; j++, tile += BX_DEGREE) {
+            if (t == row->pivot)
+                BX_EACH_POINT(i) tile[i] = c->derivative[i + 1][j + 1] - (bx_lanes){0};
+            else
+                BX_EACH_POINT(i) tile[i] = (bx_lanes){0};
+        }
+    }
+    bx_lanes width = c->widths[group];
+    for (int e = row->first_entry; e < row->end_entry; e++) {
+        int slot = c->pattern->slot[e], column = c->pattern->column[e];
+        const bx_lanes *entries = c->entries + e * c->rows + group * BX_DEGREE;
+        bx_lanes *tile = blocks->tile_of[column];
+        if (slot > 0 && c->looks_within)
+            add_delayed(tile, entries, &width,
+                        c->lookbacks + (slot - 1) * c->rows + group * BX_DEGREE, group);
+        else if (slot == 0 && blocks->is_full[column])
+            BX_EACH_POINT(i) tile[i * BX_DEGREE + i] -= width * entries[i];
+        else if (slot == 0)
+            BX_EACH_POINT(i) tile[i] = -width * entries[i];
+    }
+}
+
+/* Takes multiples of the earlier rows from this one. */
+BX_INLINE void reduce_row(const bx_lanes *factors, const bx_blocks *blocks,
+                          const bx_tile_row *row) {
+    const bx_tile *tiles = blocks->plan->tiles;
+    for (const bx_tile *left = tiles + row->first; left < tiles + row->pivot; left++) {
+        const bx_tile_row *earlier = blocks->plan->rows + left->rank;
+        for (int t = earlier->pivot + 1; t < earlier->end; t++) {
+            bx_lanes *target = blocks->tile_of[tiles[t].variable];
+            for (int k = 0; k < AREA; k += BX_DEGREE)
+                subtract(target + k, factors + left->place * BX_DEGREE, left->is_full,
+                         factors + tiles[t].place * BX_DEGREE + k);
         }
     }
 }
 
-static bool factor_dense(bx_blocks *blocks, int n, int j) {
-    double *block = blocks->inverses + (size_t)j * dense_size(blocks);
-    BX_COPY(block, blocks->constant, dense_size(blocks));
-    for (int k = n * BX_DEGREE * BX_DEGREE; k < blocks->count; k++)
-        block[blocks->places[k]] += blocks->values[k];
-    return bx_invert(block, blocks->order);
+BX_INLINE void divide(bx_lanes *tile, bool is_full, const bx_lanes *inverse) {
+    for (int j = BX_DEGREE - 1; j >= 0; j--) {
+        bx_lanes *column = tile + j * BX_DEGREE, diagonal = tile[j];
+        if (is_full)
+            apply(column, inverse, column);
+        else
+            BX_EACH_POINT(i) column[i] = inverse[j * BX_DEGREE + i] * diagonal;
+    }
 }
 
-bool bx_blocks_factor(bx_blocks *blocks, const bx_collocation *collocation) {
-    for (int j = 0; j < collocation->mesh->intervals; j++) {
-        fill_values(blocks, collocation, j);
-        if (blocks->sparse ? !bx_sparse_factor(blocks->sparse[j], blocks->values)
-                           : !factor_dense(blocks, collocation->n, j))
-            return false;
+BX_FOR_EACH_PROCESSOR static void factor(bx_lanes *factors, const bx_blocks *blocks,
+                                         const bx_collocation *c, int group) {
+    const bx_plan *plan = blocks->plan;
+    for (const bx_tile_row *row = plan->rows; row < plan->rows + plan->n; row++) {
+        start_row(factors, blocks, row, c, group);
+        if (row < plan->rows + plan->coupled)
+            reduce_row(factors, blocks, row);
+        bx_lanes *pivot = factors + plan->tiles[row->pivot].place * BX_DEGREE;
+        invert((double *)pivot);
+        for (int t = row->pivot + 1; t < row->end; t++)
+            divide(factors + plan->tiles[t].place * BX_DEGREE, plan->tiles[t].is_full, pivot);
     }
-    return true;
 }
 
-void bx_blocks_solve(double *x, const double *b, const bx_blocks *blocks, int interval) {
-    if (blocks->sparse) {
-        BX_COPY(x, b, blocks->order);
-        bx_sparse_solve(blocks->sparse[interval], x, false);
-    } else {
-        bx_inverse_apply(x, blocks->inverses + (size_t)interval * dense_size(blocks), b,
-                         blocks->order);
+BX_FOR_EACH_PROCESSOR static void solve(bx_lanes *x, const bx_lanes *factors, const bx_plan *plan,
+                                        bool *is_live) {
+    for (const bx_sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++) {
+        bx_lanes *own = x + sweep->variable * BX_DEGREE, sum[BX_DEGREE];
+        bool live = is_live[sweep->variable];
+        BX_EACH_POINT(i) sum[i] = own[i];
+        for (const bx_tile *tile = sweep->first; tile < sweep->end; tile++) {
+            if (!is_live[tile->variable])
+                continue;
+            live = true;
+            subtract(sum, factors + tile->place * BX_DEGREE, tile->is_full || sweep->pivot < 0,
+                     x + tile->variable * BX_DEGREE);
+        }
+        is_live[sweep->variable] = live;
+        if (live && sweep->pivot >= 0)
+            apply(own, factors + sweep->pivot * BX_DEGREE, sum);
+        else
+            BX_EACH_POINT(i) own[i] = sum[i];
     }
+}
+
+void bx_blocks_factor(bx_lanes *factors, const bx_blocks *blocks, const bx_collocation *collocation,
+                      int group) {
+    factor(factors, blocks, collocation, group);
+}
+
+void bx_blocks_solve(bx_lanes *x, const bx_lanes *factors, const bx_blocks *blocks, int only) {
+    for (int i = 0; i < blocks->plan->n; i++)
+        blocks->is_live[i] = only < 0 || i == only;
+    solve(x, factors, blocks->plan, blocks->is_live);
 }

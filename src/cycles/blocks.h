@@ -1,29 +1,36 @@
 /* The diagonal blocks of the collocation matrix: for each interval, the factors that give its nodes
- * from the nodes before it. They are dense when small, and sparse otherwise. */
+ * from the nodes before it. A group of intervals is factored at once, tile by tile (plan.h).
+ *
+ * The pivots are the natural ones. They stay away from 0 unless some of the variables, on their
+ * own, grow by exp(5) within the interval, which is more than its polynomial can follow. */
 #pragma once
 
-#include "base/sparse.h"
 #include "cycles/collocation.h"
+#include "cycles/plan.h"
 
 /* Starts as {0}, and serves one pattern until it is cleared. */
 typedef struct {
-    int order, count; /* of a block, and of its listed entries */
-    int *row, *column;
-    double *values;
-    double *inverses;
-    double *constant; /* the dense block of the derivative alone */
-    int *places;      /* of the entries in a dense block */
-    bx_sparse **sparse;
-    int inverse_capacity, sparse_capacity, sparse_count;
-    /* Estimates of the multiplications for one block. */
-    double factor_cost, solve_cost;
+    bx_plan plans[2];        /* without and with lags that reach within an interval */
+    const bx_plan *plan;     /* the present one */
+    bx_lanes **tile_of;      /* for each variable, in the row at hand */
+    bool *is_full, *is_live; /* that tile is; the variable is not 0 in the solve at hand */
     bx_arena arena;
 } bx_blocks;
 
-/* False when out of memory. */
-bool bx_blocks_reserve(bx_blocks *blocks, const bx_collocation *collocation);
+/* Chooses the plan for a linearisation. False when out of memory. */
+bool bx_blocks_prepare(bx_blocks *blocks, const bx_collocation *collocation);
 void bx_blocks_clear(bx_blocks *blocks);
 
-bool bx_blocks_factor(bx_blocks *blocks, const bx_collocation *collocation);
-/* x may be b. */
-void bx_blocks_solve(double *x, const double *b, const bx_blocks *blocks, int interval);
+/* The number of vectors in the factors of a group. */
+static inline size_t bx_blocks_size(const bx_blocks *blocks) {
+    return (size_t)blocks->plan->runs * BX_DEGREE;
+}
+
+/* Each pivot is replaced by its inverse, and the tiles after it are multiplied by that. Where a
+ * block is singular, its factors are not finite. */
+void bx_blocks_factor(bx_lanes *factors, const bx_blocks *blocks, const bx_collocation *collocation,
+                      int group);
+
+/* In place, on x[variable * BX_DEGREE + at]. Unless `only` is -1, x is 0 outside that variable,
+ * which saves work. */
+void bx_blocks_solve(bx_lanes *x, const bx_lanes *factors, const bx_blocks *blocks, int only);

@@ -1,29 +1,35 @@
 /* Solves the linearised collocation equations of a small ODE, at a cost linear in the mesh. Each
- * interval is reduced to a map between its ends, and the ring of maps is eliminated by reflections
- * (Wright 1992), which stay stable however fast solutions grow and decay. */
+ * interval is reduced to a map between its ends, which leaves a ring of maps. */
 #pragma once
 
 #include "cycles/blocks.h"
+#include "cycles/ring.h"
 
-/* Starts as {0}, and serves one n until it is cleared. */
+/* Starts as {0}. */
 typedef struct {
-    /* For each interval, n + 2 columns: its nodes for a unit change of each variable at its left
-     * end, of log T and of the parameter. */
-    double *responses;
-    double *panels, *taus, *last, *sides;
-    int *pivots;
-    int capacity;
-    bx_arena arena;
+    bx_lanes *factors; /* of the blocks, by group */
+    /* For each group, n + 2 columns: its nodes for a unit change of each variable at the left ends,
+     * of log T and of the parameter. */
+    bx_lanes *responses;
+    bx_ring ring;
+    bx_room room;
 } bx_condensed;
 
-bool bx_condensed_reserve(bx_condensed *condensed, const bx_collocation *collocation);
+/* False when out of memory. */
+bool bx_condensed_prepare(bx_condensed *condensed, const bx_collocation *collocation,
+                          const bx_blocks *blocks);
 void bx_condensed_clear(bx_condensed *condensed);
 
 /* The last two rows are the phase condition and the tie. */
 bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,
                          const bx_blocks *blocks);
-void bx_condensed_solve(double *b, bx_condensed *condensed, const bx_collocation *collocation,
-                        const bx_blocks *blocks);
+/* In place, on the nodes, by group, and on the two values after them. */
+void bx_condensed_solve(bx_lanes *b, double *q, bx_condensed *condensed,
+                        const bx_collocation *collocation, const bx_blocks *blocks);
 
-/* The n by n map from the start of an interval to its end. */
-void bx_condensed_map(double *map, const bx_condensed *condensed, int n, int interval);
+/* An entry of the maps from the starts of a group's intervals to their ends. */
+static inline const bx_lanes *bx_condensed_map(const bx_condensed *condensed, int n, int group,
+                                               int row, int column) {
+    return condensed->responses + (((size_t)group * (n + 2) + column) * n + row + 1) * BX_DEGREE -
+           1;
+}

@@ -29,18 +29,27 @@ static void put_interval(bx_direct *direct, const bx_collocation *c, int row, in
 
 static void put_node(bx_direct *direct, const bx_collocation *c, int node) {
     const bx_pattern *pattern = c->pattern;
-    int n = c->n, j = node / BX_DEGREE;
-    for (int i = 0; i < n; i++)
-        put_interval(direct, c, node * n + i, j, i, c->derivative[node % BX_DEGREE + 1], 1);
+    int n = c->n, j = node / BX_DEGREE, size = c->nodes * n;
+    int group = j / BX_LANES, lane = j % BX_LANES, at = node % BX_DEGREE;
+    for (int i = 0, k = node * n; i < n; i++, k++) {
+        int place = (group * n + i) * BX_DEGREE + at;
+        put_interval(direct, c, k, j, i, c->derivative[at + 1], 1);
+        put(direct, k, size, c->columns[0][place][lane]);
+        put(direct, k, size + 1, c->columns[1][place][lane]);
+        put(direct, size, k, c->phase[place][lane]);
+    }
     for (int e = 0; e < pattern->count; e++) {
         int row = node * n + pattern->row[e], slot = pattern->slot[e];
-        double entry = -bx_orbit_width(c->mesh, j) * c->entries[e * c->nodes + node];
+        double entry = -bx_orbit_width(c->mesh, j) * bx_collocation_entry(c, e, node);
         if (slot == 0) {
             put(direct, row, node * n + pattern->column[e], entry);
-        } else {
-            const bx_lookback *back = &c->lookbacks[(slot - 1) * c->nodes + node];
-            put_interval(direct, c, row, back->interval, pattern->column[e], back->basis, entry);
+            continue;
         }
+        const bx_lookback *back = &c->lookbacks[(slot - 1) * c->rows + group * BX_DEGREE + at];
+        double basis[BX_BASIS];
+        for (int l = 0; l < BX_BASIS; l++)
+            basis[l] = back->basis[l][lane];
+        put_interval(direct, c, row, back->interval[lane], pattern->column[e], basis, entry);
     }
 }
 
@@ -55,11 +64,6 @@ bool bx_direct_prepare(bx_direct *direct, const bx_collocation *collocation) {
     direct->count = 0;
     for (int node = 0; node < c->nodes; node++)
         put_node(direct, c, node);
-    for (int k = 0; k < size; k++) {
-        put(direct, k, size, c->columns[0][k]);
-        put(direct, k, size + 1, c->columns[1][k]);
-        put(direct, size, k, c->phase[k]);
-    }
     for (int k = 0; k < size + 2; k++)
         put(direct, size + 1, k, c->tie[k]);
     bx_sparse_free(direct->matrix);

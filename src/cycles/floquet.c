@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
+#include "base/exponential.h"
 #include "base/random.h"
 #include "cycles/vectors.h"
 
@@ -21,6 +22,8 @@ static const double NEGLIGIBLE_MODULUS = 1e-3;
 /* Rounding moves the multipliers of a monodromy by this much of its norm, as it is far from normal.
  */
 static const double ROUNDING = 1e-12;
+/* Added to a velocity, so that one of 0 has a direction too. */
+static const double AT_REST = 1e-150;
 /* Two starting vectors, since symmetry makes multipliers double. */
 enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240, SHRINK_EVERY = 4 };
 
@@ -77,6 +80,7 @@ void bx_floquet_clear(bx_floquet *floquet) {
     bx_scratch_clear(&floquet->vectors);
     bx_scratch_clear(&floquet->hessenberg);
     bx_scratch_clear(&floquet->eigen);
+    bx_room_clear(&floquet->room);
     free(floquet->values);
     free(floquet->ritz);
     *floquet = (bx_floquet){0};
@@ -107,28 +111,62 @@ static int first_moving(const bx_collocation *c) {
     return i;
 }
 
-static void swap(double *a, double *b) {
-    double kept = *a;
-    *a = *b;
-    *b = kept;
+static int exchanged(int i, int lead) {
+    return i == 0 ? lead : i == lead ? 0 : i;
 }
 
-/* The reflection that takes the velocity at a node to the first axis. */
-static double flow_reflector(double *w, const bx_collocation *c, int node) {
+/* The reflections that take the velocity at the right ends of a group's intervals to the first
+ * axis, as n vectors and tau. Variables 0 and `lead` change places. */
+BX_INLINE void find_flow_reflectors(bx_lanes *w, const bx_collocation *c, int group, int lead) {
+    bx_lanes image;
     for (int i = 0; i < c->n; i++)
-        w[i] = bx_collocation_velocity(c, node, i);
-    swap(w, w + first_moving(c));
-    return bx_reflector(w, c->n);
+        w[exchanged(i, lead)] =
+            c->f[i * c->rows + (group + 1) * BX_DEGREE - 1] * (c->period / c->size[i]);
+    w[0] += AT_REST;
+    bx_lanes_reflector(w + c->n, &image, w, c->n);
+}
+
+/* In axes of which the first is along the flow, each map is block triangular. Gives its first entry
+ * in `along`, and its block across the flow in `factors`. `work` has room for (n + 1) (n + 3). */
+BX_FOR_EACH_PROCESSOR static void split_maps(double *along, double *factors, bx_lanes *work,
+                                             const bx_collocation *c,
+                                             const bx_condensed *condensed) {
+    int n = c->n, m = n - 1, lead = first_moving(c);
+    bx_lanes *before = work, *start = before + n + 1, *end = start + n + 1, *map = end + n + 1;
+    find_flow_reflectors(end, c, c->groups - 1, lead);
+    for (int g = 0; g < c->groups; g++, factors += BX_LANES * m * m) {
+        for (int i = 0; i <= n; i++)
+            before[i] = end[i];
+        find_flow_reflectors(end, c, g, lead);
+        for (int i = 0; i <= n; i++)
+            start[i] = BX_LANES_BEFORE(before[i], end[i]);
+        for (int k = 0; k < n; k++) {
+            for (int i = 0; i < n; i++)
+                map[k * n + i] =
+                    *bx_condensed_map(condensed, n, g, exchanged(i, lead), exchanged(k, lead));
+            bx_lanes_reflect(map + k * n, 1, end, end + n, n);
+        }
+        for (int i = 0; i < n; i++)
+            bx_lanes_reflect(map + i, n, start, start + n, n);
+        BX_LANES_AT(along + g * BX_LANES) = map[0];
+        for (int k = 0; k < m; k++)
+            for (int i = 0; i < m; i++)
+                BX_EACH_LANE(l) factors[(l * m + k) * m + i] = map[(k + 1) * n + i + 1][l];
+    }
 }
 
 /* The integral of the Jacobian's trace: the logarithm of the product of all multipliers. */
-static double liouville(const bx_collocation *c) {
-    double sum = 0;
-    for (int e = 0; e < c->pattern->count; e++)
-        for (int node = 0; c->pattern->row[e] == c->pattern->column[e] && node < c->nodes; node++)
-            sum += bx_orbit_width(c->mesh, node / BX_DEGREE) * bx_radau_weights[node % BX_DEGREE] *
-                   c->entries[e * c->nodes + node];
-    return sum;
+BX_FOR_EACH_PROCESSOR static double liouville(const bx_collocation *c) {
+    bx_lanes sum = {0};
+    for (int e = 0; e < c->pattern->count; e++) {
+        for (int g = 0; c->pattern->row[e] == c->pattern->column[e] && g < c->groups; g++) {
+            const bx_lanes *entries = c->entries + e * c->rows + g * BX_DEGREE;
+            bx_lanes mean = {0};
+            BX_EACH_POINT(at) mean += bx_radau_weights[at] * entries[at];
+            sum += c->widths[g] * mean;
+        }
+    }
+    return bx_lanes_sum(&sum);
 }
 
 /* Intervals too long for the fastest decay damp it less than they should, and may turn its sign.
@@ -149,38 +187,25 @@ static void mend_smallest(bx_polar *values, int count, double log_product) {
 bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
                         const bx_collocation *collocation, const bx_condensed *condensed) {
     int n = collocation->n, m = n - 1, intervals = collocation->mesh->intervals;
-    bx_scratch *memory = &floquet->vectors;
-    if (!BX_RESERVE(memory->data, memory->capacity, n * n + 2 * n + intervals * (m * m + 1)) ||
+    int padded = collocation->groups * BX_LANES;
+    double *gains = NULL, *factors = NULL;
+    bx_lanes *work = NULL;
+    const bx_part parts[] = {BX_PART(work, (n + 1) * (n + 3)), BX_PART(gains, padded),
+                             BX_PART(factors, padded * m * m)};
+    if (!bx_room_divide(&floquet->room, parts, BX_COUNT(parts)) ||
         !BX_RESERVE(floquet->values, floquet->value_capacity, n))
         return false;
-    double *map = memory->data, *before = map + n * n, *after = before + n, *factors = after + n;
-    double tau_after = flow_reflector(after, collocation, collocation->nodes - 1);
-    int lead = first_moving(collocation);
+    split_maps(gains, factors, work, collocation, condensed);
     multipliers->trivial = 1;
     multipliers->surely_unstable = 0;
-    for (int j = 0; j < intervals; j++) {
-        double tau_before = tau_after;
-        BX_COPY(before, after, n);
-        tau_after = flow_reflector(after, collocation, (j + 1) * BX_DEGREE - 1);
-        bx_condensed_map(map, condensed, n, j);
-        for (int k = 0; lead > 0 && k < n; k++)
-            swap(map + k, map + lead * n + k);
-        for (int k = 0; lead > 0 && k < n; k++)
-            swap(map + k * n, map + k * n + lead);
-        for (int k = 0; k < n; k++)
-            bx_reflect(map + k * n, 1, after, tau_after, n);
-        for (int k = 0; k < n; k++)
-            bx_reflect(map + k, n, before, tau_before, n);
-        multipliers->trivial *= map[0];
-        for (int k = 0; k < m; k++)
-            BX_COPY(factors + (j * m + k) * m, map + (k + 1) * n + 1, m);
-    }
+    for (int j = 0; j < intervals; j++)
+        multipliers->trivial *= gains[j];
     floquet->work += 8.0 * intervals * m * m * m;
     bx_status status =
         bx_product_eigenvalues(floquet->values, &floquet->product, factors, intervals, m);
-    double *gains = factors + intervals * m * m;
     for (int j = 0; j < intervals; j++)
-        gains[j] = log(fabs(factors[j * m * m]));
+        gains[j] = m > 0 ? fabs(factors[j * m * m]) : 1;
+    bx_log_many(gains, gains, padded);
     floquet->gains = gains;
     multipliers->error = status == BX_OK ? fabs(multipliers->trivial - 1) : INFINITY;
     keep_leading(multipliers, floquet->values, status == BX_OK ? m : 0);
@@ -192,7 +217,7 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
  * makes vector k + 1 + BAND, and column k of h, which is (MAX_DIMENSION + BAND) long. */
 typedef struct {
     bx_floquet *floquet;
-    bx_monodromy *monodromy;
+    bx_march *march;
     int length, vectors, columns;
     double watched; /* modulus */
     double reach;   /* the longest image of a unit vector */
@@ -228,7 +253,7 @@ static void add_column(arnoldi *a) {
     double *basis = a->floquet->vectors.data, *v = basis + (size_t)a->vectors * a->length;
     double *h = a->floquet->hessenberg.data + a->columns * H_ROWS;
     BX_ZERO(h, H_ROWS);
-    bx_monodromy_apply(v, a->monodromy, basis + (size_t)++a->columns * a->length);
+    bx_march_run(v, a->march, basis + (size_t)++a->columns * a->length, NULL, false);
     double size = sqrt(bx_inner(v, v, a->length)), rest = orthogonalise(a, h);
     a->reach = fmax(a->reach, size);
     if (a->vectors == a->length)
@@ -291,9 +316,9 @@ static bool reserve_krylov(bx_floquet *floquet, int length, int dimension) {
 /* Returns how far the shift in time is from returning to itself. */
 static double start_arnoldi(bx_multipliers *multipliers, arnoldi *a) {
     double *shift = a->floquet->vectors.data, *image = shift + a->length;
-    bx_monodromy_shift(shift, a->monodromy);
+    bx_march_shift(shift, a->march);
     bx_normalise(shift, a->length);
-    bx_monodromy_apply(image, a->monodromy, shift);
+    bx_march_run(image, a->march, shift, NULL, false);
     multipliers->trivial = bx_inner(shift, image, a->length);
     bx_add_multiple(image, -1, shift, a->length);
     double defect = bx_normalise(image, a->length);
@@ -302,12 +327,11 @@ static double start_arnoldi(bx_multipliers *multipliers, arnoldi *a) {
     return defect;
 }
 
-bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
-                             bx_monodromy *monodromy) {
-    arnoldi a = {.floquet = floquet, .monodromy = monodromy, .length = monodromy->length};
+bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet, bx_march *march) {
+    arnoldi a = {.floquet = floquet, .march = march, .length = march->length};
     int most = a.length - 1 < MAX_DIMENSION ? a.length - 1 : MAX_DIMENSION, count = 0;
     int dimension = floquet->dimension > FIRST_DIMENSION ? floquet->dimension : FIRST_DIMENSION;
-    const bx_collocation *c = monodromy->collocation;
+    const bx_collocation *c = march->collocation;
     a.watched = pow(WATCHED_MODULUS, 1 / fmax(1, -c->earliest / (double)c->mesh->intervals));
     if (++floquet->calls % SHRINK_EVERY == 0 && dimension > 2 * FIRST_DIMENSION)
         dimension -= dimension / 5;

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "cycles/condensed.h"
-#include "cycles/monodromy.h"
+#include "cycles/march.h"
 #include "cycles/product.h"
 
 enum { BX_MAX_MULTIPLIERS = 96 };
@@ -39,6 +39,7 @@ void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers
 typedef struct {
     bx_product product;
     bx_scratch vectors, hessenberg, eigen;
+    bx_room room;
     bx_polar *values;
     double complex *ritz;
     int value_capacity, ritz_capacity;
@@ -54,5 +55,4 @@ void bx_floquet_clear(bx_floquet *floquet);
 bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
                         const bx_collocation *collocation, const bx_condensed *condensed);
 /* The leading multipliers of a monodromy operator. */
-bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet,
-                             bx_monodromy *monodromy);
+bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet, bx_march *march);

@@ -42,7 +42,7 @@ static double interval_error(const bx_collocation *c, const double *u, int j, co
     int left = bx_orbit_left(c->mesh, j);
     double width = bx_orbit_width(c->mesh, j), duration = width * c->period, error = 0;
     for (int i = 0; i < c->n; i++) {
-        double defect = bx_collocation_slope(c, u, j, 0, i) - duration * c->f[i * c->nodes + left];
+        double defect = bx_collocation_slope(c, u, j, 0, i) - duration * bx_collocation_rate(c, i, left);
         double memory = 1 / bx_radau_error_constant + width * bx_larger(decay[i], 0);
         error = bx_larger(error, fabs(defect) / (memory * error_unit(c, i, u[left * c->n + i])));
     }
@@ -61,7 +61,7 @@ static double perron_root(const bx_collocation *c, int node, const double *weigh
         for (int e = 0; e < pattern->count; e++)
             if (!weights || pattern->row[e] != pattern->column[e] || pattern->slot[e] > 0)
                 image[pattern->row[e]] +=
-                    fabs(c->entries[e * c->nodes + node]) * v[pattern->column[e]];
+                    fabs(bx_collocation_entry(c, e, node)) * v[pattern->column[e]];
         before = last;
         last = largest;
         largest = 0;
@@ -104,7 +104,7 @@ static void survey_interval(bx_survey *survey, const bx_collocation *c, const do
     for (int e = 0; e < pattern->count; e++) {
         if (pattern->row[e] != pattern->column[e] || pattern->slot[e] > 0)
             continue;
-        decay[pattern->row[e]] = -c->entries[e * c->nodes + middle];
+        decay[pattern->row[e]] = -bx_collocation_entry(c, e, middle);
         survey->growth[j] = bx_larger(survey->growth[j], -width * decay[pattern->row[e]]);
     }
     survey->error[j] = interval_error(c, u, j, decay);
@@ -115,16 +115,15 @@ static void survey_interval(bx_survey *survey, const bx_collocation *c, const do
 /* Whether an absent variable can invade is the balance of its growth and its decay. */
 static void heed_invaders(bx_survey *survey, const bx_collocation *c) {
     for (int e = 0; e < c->pattern->count; e++) {
-        const double *rate = c->entries + e * c->nodes;
         bool grows = false;
         if (!c->dormant[c->pattern->row[e]] || c->pattern->row[e] != c->pattern->column[e])
             continue;
         for (int node = 0; node < c->nodes; node++)
-            grows |= rate[node] > 0;
+            grows |= bx_collocation_entry(c, e, node) > 0;
         for (int node = 0; grows && node < c->nodes; node++) {
             int j = node / BX_DEGREE;
             survey->growth[j] =
-                bx_larger(survey->growth[j], bx_orbit_width(c->mesh, j) * fabs(rate[node]));
+                bx_larger(survey->growth[j], bx_orbit_width(c->mesh, j) * fabs(bx_collocation_entry(c, e, node)));
         }
     }
 }

@@ -1,5 +1,7 @@
 #include "cycles/radau.h"
 
+#include "cycles/lanes.h"
+
 /* The zeros of P_6(2x - 1) - P_5(2x - 1), P being Legendre's polynomials. */
 const double bx_radau_nodes[BX_BASIS] = {0,
                                          0.0398098570514687423,
@@ -26,7 +28,7 @@ static const double LEADING[BX_BASIS] = {462,
                                          77};
 
 /* Each polynomial is the product of the factors before its node and of those after it. */
-void bx_radau_basis(double *values, double *slopes, double x) {
+BX_INLINE void find_basis(double *values, double *slopes, double x, int stride) {
     double before[BX_BASIS], before_slope[BX_BASIS], product = 1, slope = 0;
     BX_UNROLLED
     for (int l = 0; l < BX_BASIS; l++) {
@@ -39,10 +41,23 @@ void bx_radau_basis(double *values, double *slopes, double x) {
     slope = 0;
     BX_UNROLLED
     for (int l = BX_DEGREE; l >= 0; l--) {
-        values[l] = before[l] * product;
-        if (slopes)
-            slopes[l] = before_slope[l] * product + before[l] * slope;
+        values[l * stride] = before[l] * product;
+        slopes[l * stride] = before_slope[l] * product + before[l] * slope;
         slope = slope * (x - bx_radau_nodes[l]) + product;
         product *= x - bx_radau_nodes[l];
     }
+}
+
+void bx_radau_basis(double *values, double *slopes, double x) {
+    double unwanted[BX_BASIS];
+    find_basis(values, slopes ? slopes : unwanted, x, 1);
+}
+
+BX_FOR_EACH_PROCESSOR static void find_bases(double *restrict values, double *restrict slopes,
+                                             const double *restrict x) {
+    BX_EACH_LANE(l) find_basis(values + l, slopes + l, x[l], BX_LANES);
+}
+
+void bx_radau_bases(double *values, double *slopes, const double *x) {
+    find_bases(values, slopes, x);
 }

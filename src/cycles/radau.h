@@ -16,3 +16,5 @@ extern const double bx_radau_error_constant;
 
 /* The Lagrange polynomials of the nodes at x, and their derivatives unless `slopes` is NULL. */
 void bx_radau_basis(double *values, double *slopes, double x);
+/* Both, for a vector of BX_LANES places, as [node * BX_LANES + lane]. */
+void bx_radau_bases(double *values, double *slopes, const double *x);

@@ -2,11 +2,14 @@
 
 #include <float.h>
 
+#include "base/arithmetic.h"
 #include "cycles/face.h"
 #include "cycles/vectors.h"
 
 /* Beyond this, the dense maps between the ends of intervals cost more than marching. */
 enum { LARGEST_CONDENSED = 24 };
+/* The count of work takes the blocks of so many variables as dense. */
+enum { LARGEST_DENSE = 12 };
 
 /* Relative residuals of the iterative solves: Newton's method mends its own corrections, while the
  * tangent locates folds. */
@@ -28,39 +31,42 @@ void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_monodromy_clear(&solver->monodromy);
     bx_direct_clear(&solver->direct);
     bx_floquet_clear(&solver->floquet);
-    bx_scratch_clear(&solver->memory);
+    bx_room_clear(&solver->room);
     bx_scratch_clear(&solver->unmasked);
-    *solver = (bx_cycle_solver){.work = solver->work, .growth = solver->growth};
+    *solver = (bx_cycle_solver){.work = solver->work,
+                                .growth = solver->growth,
+                                .correction_residual = solver->correction_residual,
+                                .tangent_residual = solver->tangent_residual};
 }
 
 static bool is_condensed(const bx_collocation *c) {
     return c->lag_count == 0 && c->n <= LARGEST_CONDENSED;
 }
 
+/* The multiplications of a solve with one block, taken as dense or banded. */
+static double block_cost(const bx_collocation *c) {
+    double order = c->n * BX_DEGREE, band = 2.0 * BX_DEGREE * (c->pattern->count + c->n) / c->n;
+    return order * (c->n <= LARGEST_DENSE ? order / 4 : bx_smaller(order, band));
+}
+
+static double factor_cost(const bx_collocation *c) {
+    double order = c->n * BX_DEGREE, solve = block_cost(c);
+    return solve * (c->n <= LARGEST_DENSE ? order : solve / order / 2);
+}
+
 static void count_solves(bx_cycle_solver *solver, double count) {
     const bx_collocation *c = &solver->collocation;
     double reads = c->lag_count > 0 ? BX_BASIS * c->pattern->count : 0;
-    solver->work += count * (c->mesh->intervals * 2 * solver->blocks.solve_cost + c->nodes * reads);
-}
-
-/* Multiplies a vector's entries by their units. */
-static void apply_units(double *out, const double *v, const bx_collocation *c) {
-    int n = c->n, count = c->nodes * n;
-    for (int k = 0; k < count; k += n)
-        for (int i = 0; i < n; i++)
-            out[k + i] = v[k + i] * c->size[i];
-    out[count] = v[count];
-    out[count + 1] = v[count + 1] * c->parameter_size;
-    out[count + 2] = v[count + 2];
+    solver->work += count * (c->mesh->intervals * 2 * block_cost(c) + c->nodes * reads);
 }
 
 static bool reserve(bx_cycle_solver *solver) {
     const bx_collocation *c = &solver->collocation;
     solver->is_direct =
         c->lag_count > 0 && c->n <= LARGEST_CONDENSED && !(solver->growth <= MAX_GROWTH);
-    return bx_blocks_reserve(&solver->blocks, c) &&
+    return bx_blocks_prepare(&solver->blocks, c) &&
            (!solver->is_direct || bx_direct_prepare(&solver->direct, c)) &&
-           (is_condensed(c) ? bx_condensed_reserve(&solver->condensed, c)
+           (is_condensed(c) ? bx_condensed_prepare(&solver->condensed, c, &solver->blocks)
                             : bx_monodromy_prepare(&solver->monodromy, c, &solver->blocks));
 }
 
@@ -70,18 +76,18 @@ static bool factor(bx_cycle_solver *solver) {
         solver->out_of_memory = true;
         return false;
     }
-    solver->has_response = false;
-    solver->work += c->mesh->intervals * solver->blocks.factor_cost;
-    if (!bx_blocks_factor(&solver->blocks, c))
-        return false;
-    if (solver->is_direct) {
-        solver->work += DIRECT_COST * solver->direct.count;
-        return bx_sparse_factor(solver->direct.matrix, solver->direct.values);
+    solver->response_tolerance = INFINITY;
+    solver->work += c->mesh->intervals * factor_cost(c);
+    if (is_condensed(c)) {
+        count_solves(solver, c->n + 2);
+        return bx_condensed_factor(&solver->condensed, c, &solver->blocks);
     }
-    if (!is_condensed(c))
+    if (!bx_march_factor(&solver->monodromy.march, &solver->blocks))
+        return false;
+    if (!solver->is_direct)
         return true;
-    count_solves(solver, c->n + 2);
-    return bx_condensed_factor(&solver->condensed, c, &solver->blocks);
+    solver->work += DIRECT_COST * solver->direct.count;
+    return bx_sparse_factor(solver->direct.matrix, solver->direct.values);
 }
 
 bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
@@ -92,14 +98,14 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
     solver->masked = false;
     if (!bx_collocation_linearise(f, c, u))
         return false;
-    if (!BX_RESERVE(solver->memory.data, solver->memory.capacity, 2 * length) ||
+    const bx_part parts[] = {BX_PART(solver->border, length), BX_PART(solver->response, length),
+                             BX_PART(solver->side, (size_t)c->n * c->rows)};
+    if (!bx_room_divide(&solver->room, parts, BX_COUNT(parts)) ||
         !bx_face_mask(&solver->masked, c, &solver->unmasked)) {
         solver->out_of_memory = true;
         return false;
     }
-    solver->border = solver->memory.data;
-    solver->response = solver->border + length;
-    apply_units(solver->border, border, c);
+    BX_COPY(solver->border, border, length);
     return factor(solver);
 }
 
@@ -116,58 +122,86 @@ bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *
     return bx_collocation_residual(f, &solver->collocation, u);
 }
 
-static void solve_at_fixed_drift(bx_cycle_solver *solver, double *b, double tolerance) {
+/* Solves for `side` and q in place. `scratch` is as long as a vector. */
+static void solve_scaled(double *q, bx_cycle_solver *solver, double *scratch, double tolerance) {
     const bx_collocation *c = &solver->collocation;
     bx_monodromy *monodromy = &solver->monodromy;
     if (is_condensed(c)) {
-        bx_condensed_solve(b, &solver->condensed, c, &solver->blocks);
+        bx_condensed_solve(solver->side, q, &solver->condensed, c, &solver->blocks);
         count_solves(solver, 1);
-        return;
+    } else if (solver->is_direct) {
+        bx_lanes_unpack(scratch, solver->side, &c->by_group);
+        BX_COPY(scratch + c->nodes * c->n, q, 2);
+        bx_sparse_solve(solver->direct.matrix, scratch, false);
+        BX_COPY(q, scratch + c->nodes * c->n, 2);
+        bx_lanes_pack(solver->side, scratch, &c->by_group, true);
+    } else {
+        monodromy->march.count = 0;
+        bx_monodromy_solve(
+            solver->side, q, monodromy,
+            fmax(DBL_EPSILON, tolerance / fmax(1, solver->growth / HARMLESS_GROWTH)));
+        count_solves(solver, monodromy->march.count);
+        solver->work +=
+            3.0 * monodromy->march.count * monodromy->pair_count * monodromy->march.length;
     }
-    if (solver->is_direct) {
-        bx_sparse_solve(solver->direct.matrix, b, false);
-        return;
-    }
-    monodromy->marches = 0;
-    bx_monodromy_solve(b, monodromy,
-                       fmax(DBL_EPSILON, tolerance / fmax(1, solver->growth / HARMLESS_GROWTH)));
-    count_solves(solver, monodromy->marches);
-    solver->work += 3.0 * monodromy->marches * monodromy->pair_count * monodromy->length;
 }
 
+BX_FOR_EACH_PROCESSOR static void apply_units(bx_lanes *nodes, const bx_collocation *c) {
+    for (int g = 0; g < c->groups; g++) {
+        for (int i = 0; i < c->n; i++, nodes += BX_DEGREE) {
+            double unit = c->size[i];
+            BX_EACH_POINT(at) nodes[at] *= unit;
+        }
+    }
+}
+
+/* The right-hand side is `side` and the two values that x has after its nodes. */
+static void solve_at_fixed_drift(double *x, bx_cycle_solver *solver, double tolerance) {
+    const bx_collocation *c = &solver->collocation;
+    int count = c->nodes * c->n;
+    double q[] = {x[count], x[count + 1]};
+    solve_scaled(q, solver, x, tolerance);
+    apply_units(solver->side, c);
+    bx_lanes_unpack(x, solver->side, &c->by_group);
+    x[count] = q[0];
+    x[count + 1] = q[1] * c->parameter_size;
+    if (solver->masked)
+        bx_face_project(x, c);
+}
+
+/* To a drift of -1. */
 static void find_response(bx_cycle_solver *solver, double tolerance) {
     const bx_collocation *c = &solver->collocation;
     int count = c->nodes * c->n;
-    for (int k = 0; k < count; k++)
-        solver->response[k] = -c->columns[2][k];
+    BX_COPY(solver->side, c->columns[2], c->n * c->rows);
     solver->response[count] = 0;
-    solver->response[count + 1] = -c->tie[count + 2];
-    solve_at_fixed_drift(solver, solver->response, tolerance);
-    solver->response[count + 2] = 1;
-    solver->has_response = true;
+    solver->response[count + 1] = c->tie[count + 2];
+    solver->response[count + 2] = -1;
+    solve_at_fixed_drift(solver->response, solver, tolerance);
+    solver->response_along = bx_inner(solver->border, solver->response, count + 3);
+    solver->response_tolerance = is_condensed(c) || solver->is_direct ? 0 : tolerance;
 }
 
 void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
     const bx_collocation *c = &solver->collocation;
     int m = bx_orbit_length(c->mesh);
-    double last = b[m - 1], tolerance = last == 0 ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL;
-    if (!solver->has_response || (last != 0 && !is_condensed(c)))
+    double last = b[m - 1];
+    double tolerance = last == 0 ? bx_larger(CORRECTION_RESIDUAL, solver->correction_residual)
+                                 : bx_larger(TANGENT_RESIDUAL, solver->tangent_residual);
+    if (solver->response_tolerance > tolerance)
         find_response(solver, tolerance);
     b[m - 1] = 0;
-
-    if (bx_inner(b, b, m) != 0)
-        solve_at_fixed_drift(solver, b, tolerance);
-    double drift =
-        (last - bx_inner(solver->border, b, m)) / bx_inner(solver->border, solver->response, m);
-    bx_add_multiple(b, drift, solver->response, m);
-    if (solver->masked)
-        bx_face_project(b, c);
-    apply_units(b, b, c);
+    if (last == 0 || bx_inner(b, b, m) != 0) {
+        bx_lanes_pack(solver->side, b, &c->by_group, true);
+        solve_at_fixed_drift(b, solver, tolerance);
+        last -= bx_inner(solver->border, b, m);
+    }
+    bx_add_multiple(b, last / solver->response_along, solver->response, m);
 }
 
 void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *solver) {
     const bx_collocation *c = &solver->collocation;
-    solver->monodromy.marches = 0;
+    solver->monodromy.march.count = 0;
     solver->floquet.work = 0;
     bx_cycle_solver_unmask(solver);
     if (solver->out_of_memory) {
@@ -176,13 +210,12 @@ void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *s
     }
     if (is_condensed(c)
             ? !bx_floquet_of_maps(multipliers, &solver->floquet, c, &solver->condensed)
-            : !bx_floquet_of_monodromy(multipliers, &solver->floquet, &solver->monodromy)) {
+            : !bx_floquet_of_monodromy(multipliers, &solver->floquet, &solver->monodromy.march)) {
         solver->out_of_memory = true;
         *multipliers = (bx_multipliers){.error = INFINITY};
     }
     if (!is_condensed(c) && !solver->out_of_memory)
-        solver->growth = bx_monodromy_growth(&solver->monodromy, solver->response);
-    solver->has_response = false;
-    count_solves(solver, solver->monodromy.marches);
+        solver->growth = bx_march_growth(&solver->monodromy.march, solver->monodromy.work);
+    count_solves(solver, solver->monodromy.march.count);
     solver->work += solver->floquet.work;
 }

@@ -4,6 +4,7 @@
 
 #include "cycles/direct.h"
 #include "cycles/floquet.h"
+#include "cycles/monodromy.h"
 
 /* Starts as {0}. Set it up with bx_collocation_init on `collocation`. */
 typedef struct {
@@ -15,18 +16,23 @@ typedef struct {
     bool is_direct; /* the last factorisation was */
     double growth;  /* of a disturbance in one march, when the multipliers were last found */
     bx_floquet floquet;
+    /* The relative residuals of iterative solves, for the caller to set. 0 stands for the strictest
+     * that is ever needed. */
+    double correction_residual, tangent_residual;
     /* The factors end with the tie's row. The tracer's border is met by adding a multiple of the
-     * response to the drift. Both are scaled vectors in `memory`. */
+     * response to the drift. */
     double *border, *response;
-    bool has_response;
-    bx_scratch memory;
+    double response_along;     /* the border */
+    double response_tolerance; /* INFINITY while there is none */
+    bx_lanes *side;
+    bx_room room;
     bool masked; /* the factors are of the equations within a face */
     bx_scratch unmasked;
     bool out_of_memory;
     double work; /* an estimate of the multiplications so far, the same on every machine */
 } bx_cycle_solver;
 
-/* Keeps the count of work, and the growth. */
+/* Keeps the count of work, the growth and the residuals. */
 void bx_cycle_solver_clear(bx_cycle_solver *solver);
 
 /* As the functions of a bx_problem. */

@@ -3,32 +3,18 @@
 
 #include <math.h>
 
-/* Four partial sums, so that the additions overlap. */
+#include "base/long_vector.h"
+
 static inline double bx_inner(const double *a, const double *b, int count) {
-    double sums[4] = {0};
-    int i = 0;
-    for (; i + 4 <= count; i += 4)
-        for (int k = 0; k < 4; k++)
-            sums[k] += a[i + k] * b[i + k];
-    for (; i < count; i++)
-        sums[0] += a[i] * b[i];
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    return bx_long_dot(a, b, count);
 }
 
-static inline void bx_add_multiple(double *restrict sum, double factor, const double *restrict v,
-                                   int count) {
-    int i = 0;
-    for (; i + 2 <= count; i += 2) {
-        sum[i] += factor * v[i];
-        sum[i + 1] += factor * v[i + 1];
-    }
-    if (i < count)
-        sum[i] += factor * v[i];
+static inline void bx_add_multiple(double *sum, double factor, const double *v, int count) {
+    bx_long_combine(sum, 1, sum, factor, v, count);
 }
 
 static inline void bx_multiply(double *v, double factor, int count) {
-    for (int i = 0; i < count; i++)
-        v[i] *= factor;
+    bx_long_multiply(v, factor, count);
 }
 
 /* Returns the length that v had. */
@@ -42,11 +28,14 @@ static inline double bx_normalise(double *v, int count) {
 /* Finds I - tau w w^T, with w[0] = 1, that takes v to a multiple of the first axis. v[0] becomes
  * that multiple and the rest of v becomes w. Returns tau. */
 static inline double bx_reflector(double *v, int count) {
-    double rest = bx_inner(v + 1, v + 1, count - 1);
+    double rest = 0;
+    for (int i = 1; i < count; i++)
+        rest += v[i] * v[i];
     if (rest == 0)
         return 0;
     double image = -copysign(sqrt(v[0] * v[0] + rest), v[0]), head = v[0] - image;
-    bx_multiply(v + 1, 1 / head, count - 1);
+    for (int i = 1; i < count; i++)
+        v[i] *= 1 / head;
     v[0] = image;
     return -head / image;
 }
