@@ -21,18 +21,20 @@ static const double LEAST_SHARE = 0.01;
 
 /* Stability is looked up at so many values. A simulation stands for those this near to it. */
 enum { PLACES = 64, REACH = 8, MAX_SIMULATIONS = 8 };
+/* For each spare thread, so many are offered ahead of need. */
+enum { SIMULATIONS_AHEAD = 2 };
 /* A simulation starts this far, relatively, from an unstable equilibrium. */
 static const double NUDGE = 0.02;
 
 typedef struct {
-    bx_follower follower;
+    bx_crew crew;
     const bx_model *model;
-    bx_simulator *simulator;
-    double work, unstable_work; /* allowed in all; spent on branches born unstable */
-    double doubled_work;        /* left for doubled branches */
-    bool tried[PLACES];
+    double work, unstable_work;     /* allowed in all; spent on branches born unstable */
+    double doubled_work;            /* left for doubled branches */
+    bx_sighting *sightings[PLACES]; /* that are under way */
     int simulations;
     double *start;
+    bx_error *error;
 } job;
 
 bx_status bx_cycles_read_options(bx_cycles_request *request, const bx_options *options,
@@ -45,8 +47,8 @@ bx_status bx_cycles_read_options(bx_cycles_request *request, const bx_options *o
     return bx_options_integer(&request->doublings, options, "doublings", 0, MOST_DOUBLINGS, error);
 }
 
-static bool sow_hopf_points(bx_follower *follower) {
-    const bx_diagram *diagram = follower->diagram;
+static bool sow_hopf_points(bx_crew *crew) {
+    const bx_diagram *diagram = crew->diagram;
     for (int pass = 0; pass < 2; pass++) {
         for (int k = 0; k < diagram->point_count; k++) {
             const bx_point *point = &diagram->points[k];
@@ -58,23 +60,23 @@ static bool sow_hopf_points(bx_follower *follower) {
                             .unstable = point->unstable,
                             .multiplicity = point->multiplicity};
             if (point->type == BX_HB && point->omega > 0 && subcritical == pass &&
-                !bx_follower_add_seed(follower, seed, NULL))
+                !bx_crew_add_seed(crew, seed))
                 return false;
         }
     }
     return true;
 }
 
-static bool is_too_long(const bx_follower *follower, const bx_seed *seed) {
-    return seed->period * (seed->kind == BX_SEED_DOUBLING ? 2 : 1) >= follower->settings.max_period;
+static bool is_too_long(const bx_crew *crew, const bx_seed *seed) {
+    return seed->period * (seed->kind == BX_SEED_DOUBLING ? 2 : 1) >= crew->settings.max_period;
 }
 
-static bool is_too_deep(const bx_follower *follower, const bx_seed *seed) {
-    return seed->kind == BX_SEED_DOUBLING && seed->level > follower->settings.doublings;
+static bool is_too_deep(const bx_crew *crew, const bx_seed *seed) {
+    return seed->kind == BX_SEED_DOUBLING && seed->level > crew->settings.doublings;
 }
 
-static bool is_waiting(const bx_follower *follower, const bx_seed *seed) {
-    return !seed->done && !is_too_long(follower, seed) && !is_too_deep(follower, seed);
+static bool is_waiting(const bx_crew *crew, const bx_seed *seed) {
+    return !seed->done && !is_too_long(crew, seed) && !is_too_deep(crew, seed);
 }
 
 /* 0 for those that users will see. */
@@ -82,40 +84,71 @@ static int obscurity(const bx_seed *seed) {
     return seed->unstable > 0 ? seed->unstable : seed->unstable < 0 || seed->faint;
 }
 
-/* The most stable seed that waits, and of those the oldest; -1 if there is none. */
-static int next_seed(int *waiting, const bx_follower *follower) {
+/* The most stable seeds come first, and of those the oldest. */
+static bool comes_before(const bx_crew *crew, int a, int b) {
+    int difference = obscurity(&crew->seeds[a]) - obscurity(&crew->seeds[b]);
+    return difference < 0 || (difference == 0 && a < b);
+}
+
+/* The first that waits behind the seed `after`, or of all if that is -1; -1 if there is none. */
+static int next_seed(int *waiting, const bx_crew *crew, int after) {
     int best = -1;
     *waiting = 0;
-    for (int k = 0; k < follower->seed_count; k++) {
-        if (!is_waiting(follower, &follower->seeds[k]))
+    for (int k = 0; k < crew->seed_count; k++) {
+        if (!is_waiting(crew, &crew->seeds[k]))
             continue;
         ++*waiting;
-        if (best < 0 || obscurity(&follower->seeds[k]) < obscurity(&follower->seeds[best]))
+        if ((after < 0 || comes_before(crew, after, k)) &&
+            (best < 0 || comes_before(crew, k, best)))
             best = k;
     }
     return best;
 }
 
+static double work_left(const job *j, const bx_seed *seed) {
+    double left = j->work - j->crew.work;
+    return obscurity(seed) == 0 ? left : fmin(left, UNSTABLE_PART * j->work - j->unstable_work);
+}
+
+static double share_of(const job *j, const bx_seed *seed, int waiting) {
+    double part = obscurity(seed) == 0 ? STABLE_SHARE : fmin(1, SHARES / waiting);
+    return fmax(part * work_left(j, seed), LEAST_SHARE * j->work);
+}
+
+static bool is_affordable(const job *j, const bx_seed *seed) {
+    return work_left(j, seed) >= LEAST_SHARE * j->work;
+}
+
+/* Tells the crew of the seeds that wait behind one, in the order in which they would come. */
+static void look_ahead(job *j, int seed) {
+    bx_crew *crew = &j->crew;
+    for (int k = 0; k < crew->seed_count; k++)
+        if (!is_waiting(crew, &crew->seeds[k]) || !is_affordable(j, &crew->seeds[k]))
+            bx_crew_forget(crew, k);
+    int waiting = 0;
+    while ((seed = next_seed(&waiting, crew, seed)) >= 0 && is_affordable(j, &crew->seeds[seed]) &&
+           bx_crew_expect(crew, seed, share_of(j, &crew->seeds[seed], 1)))
+        continue;
+}
+
 /* Follows the seeds that are born stable, or all of them, while there is work left to spend. */
 static bx_status follow_seeds(job *j, bool stable_only) {
-    bx_follower *follower = &j->follower;
-    const double *spent = &follower->walker.solver.work;
-    for (int seed = 0, waiting = 0; (seed = next_seed(&waiting, follower)) >= 0;) {
-        bool stable = obscurity(&follower->seeds[seed]) == 0;
-        double left = j->work - *spent, before = *spent;
-        if (!stable)
-            left = fmin(left, UNSTABLE_PART * j->work - j->unstable_work);
-        if (left < LEAST_SHARE * j->work || (stable_only && !stable))
+    bx_crew *crew = &j->crew;
+    for (int seed = 0, waiting = 0; (seed = next_seed(&waiting, crew, -1)) >= 0;) {
+        bool stable = obscurity(&crew->seeds[seed]) == 0;
+        if (!is_affordable(j, &crew->seeds[seed]) || (stable_only && !stable))
             break;
-        double share = left * (stable ? STABLE_SHARE : fmin(1, SHARES / waiting));
-        double done = fmax(*spent / j->work, 1 - (double)waiting / follower->seed_count);
-        follower->fraction = fmax(follower->fraction, done);
-        BX_TRY(bx_follower_run(follower, seed, fmax(share, LEAST_SHARE * j->work)));
-        j->unstable_work += stable ? 0 : *spent - before;
-        j->doubled_work -= follower->seeds[seed].level > 0 ? *spent - before : 0;
+        double before = crew->work;
+        double done = fmax(before / j->work, 1 - (double)waiting / crew->seed_count);
+        crew->fraction = fmax(crew->fraction, done);
+        look_ahead(j, seed);
+        BX_TRY(bx_crew_follow(crew, seed, share_of(j, &crew->seeds[seed], waiting), j->error));
+        j->unstable_work += stable ? 0 : crew->work - before;
+        j->doubled_work -= crew->seeds[seed].level > 0 ? crew->work - before : 0;
         if (j->doubled_work < 0)
-            follower->settings.doublings = 1;
+            crew->settings.doublings = 1;
     }
+    look_ahead(j, -1);
     return BX_OK;
 }
 
@@ -148,13 +181,11 @@ static bool has_attractor(const bx_diagram *diagram, double value) {
     return false;
 }
 
-/* The middle of the longest stretch with no known attractor and no simulation yet; or -1. */
-static int next_gap(job *j) {
+/* The middle of the longest stretch of places that are not closed, or -1. Closes those near it. */
+static int next_gap(bool *closed) {
     int best = 0, best_end = 0;
     for (int place = 0, length = 0; place < PLACES; place++) {
-        const bx_diagram *diagram = j->follower.diagram;
-        bool open = !j->tried[place] && !has_attractor(diagram, place_value(diagram, place));
-        length = open ? length + 1 : 0;
+        length = closed[place] ? 0 : length + 1;
         if (length > best) {
             best = length;
             best_end = place;
@@ -162,7 +193,7 @@ static int next_gap(job *j) {
     }
     int middle = best_end - best / 2;
     for (int place = best_end - best + 1; place <= best_end; place++)
-        j->tried[place] |= middle - REACH <= place && place <= middle + REACH;
+        closed[place] |= middle - REACH <= place && place <= middle + REACH;
     return best > 0 ? middle : -1;
 }
 
@@ -187,63 +218,117 @@ static bool start_beside_equilibrium(double *start, const bx_diagram *diagram, d
 
 /* From `initial`; or from the model's own start and, if that leads nowhere, beside an equilibrium.
  */
-static bx_status simulate_at(job *j, double value, const double *initial, bx_error *error) {
-    bx_follower *follower = &j->follower;
-    if (!j->simulator)
-        BX_TRY(bx_simulator_new(&j->simulator, j->model, error));
-    bx_progress_report(follower->walker.progress, "cycles from simulation", NAN);
-    value = bx_follower_beside(follower, value);
-    bool oscillates = false;
-    BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, initial));
-    if (!oscillates && !initial && start_beside_equilibrium(j->start, follower->diagram, value))
-        BX_TRY(bx_sow_by_simulation(&oscillates, follower, j->simulator, value, j->start));
-    return follow_seeds(j, true);
+static bx_sighting *plan_simulation(job *j, double value, const double *initial) {
+    value = bx_follower_beside(j->crew.diagram, value);
+    bool has_second = !initial && start_beside_equilibrium(j->start, j->crew.diagram, value);
+    return bx_sighting_new(&j->crew, j->model, value, initial, has_second ? j->start : NULL);
+}
+
+/* Frees the sighting. */
+static bx_status follow_sighting(job *j, bx_sighting *sighting) {
+    if (!sighting)
+        return BX_NO_MEMORY;
+    bx_progress_report(j->crew.progress, "cycles from simulation", NAN);
+    /* While another thread is at it, this one simulates at later places. */
+    const bx_errand *due = bx_sighting_errand(sighting);
+    for (int place = 0; place < PLACES && due->claimed && !due->finished; place++)
+        if (j->sightings[place] && bx_errand_claim(bx_sighting_errand(j->sightings[place])))
+            bx_errand_run(bx_sighting_errand(j->sightings[place]));
+    bx_status status = bx_sighting_sow(&j->crew, sighting, j->error);
+    bx_sighting_free(sighting);
+    return status == BX_OK ? follow_seeds(j, true) : status;
+}
+
+/* Offers the simulations at the next few gaps, as they will be if no attractor is found. */
+static void expect_gaps(job *j, bool *closed) {
+    bool expected[PLACES] = {0};
+    int room = SIMULATIONS_AHEAD * (bx_workers_count(j->crew.progress) - 1);
+    for (int k = j->simulations, place = 0; k < MAX_SIMULATIONS && (place = next_gap(closed)) >= 0;
+         k++) {
+        expected[place] = true;
+        if (room-- <= 0 || j->sightings[place])
+            continue;
+        j->sightings[place] = plan_simulation(j, place_value(j->crew.diagram, place), NULL);
+        if (j->sightings[place])
+            bx_errand_offer(bx_sighting_errand(j->sightings[place]));
+    }
+    for (int place = 0; place < PLACES; place++) {
+        if (!expected[place]) {
+            bx_sighting_free(j->sightings[place]);
+            j->sightings[place] = NULL;
+        }
+    }
+}
+
+/* Simulates in the middle of the longest stretches with no known attractor. */
+static bx_status fill_gaps(job *j) {
+    const bx_diagram *diagram = j->crew.diagram;
+    bool tried[PLACES] = {0};
+    while (j->simulations++ < MAX_SIMULATIONS && j->crew.work < (1 - LEAST_SHARE) * j->work) {
+        bool closed[PLACES], before[PLACES];
+        for (int place = 0; place < PLACES; place++)
+            before[place] = closed[place] =
+                tried[place] || has_attractor(diagram, place_value(diagram, place));
+        int gap = next_gap(closed);
+        if (gap < 0)
+            break;
+        for (int place = 0; place < PLACES; place++)
+            tried[place] |= closed[place] && !before[place];
+        bx_sighting *sighting = j->sightings[gap];
+        j->sightings[gap] = NULL;
+        expect_gaps(j, closed);
+        BX_TRY(follow_sighting(j, sighting ? sighting
+                                           : plan_simulation(j, place_value(diagram, gap), NULL)));
+    }
+    return BX_OK;
 }
 
 /* One warning for all the seeds that `chosen` picks. Returns whether there were any. */
-static bool name_seeds(const bx_follower *follower,
-                       bool (*chosen)(const bx_follower *, const bx_seed *), const char *reason) {
+static bool name_seeds(const bx_crew *crew, bool (*chosen)(const bx_crew *, const bx_seed *),
+                       const char *reason) {
     static const char *const labels[] = {[BX_SEED_HOPF] = "HB",
                                          [BX_SEED_DOUBLING] = "PD",
                                          [BX_SEED_BRANCHING] = "BPC",
                                          [BX_SEED_ORBIT] = "a cycle"};
     bx_text list = {0};
     int count = 0;
-    for (int k = 0; k < follower->seed_count; k++) {
-        const bx_seed *seed = &follower->seeds[k];
-        if (!seed->done && chosen(follower, seed))
+    for (int k = 0; k < crew->seed_count; k++) {
+        const bx_seed *seed = &crew->seeds[k];
+        if (!seed->done && chosen(crew, seed))
             bx_text_add(&list, "%s%s at %.6g", count++ ? ", " : "", labels[seed->kind],
                         seed->parameter);
     }
     if (count > 0)
-        bx_messages_add(&follower->diagram->warnings, "cycles are not followed from %s: %s",
+        bx_messages_add(&crew->diagram->warnings, "cycles are not followed from %s: %s",
                         bx_text_get(&list), reason);
     bx_text_clear(&list);
     return count > 0;
 }
 
-static bx_status find_cycles(job *j, const bx_cycles_request *request, bx_error *error) {
-    bx_follower *follower = &j->follower;
-    bx_diagram *diagram = follower->diagram;
+static bx_status find_cycles(job *j, const bx_cycles_request *request) {
+    bx_crew *crew = &j->crew;
+    bx_diagram *diagram = crew->diagram;
     j->start = BX_NEW(&diagram->arena, double, diagram->model->n);
-    if (!j->start || !sow_hopf_points(follower))
+    if (!j->start || !sow_hopf_points(crew))
         return BX_NO_MEMORY;
     BX_TRY(follow_seeds(j, true));
     double own =
         fmin(diagram->high[0], fmax(diagram->low[0], j->model->values[diagram->varied[0]]));
     for (int k = 0; k < request->start_count; k++)
-        BX_TRY(simulate_at(j, own, request->starts + (size_t)k * diagram->model->n, error));
-    for (int place = 0; j->simulations++ < MAX_SIMULATIONS && (place = next_gap(j)) >= 0;)
-        if (follower->walker.solver.work < (1 - LEAST_SHARE) * j->work)
-            BX_TRY(simulate_at(j, place_value(diagram, place), NULL, error));
+        BX_TRY(follow_sighting(
+            j, plan_simulation(j, own, request->starts + (size_t)k * diagram->model->n)));
+    bx_status status = fill_gaps(j);
+    for (int place = 0; place < PLACES; place++)
+        bx_sighting_free(j->sightings[place]);
+    BX_TRY(status);
     BX_TRY(follow_seeds(j, false));
-    name_seeds(follower, is_too_deep, "a larger --doublings would reach them");
-    for (int k = 0; k < follower->seed_count; k++)
-        follower->seeds[k].done |=
-            follower->seeds[k].kind == BX_SEED_ORBIT && is_too_long(follower, &follower->seeds[k]);
-    name_seeds(follower, is_too_long, "their period is beyond --max-period");
-    diagram->incomplete |= name_seeds(follower, is_waiting,
-                                      "it would take too long; a narrower range would reach them");
+    name_seeds(crew, is_too_deep, "a larger --doublings would reach them");
+    for (int k = 0; k < crew->seed_count; k++)
+        crew->seeds[k].done |=
+            crew->seeds[k].kind == BX_SEED_ORBIT && is_too_long(crew, &crew->seeds[k]);
+    name_seeds(crew, is_too_long, "their period is beyond --max-period");
+    diagram->incomplete |=
+        name_seeds(crew, is_waiting, "it would take too long; a narrower range would reach them");
     return BX_OK;
 }
 
@@ -255,16 +340,15 @@ bx_status bx_diagram_add_cycles(bx_diagram *diagram, const bx_model *model,
         moving += !diagram->model->variables[i].algebraic;
     if (moving < (model->lag_count > 0 ? 1 : 2))
         return BX_OK;
-    job j = {.model = model, .work = WORK * fmax(1, model->n / LARGE_SYSTEM)};
-    j.doubled_work = request->doublings < 0 ? DOUBLED_PART * j.work : INFINITY;
     bx_cycle_settings settings = {request->at, request->at_count, request->max_period,
                                   request->doublings < 0 ? DOUBLINGS : request->doublings};
-    bx_status status =
-        bx_follower_init(&j.follower, diagram, diagram->model, settings, progress, error);
-    if (status == BX_OK)
-        status = find_cycles(&j, request, error);
-    bx_simulator_free(j.simulator);
-    bx_follower_clear(&j.follower);
+    job j = {.crew = {.diagram = diagram, .settings = settings, .progress = progress},
+             .model = model,
+             .work = WORK * fmax(1, model->n / LARGE_SYSTEM),
+             .error = error};
+    j.doubled_work = request->doublings < 0 ? DOUBLED_PART * j.work : INFINITY;
+    bx_status status = find_cycles(&j, request);
+    bx_crew_clear(&j.crew);
     if (status == BX_CANCELLED)
         return bx_fail(error, status, "cancelled");
     return status == BX_NO_MEMORY ? bx_no_memory(error) : status;

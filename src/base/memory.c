@@ -45,6 +45,15 @@ void bx_arena_clear(bx_arena *arena) {
     }
 }
 
+void bx_arena_absorb(bx_arena *into, bx_arena *from) {
+    struct bx_block **end = &into->blocks;
+    while (*end)
+        end = &(*end)->next;
+    *end = from->blocks;
+    into->failed |= from->failed;
+    *from = (bx_arena){0};
+}
+
 bool bx_reserve(void *array_address, int *capacity, int needed, size_t size) {
     if (needed <= *capacity)
         return needed >= 0;

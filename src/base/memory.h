@@ -16,6 +16,7 @@ void *bx_arena_alloc(bx_arena *arena, size_t count, size_t size);
 void *bx_arena_copy(bx_arena *arena, const void *from, size_t count, size_t size);
 char *bx_arena_string(bx_arena *arena, const char *text);
 void bx_arena_clear(bx_arena *arena);
+void bx_arena_absorb(bx_arena *into, bx_arena *from); /* which is left empty */
 
 #define BX_NEW(arena, type, count) ((type *)bx_arena_alloc(arena, (size_t)(count), sizeof(type)))
 #define BX_DUP(arena, type, from, count)                                                           \

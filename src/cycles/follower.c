@@ -63,8 +63,8 @@ bool bx_follower_wants_between(const bx_follower *follower, double a, double b) 
     return false;
 }
 
-double bx_follower_beside(const bx_follower *follower, double parameter) {
-    double low = follower->walker.low, high = follower->walker.high;
+double bx_follower_beside(const bx_diagram *diagram, double parameter) {
+    double low = diagram->low[0], high = diagram->high[0];
     return parameter + copysign(BESIDE * (high - low), (low + high) / 2 - parameter);
 }
 
@@ -164,7 +164,7 @@ static const char *follow(bx_follower *follower, int first_row) {
     bx_follower_audit(follower);
     note_stability(follower, first_row);
     while (!follower->end && walker->status == BX_OK) {
-        bx_progress_report(walker->progress, "cycles", follower->fraction);
+        bx_progress_report(walker->progress, "cycles", NAN);
         if (is_out_of_work(follower, work_before)) {
             bx_follower_stop_short(follower, "work limit",
                                    "it would take too long; a narrower range would reach them");
@@ -304,6 +304,11 @@ static bool trace_branch(bx_follower *follower) {
     return ends[1] && strcmp(ends[1], "closed loop") == 0;
 }
 
+void bx_follower_limit_work(bx_follower *follower, double work) {
+    follower->work_limit = fmin(follower->work_limit, work);
+    follower->walker.work_limit = work + fmax(work / 4, STEP_WORK);
+}
+
 bx_status bx_follower_run(bx_follower *follower, int seed, double work) {
     static const char *const places[] = {[BX_SEED_HOPF] = "Hopf point",
                                          [BX_SEED_DOUBLING] = "period doubling",
@@ -312,11 +317,11 @@ bx_status bx_follower_run(bx_follower *follower, int seed, double work) {
     follower->origin = seed;
     walker->solver.growth = follower->seeds[seed].growth;
     follower->seeds[seed].done = true;
-    follower->work_limit = walker->solver.work + work;
-    walker->work_limit = follower->work_limit + fmax(work / 4, STEP_WORK);
+    follower->work_limit = INFINITY;
+    bx_follower_limit_work(follower, work);
     int started = 0, failed = 0;
     for (int way = 0; walker->status == BX_OK; way++) {
-        bx_record_clear(&follower->record);
+        bx_record_drop_all(&follower->record);
         bx_start start = bx_follower_start(follower, way);
         started += start == BX_STARTED;
         failed += start == BX_NOT_FOUND;

@@ -52,7 +52,6 @@ typedef struct {
     bx_cycle_settings settings;
     bx_walker walker;
     bx_steady steady;
-    double fraction; /* of the whole job that is done, for the report of progress */
     bx_seed *seeds;
     int seed_count, seed_capacity;
     bx_orbit guess, found, stations[4];
@@ -79,9 +78,14 @@ void bx_follower_clear(bx_follower *follower);
 /* Copies the seed, and `orbit` unless that is NULL. False when out of memory. */
 bool bx_follower_add_seed(bx_follower *follower, bx_seed seed, const bx_orbit *orbit);
 
-/* Follows the branches of one seed, spending at most about `work`. A branch that fails is kept as
- * far as it got, with a warning. The status is BX_OK, BX_NO_MEMORY or BX_CANCELLED. */
+/* Follows the branches of one seed, until the follower has spent about `work`. A branch that fails
+ * is kept as far as it got, with a warning. The status is BX_OK, BX_NO_MEMORY or BX_CANCELLED.
+ *
+ * It only adds to the diagram and to the seeds, and marks seeds as done. What it reads of the
+ * cycles that were there before, crew.c must know: see is_up_to_date there. */
 bx_status bx_follower_run(bx_follower *follower, int seed, double work);
+/* Lowers that limit. The run's report of progress may call it. */
+void bx_follower_limit_work(bx_follower *follower, double work);
 
 /* Between the parts. */
 
@@ -98,7 +102,7 @@ bool bx_follower_wants_between(const bx_follower *follower, double a, double b);
 
 /* A value just beside the given one and inside the range. A branch that starts there meets the
  * round values at which users ask for points as it meets any other. */
-double bx_follower_beside(const bx_follower *follower, double parameter);
+double bx_follower_beside(const bx_diagram *diagram, double parameter);
 
 /* Whether the row is the cycle with this parameter, period, mean and maxima. */
 bool bx_follower_same_cycle(const bx_follower *follower, const bx_cycle_row *row, double parameter,

@@ -66,7 +66,7 @@ static void sow(bx_follower *follower, bx_seed_kind kind, const bx_orbit *orbit,
         .growth = follower->walker.solver.growth,
         .level = follower->seeds[follower->origin].level + levels};
     if (kind == BX_SEED_ORBIT)
-        seed.parameter = bx_follower_beside(follower, seed.parameter);
+        seed.parameter = bx_follower_beside(follower->diagram, seed.parameter);
     if (seed.mean && seed.max)
         bx_follower_add_seed(follower, seed, orbit);
     else

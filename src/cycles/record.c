@@ -15,9 +15,14 @@ void bx_record_drop_last(bx_record *record) {
     bx_orbit_clear(&record->rows[--record->count].orbit);
 }
 
-void bx_record_clear(bx_record *record) {
+void bx_record_drop_all(bx_record *record) {
     while (record->count > 0)
         bx_record_drop_last(record);
+}
+
+void bx_record_clear(bx_record *record) {
+    bx_record_drop_all(record);
+    free(record->seen);
     free(record->rows);
     free(record->turns);
     bx_scratch_clear(&record->nodes);
@@ -114,6 +119,7 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
                         .multiplier_count = known ? multipliers->count + 1 : 0};
     row.multipliers = BX_NEW(&record->arena, double complex, row.multiplier_count);
     if (record->arena.failed || !BX_RESERVE(record->rows, record->capacity, record->count + 1) ||
+        !BX_RESERVE(record->seen, record->seen_capacity, record->seen_count + 1) ||
         !make_columns(record, n, bx_orbit_nodes(orbit)) ||
         !bx_orbit_copy(&row.orbit, orbit, orbit->u, NULL)) {
         bx_orbit_clear(&row.orbit);
@@ -130,6 +136,8 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
         bx_multipliers_list(row.multipliers, multipliers);
     }
     record->progress = walker->progress;
+    record->seen[record->seen_count] = row;
+    record->seen[record->seen_count++].orbit = (bx_orbit){0};
     record->rows[record->count] = row;
     return &record->rows[record->count++];
 }

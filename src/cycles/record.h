@@ -19,6 +19,8 @@ typedef struct {
 typedef struct {
     bx_cycle_row *rows;
     int count, capacity;
+    bx_cycle_row *seen; /* every row that it ever had, without the orbit */
+    int seen_count, seen_capacity;
     const bx_progress *progress;
     bx_scratch nodes;
     double **columns; /* into `nodes` */
@@ -26,6 +28,7 @@ typedef struct {
     bx_arena arena;
 } bx_record;
 void bx_record_clear(bx_record *record);
+void bx_record_drop_all(bx_record *record); /* for the next branch */
 
 /* Measures a cycle of the walker's. Multipliers that are NULL or unreliable leave its stability
  * unknown. Returns NULL when out of memory; the row lasts until the next is added. */
