@@ -252,11 +252,11 @@ bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const
         system->point[j] = j < n && system->held[j] ? 0 : u[j];
     if (!bx_steady_evaluate(steady, system->point))
         return false;
-    double imperfection = system->condition == BX_CROSSING_BRANCHES ? u[y] : 0;
+    bool unfolded = system->condition == BX_CROSSING_BRANCHES;
     for (int i = 0; i < n; i++) {
         if (system->held[i] && steady->f[i] != 0)
             return false;
-        f[i] = system->held[i] ? u[i] : steady->f[i] + imperfection * system->border.b[i];
+        f[i] = system->held[i] ? u[i] : steady->f[i] + (unfolded ? u[y] * system->border.b[i] : 0);
     }
     if (system->condition == BX_ANY_EQUILIBRIUM)
         return true;

@@ -59,7 +59,7 @@ static double phase_verdict(bx_atlas *atlas, const bx_place *from, const bx_plac
 static double swing_verdict(bx_atlas *atlas, double length) {
     const bx_border *border = &atlas->system.border;
     if (length < SHORT_STEP || !bx_defining_has_root(&atlas->system) ||
-        bx_curve_is_multiple(bx_atlas_curve(atlas)))
+        bx_curve_is_multiple(atlas->curve))
         return 0;
     /* The thresholds of weakly coupled groups all but cross, and a step can leap to the other. */
     if (atlas->system.leaves_face && bx_defining_sign(&atlas->system) * atlas->system_sign < 0)
@@ -80,10 +80,13 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
 static const bx_problem PROBLEM = {
     .linearise = linearise, .solve = solve, .scale = scale_of, .judge = judge};
 
-bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress *progress,
+bx_status bx_atlas_init(bx_atlas *atlas, bx_ledger *ledger, const bx_progress *progress,
                         bx_error *error) {
+    const bx_diagram *diagram = ledger->diagram;
     int n = diagram->model->n, m = n + 3;
-    *atlas = (bx_atlas){.diagram = diagram, .progress = progress, .error = error, .n = n, .m = m};
+    *atlas = (bx_atlas){
+        .ledger = ledger, .diagram = diagram, .progress = progress, .error = error, .n = n, .m = m};
+    bx_atlas_report_to(atlas, &ledger->notes);
     bx_tracer_init(&atlas->tracer, &PROBLEM, atlas, SETTINGS);
     BX_TRY(bx_steady_init(&atlas->steady, diagram->model, diagram->varied, 2, error));
     BX_TRY(bx_defining_init(&atlas->system, &atlas->steady, error));
@@ -105,12 +108,6 @@ bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress 
 }
 
 void bx_atlas_clear(bx_atlas *atlas) {
-    for (int k = 0; k < atlas->curve_count; k++)
-        free(atlas->curves[k].knots);
-    free(atlas->curves);
-    free(atlas->sites);
-    free(atlas->seeds);
-    free(atlas->witnesses);
     for (int k = 0; k < BX_FORM_COUNT; k++)
         bx_form_free(atlas->forms[k]);
     bx_features_clear(&atlas->features);
@@ -123,6 +120,11 @@ void bx_atlas_clear(bx_atlas *atlas) {
     bx_defining_clear(&atlas->system);
     bx_steady_clear(&atlas->steady);
     bx_arena_clear(&atlas->arena);
+}
+
+void bx_atlas_report_to(bx_atlas *atlas, bx_notes *notes) {
+    atlas->notes = notes;
+    atlas->doubts = &notes->doubts;
 }
 
 bool bx_atlas_check(bx_atlas *atlas, bx_status status) {
@@ -151,11 +153,11 @@ bool bx_atlas_roots(bx_spectrum *spectrum, bx_atlas *atlas, const bx_linear_slop
 }
 
 void bx_atlas_doubt(bx_atlas *atlas, const double *u, const char *words) {
-    bx_diagram *diagram = atlas->diagram;
+    const bx_diagram *diagram = atlas->diagram;
     const bx_parameter *parameters = diagram->model->parameters;
-    bx_diagram_doubt(diagram, "%s near %s = %s, %s = %s", words,
-                     parameters[diagram->varied[0]].name, bx_rounded(u[atlas->n], 6).text,
-                     parameters[diagram->varied[1]].name, bx_rounded(u[atlas->n + 1], 6).text);
+    bx_messages_add(atlas->doubts, "%s near %s = %s, %s = %s", words,
+                    parameters[diagram->varied[0]].name, bx_rounded(u[atlas->n], 6).text,
+                    parameters[diagram->varied[1]].name, bx_rounded(u[atlas->n + 1], 6).text);
 }
 
 void bx_atlas_set_floors(bx_atlas *atlas, const double *u) {
@@ -248,12 +250,13 @@ bool bx_atlas_is_degenerate(bx_atlas *atlas, const double *u) {
 }
 
 void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed) {
+    bx_notes *notes = atlas->notes;
     seed.u = BX_DUP(&atlas->arena, double, seed.u, atlas->m);
     if (seed.direction)
         seed.direction = BX_DUP(&atlas->arena, double, seed.direction, atlas->m);
     if (bx_atlas_check_memory(
-            atlas, BX_RESERVE(atlas->seeds, atlas->seed_capacity, atlas->seed_count + 1)))
-        atlas->seeds[atlas->seed_count++] = seed;
+            atlas, BX_RESERVE(notes->seeds, notes->seed_capacity, notes->seed_count + 1)))
+        notes->seeds[notes->seed_count++] = seed;
 }
 
 bx_form *bx_atlas_form(bx_atlas *atlas, bx_form_kind kind) {

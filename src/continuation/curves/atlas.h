@@ -1,51 +1,16 @@
-/* What the parts of a two-parameter run share. Points u are laid out as in critical_system.h:
- * the n variables, the two parameters and y, which on a Hopf curve is the frequency. */
+/* The tools with which one thread works on a two-parameter run. */
 #pragma once
 
 #include "continuation/critical_form.h"
-#include "continuation/critical_system.h"
 #include "continuation/curves/axis.h"
+#include "continuation/curves/ledger.h"
 #include "continuation/features.h"
 #include "continuation/hermite.h"
 #include "continuation/search.h"
 #include "continuation/tracer.h"
 #include "ddeeig/roots.h"
 
-/* A place from which to follow a curve. With an offset, the curve is met that far, scaled, from u
- * along `direction`, or along the curve's own tangent if that is NULL. */
-typedef struct {
-    bx_condition condition;
-    const double *u, *direction;
-    double offset;
-    int site; /* where it comes from, or -1 for a line of the survey */
-    bool done, failed;
-} bx_seed;
-
-/* A point of codimension two. Site k is point k of the diagram. */
-typedef struct {
-    double *u;
-    int folds, crossings, hopfs; /* the curves of each kind that have reached it */
-    bool encircled;              /* lines have been surveyed round it */
-    bool tentative;              /* see bx_visit */
-    bool rough;                  /* only interpolated so far */
-} bx_site;
-
-typedef struct {
-    double *u, *tangent;
-    int unstable;
-    double l1;
-    bool special; /* a point, or another change of stability */
-} bx_knot;
-
-/* Curve k is branch k of the diagram. */
-typedef struct {
-    bx_branch_kind kind;
-    bx_knot *knots;
-    int count, capacity;
-    const char *ends[2];
-    int multiple;                  /* the knots at which the critical root is multiple */
-    bool transcritical, pitchfork; /* what a curve of branch points has been seen to be */
-} bx_curve;
+typedef struct bx_line bx_line;
 
 typedef enum {
     BX_FORM_CUSP,
@@ -57,7 +22,11 @@ typedef enum {
 } bx_form_kind;
 
 typedef struct {
-    bx_diagram *diagram;
+    bx_ledger *ledger;
+    const bx_diagram *diagram; /* the ledger's */
+    bx_notes *notes;           /* where its finds go */
+    bx_messages *doubts;
+    int seat;
     const bx_progress *progress;
     bx_error *error;
     bx_status status; /* the first failure; all work stops at it */
@@ -69,8 +38,10 @@ typedef struct {
     bx_charmat *charmat;
     bx_form *forms[BX_FORM_COUNT];
     bx_mode modes[2];
+    bx_line *lines[2];
 
     /* The curve being followed. */
+    bx_curve *curve;
     bx_defining system;
     bx_tracer tracer;
     bx_features features;
@@ -78,20 +49,15 @@ typedef struct {
     double *floor;                   /* the least scale of each unknown */
     double *scale, *guess, *direction, *residual;
 
-    bx_seed *seeds;
-    bx_site *sites;
-    bx_curve *curves;
-    int seed_count, seed_capacity, site_count, site_capacity, curve_count, curve_capacity;
-    /* Stable equilibria that the survey met, m values each. The last numbers their stretch. */
-    double *witnesses;
-    int witness_count, witness_capacity;
     bx_arena arena;
 } bx_atlas;
 
 /* After any status, clear it. */
-bx_status bx_atlas_init(bx_atlas *atlas, bx_diagram *diagram, const bx_progress *progress,
+bx_status bx_atlas_init(bx_atlas *atlas, bx_ledger *ledger, const bx_progress *progress,
                         bx_error *error);
 void bx_atlas_clear(bx_atlas *atlas);
+
+void bx_atlas_report_to(bx_atlas *atlas, bx_notes *notes);
 
 /* Keeps the first failure, and says whether there has been none. */
 bool bx_atlas_check(bx_atlas *atlas, bx_status status);
@@ -125,15 +91,6 @@ bool bx_atlas_is_degenerate(bx_atlas *atlas, const double *u);
 
 /* Copies the seed's arrays. */
 void bx_atlas_add_seed(bx_atlas *atlas, bx_seed seed);
-
-static inline bx_curve *bx_atlas_curve(bx_atlas *atlas) {
-    return &atlas->curves[atlas->curve_count - 1];
-}
-
-/* Whether its critical root is multiple all along, and not just where it crosses another curve. */
-static inline bool bx_curve_is_multiple(const bx_curve *curve) {
-    return curve->multiple > curve->count / 2;
-}
 
 /* Made when first wanted. NULL after a failure. */
 bx_form *bx_atlas_form(bx_atlas *atlas, bx_form_kind kind);

@@ -167,8 +167,7 @@ void bx_curves_coefficients(bx_point *point, bx_atlas *atlas, double omega) {
     double own = fabs(cimag(atlas->system.border.z));
     if (point->type == BX_BT) {
         bogdanov_takens(point, atlas);
-    } else if (point->type == BX_TF && bx_atlas_curve(atlas)->pitchfork &&
-               !bx_atlas_curve(atlas)->transcritical) {
+    } else if (point->type == BX_TF && atlas->curve->pitchfork && !atlas->curve->transcritical) {
         point->form = "pitchfork";
     } else if (point->type == BX_CP || point->type == BX_TF) {
         point->form = point->type == BX_TF ? "transcritical" : NULL;

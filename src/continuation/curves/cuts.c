@@ -71,8 +71,8 @@ static bool cut_alike(const bx_cuts *cuts, int row) {
 
 void bx_cuts_find(bx_cuts *cuts, bx_atlas *atlas, const double *y) {
     int piece = 0;
-    for (int c = 0; c < atlas->curve_count; c++)
-        cut_curve(cuts, atlas, &atlas->curves[c], &piece, y);
+    for (int c = 0; c < atlas->ledger->curve_count; c++)
+        cut_curve(cuts, atlas, &atlas->ledger->curves[c], &piece, y);
     if (cuts->count > 1)
         qsort(cuts->items, cuts->count, sizeof *cuts->items, by_place);
     for (int row = 0, k = 0; row <= BX_GRID; row++) {

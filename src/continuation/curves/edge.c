@@ -28,7 +28,7 @@ static bool find_test(bx_visit *visit, const bx_scan *scan, const bx_reading *ea
 
 static bool find_root(bx_visit *visit, const bx_scan *scan) {
     const bx_spectrum *before = &scan->start.others, *after = &scan->end.others;
-    bool hopf = bx_atlas_curve(scan->atlas)->kind == BX_HOPF_CURVE;
+    bool hopf = scan->atlas->curve->kind == BX_HOPF_CURVE;
     for (int k = 0; k < before->count && k < after->count; k++) {
         double complex from = before->roots[k].value, to = after->roots[k].value;
         bool pair = cimag(to) != 0 && bx_size(to) > SHRUNK * bx_size(from);

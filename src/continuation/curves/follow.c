@@ -36,7 +36,9 @@ static void consider(ending *first, const bx_tracer *tracer, int index, double v
     double s = side * (cubic.start - value) >= 0 && side * cubic.start_slope >= 0
                    ? 0
                    : to->s * bx_hermite_solve(cubic, value);
-    if (!first->reason || s < first->s)
+    /* A variable that vanishes with a rate reaches 0 on the edge, which is asked about first. */
+    if (!first->reason ||
+        s < first->s - (first->reason == RANGE && reason == DOMAIN ? BX_CLOSE_BY : 0))
         *first = (ending){reason, s, index, value};
 }
 
@@ -137,7 +139,7 @@ static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
         return end.reason;
     if (end.reason == NO_FREQUENCY && comes_to_rest(scan))
         end.reason = TAKENS;
-    bx_curve *curve = bx_atlas_curve(atlas);
+    bx_curve *curve = atlas->curve;
     bx_knot last = curve->knots[curve->count - 1];
     estimate_end(scan, end);
     int y = atlas->m - 1;
@@ -147,7 +149,7 @@ static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
     if (special) {
         bx_point_type type = !singular ? BX_BT : curve->kind == BX_HOPF_CURVE ? BX_ZH : BX_TF;
         drop_unsigned_knots(curve, tracer);
-        bx_visit visit = {type, tracer->probe.u, 0, last.unstable, rough, false};
+        bx_visit visit = {type, tracer->probe.u, 0, last.unstable, .rough = rough};
         if (!bx_sites_visit(atlas, visit) && bx_atlas_at_edge(atlas, visit.u))
             end.reason = RANGE;
     } else {
@@ -178,21 +180,18 @@ static bool meets_kink(bx_atlas *atlas) {
     return false;
 }
 
+/* The sites have the last word: it may have reached one. */
 static const char *explain_stall(bx_atlas *atlas) {
     const double *u = atlas->tracer.from.u, *scale = atlas->tracer.scale;
     if (bx_atlas_at_edge(atlas, u))
         return RANGE;
-    bool arrived = bx_sites_arrive(atlas, u);
+    bx_curve *curve = atlas->curve;
+    curve->stalls[curve->ends[0] != NULL] = BX_DUP(&atlas->arena, double, u, atlas->m);
     for (int i = 0; i < atlas->n; i++)
         if (atlas->diagram->model->variables[i].nonnegative && !atlas->system.held[i] &&
             u[i] < BX_CLOSE_BY * scale[i])
             return DOMAIN;
-    if (arrived)
-        return "branch point";
-    if (meets_kink(atlas))
-        return "kink";
-    bx_atlas_doubt(atlas, u, "a curve could not be followed further");
-    return "step floor";
+    return meets_kink(atlas) ? "kink" : "step floor";
 }
 
 static bool is_unbounded(const bx_atlas *atlas, const double *start) {
@@ -265,14 +264,9 @@ static bool restart(bx_atlas *atlas, const double *u, const double *tangent) {
     return bx_tracer_start(&atlas->tracer, atlas->m, u, tangent, true) == BX_OK;
 }
 
-void bx_curves_follow(bx_scan *scan, bx_branch_kind kind) {
+static void follow_both_ways(bx_scan *scan, const double *start) {
     bx_atlas *atlas = scan->atlas;
-    const double *start = BX_DUP(&atlas->arena, double, atlas->tracer.from.u, atlas->m);
-    if (!bx_atlas_check_memory(
-            atlas, BX_RESERVE(atlas->curves, atlas->curve_capacity, atlas->curve_count + 1)))
-        return;
-    bx_curve *curve = &atlas->curves[atlas->curve_count++];
-    curve->kind = kind;
+    bx_curve *curve = atlas->curve;
     curve->ends[0] = follow_one_way(scan, start);
     reverse(atlas, curve);
     if (curve->ends[0] == CLOSED) {
@@ -282,4 +276,20 @@ void bx_curves_follow(bx_scan *scan, bx_branch_kind kind) {
         curve->ends[1] = restart(atlas, seed->u, seed->tangent) ? follow_one_way(scan, start)
                                                                 : explain_stall(atlas);
     }
+}
+
+bx_curve *bx_curves_follow(bx_atlas *atlas, bx_branch_kind kind) {
+    const double *start = BX_DUP(&atlas->arena, double, atlas->tracer.from.u, atlas->m);
+    const double *floor = BX_DUP(&atlas->arena, double, atlas->floor, atlas->m);
+    bx_curve *curve = atlas->curve = BX_NEW(&atlas->arena, bx_curve, 1);
+    bx_scan scan;
+    bx_scan_init(&scan, atlas);
+    if (atlas->status != BX_OK)
+        return NULL;
+    *curve = (bx_curve){.kind = kind, .floor = floor};
+    atlas->doubts = &curve->doubts;
+    follow_both_ways(&scan, start);
+    bx_atlas_report_to(atlas, atlas->notes);
+    bx_scan_clear(&scan);
+    return curve;
 }

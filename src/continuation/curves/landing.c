@@ -17,6 +17,8 @@ static const double ON_BRANCH_POINT = 1e-6;
 static const double FIRST_PART = 1e-8;
 /* The floor of the frequency's scale, as parts of its value and of its gain. */
 static const double OWN_FREQUENCY = 0.05, GAINED_FREQUENCY = 0.01;
+/* Scaled: the error of the cubic between knots, and the room that a point needs to itself. */
+static const double ON_CUBIC = 1e-4, APART = 1e-2;
 /* A frequency that is 0 in any unit of time. */
 static const double NO_FREQUENCY = 1e-30;
 
@@ -118,7 +120,7 @@ static bool is_false_fold(bx_atlas *atlas) {
 static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condition,
                        double offset) {
     int y = atlas->m - 1;
-    bool rough = seed->site >= 0 && atlas->sites[seed->site].rough;
+    bool rough = seed->site >= 0 && atlas->ledger->sites[seed->site].rough;
     for (int j = 0; j <= y; j++) {
         bool negligible =
             j < atlas->n && fabs(seed->u[j]) < (rough ? ROUGH : NEGLIGIBLE) * atlas->floor[j];
@@ -158,10 +160,21 @@ static bool meet_any(bx_atlas *atlas, const bx_seed *seed, double offset) {
            meet_curve(atlas, seed, BX_CROSSING_BRANCHES, offset);
 }
 
+/* A quick look at the parameters, which rules out most arcs. */
+static bool may_pass(const bx_atlas *atlas, const bx_knot *knot, const double *u) {
+    static const double BULGE = 0.03; /* scaled: more than an arc leaves its chord */
+    for (int j = atlas->n; j < atlas->n + 2; j++)
+        if (fabs(u[j] - knot->u[j]) > 2 * fabs(knot[1].u[j] - knot->u[j]) + BULGE * atlas->scale[j])
+            return false;
+    return true;
+}
+
 /* Puts in atlas->guess the point of the arc that lies across from u, if that is close to u. */
 static bool passes_near(bx_atlas *atlas, const bx_knot *knot, const double *u) {
     static const double CLOSE = 0.02; /* of the chord; the cubic is far better than that */
     double chord = 0, along = 0, away = 0;
+    if (!may_pass(atlas, knot, u))
+        return false;
     for (int j = 0; j < atlas->m; j++) {
         double step = (knot[1].u[j] - knot->u[j]) / atlas->scale[j];
         double gap = (u[j] - knot->u[j]) / atlas->scale[j];
@@ -179,7 +192,8 @@ static bool passes_near(bx_atlas *atlas, const bx_knot *knot, const double *u) {
         for (int j = 0; j < atlas->m; j++) {
             atlas->guess[j] = bx_hermite_at(bx_arc_component(arc, j), t);
             atlas->direction[j] = knot[1].u[j] - knot->u[j];
-            miss += atlas->direction[j] * (u[j] - atlas->guess[j]) / pow(atlas->scale[j], 2);
+            miss += atlas->direction[j] * (u[j] - atlas->guess[j]) /
+                    (atlas->scale[j] * atlas->scale[j]);
         }
         t += miss / chord;
     }
@@ -189,11 +203,13 @@ static bool passes_near(bx_atlas *atlas, const bx_knot *knot, const double *u) {
 
 /* Curves can run closer together than a cubic can tell, so Newton's method has the last word. */
 static bool is_known(bx_atlas *atlas, bx_branch_kind kind, const double *u) {
+    int n = atlas->n;
     bx_atlas_scale(atlas, atlas->scale, u);
-    for (int c = 0; c < atlas->curve_count; c++) {
-        const bx_curve *curve = &atlas->curves[c];
+    for (int c = 0; c < atlas->ledger->curve_count; c++) {
+        const bx_curve *curve = &atlas->ledger->curves[c];
         for (int k = 0; curve->kind == kind && k < curve->count; k++) {
-            if (bx_atlas_distance(atlas, u, curve->knots[k].u, atlas->m) < BX_SAME_PLACE)
+            if (fabs(u[n] - curve->knots[k].u[n]) < BX_SAME_PLACE * atlas->scale[n] &&
+                bx_atlas_distance(atlas, u, curve->knots[k].u, atlas->m) < BX_SAME_PLACE)
                 return true;
             if (k + 1 == curve->count || !passes_near(atlas, &curve->knots[k], u) ||
                 !correct(atlas))
@@ -210,13 +226,49 @@ static bool is_known(bx_atlas *atlas, bx_branch_kind kind, const double *u) {
     return false;
 }
 
+bool bx_curve_passes_through(bx_atlas *atlas, const bx_curve *curve, const bx_seed *seed) {
+    static const bx_branch_kind KINDS[] = {[BX_ZERO_ROOT] = BX_FOLD_CURVE,
+                                           [BX_IMAGINARY_PAIR] = BX_HOPF_CURVE,
+                                           [BX_CROSSING_BRANCHES] = BX_BRANCH_POINT_CURVE,
+                                           [BX_ON_KINK] = BX_KINK_CURVE};
+    if (curve->kind != KINDS[seed->condition])
+        return false;
+    BX_COPY(atlas->floor, curve->floor, atlas->m);
+    bx_atlas_scale(atlas, atlas->scale, seed->u);
+    for (int k = 0; k + 1 < curve->count; k++)
+        if (passes_near(atlas, &curve->knots[k], seed->u) &&
+            bx_atlas_distance(atlas, seed->u, atlas->guess, atlas->m) < ON_CUBIC)
+            return true;
+    return false;
+}
+
+static bool has_neighbour(const bx_atlas *atlas, const bx_seed *seed) {
+    const bx_notes *notes = &atlas->ledger->notes;
+    const double *varied = seed->u + atlas->n;
+    for (const bx_seed *other = notes->seeds; other < notes->seeds + notes->seed_count; other++)
+        if (other != seed &&
+            (other->u[atlas->n] == varied[0] || other->u[atlas->n + 1] == varied[1]) &&
+            bx_atlas_distance(atlas, seed->u, other->u, atlas->m) < APART)
+            return true;
+    return false;
+}
+
+/* The seed's line has a point where the known curve crosses it. With no other nearby, this is it.
+ */
+bool bx_curves_plainly_known(bx_atlas *atlas, const bx_seed *seed) {
+    for (int c = 0; seed->on_line && c < atlas->ledger->curve_count; c++)
+        if (bx_curve_passes_through(atlas, &atlas->ledger->curves[c], seed))
+            return !has_neighbour(atlas, seed);
+    return false;
+}
+
 bool bx_curves_pass_by(bx_atlas *atlas, const double *u) {
     bx_atlas_set_floors(atlas, u);
     atlas->floor[atlas->m - 1] = fmax(u[atlas->m - 1], NO_FREQUENCY);
     bx_atlas_scale(atlas, atlas->scale, u);
-    for (int c = 0; c < atlas->curve_count; c++)
-        for (int k = 0; k + 1 < atlas->curves[c].count; k++)
-            if (passes_near(atlas, &atlas->curves[c].knots[k], u))
+    for (int c = 0; c < atlas->ledger->curve_count; c++)
+        for (int k = 0; k + 1 < atlas->ledger->curves[c].count; k++)
+            if (passes_near(atlas, &atlas->ledger->curves[c].knots[k], u))
                 return true;
     return false;
 }

@@ -1,45 +1,34 @@
 #include "continuation/curves/lookout.h"
 
+#include <stdlib.h>
+
 #include "base/arithmetic.h"
 #include "base/random.h"
 #include "continuation/curves/climb.h"
 
 /* How many roots on either side of the axis are looked at. */
 enum { NEAREST = 8 };
-/* The steps of a branch are far shorter than the distance between lines. */
-enum { STRIDE = 2 };
-enum { ROAMS = 32 };
 /* A root is about to cross if its tangent does within this scaled distance. */
 static const double IMMINENT = 0.2;
 /* A slope below this part of the root's size, or this many times its error, is rounding. */
 static const double LEVEL = 1e-10, ERRORS = 100;
 
+/* Where a root has come nearest to the axis. */
+struct bx_turn {
+    const double *u, *tangent;
+    double complex root;
+};
+
 void bx_lookout_init(bx_lookout *lookout, bx_atlas *atlas) {
     *lookout = (bx_lookout){.across = BX_NEW(&atlas->arena, double, atlas->m),
-                            .place = BX_NEW(&atlas->arena, double, atlas->m)};
+                            .place = BX_NEW(&atlas->arena, double, atlas->m),
+                            .tangent = BX_NEW(&atlas->arena, double, atlas->m)};
     bx_chart_init(&lookout->chart, atlas);
 }
 
 void bx_lookout_clear(bx_lookout *lookout) {
     bx_spectrum_clear(&lookout->before);
-    bx_spectrum_clear(&lookout->after);
-}
-
-/* Centres the chart at point k, with its first axis along the branch. */
-static bool go_to(bx_lookout *lookout, const double *points, int count, int k) {
-    bx_chart *chart = &lookout->chart;
-    bx_atlas *atlas = chart->atlas;
-    const double *u = points + (size_t)k * atlas->m, *from = k + 1 < count ? u : u - atlas->m;
-    for (int j = 0; j < atlas->m; j++)
-        atlas->direction[j] = from[atlas->m + j] - from[j];
-    bx_chart_centre(chart, u, atlas->direction, lookout->across);
-    return bx_chart_reach(chart, (const double[]){0, 0});
-}
-
-static bool find_roots(bx_lookout *lookout, int axis) {
-    bx_atlas *atlas = lookout->chart.atlas;
-    bx_linear_slope slope = bx_steady_slope(&atlas->steady, lookout->chart.tangents[axis]);
-    return bx_atlas_roots(&lookout->after, atlas, &slope, lookout->before.count > 0);
+    free(lookout->turns);
 }
 
 /* 1 if the root moves towards the axis, -1 if away from it, and 0 if that is unknown. */
@@ -53,45 +42,70 @@ static int heading(const bx_root *root) {
 static const bx_root *counterpart(const bx_spectrum *spectrum, const bx_root *root) {
     const bx_root *nearest = NULL;
     for (const bx_root *other = spectrum->roots; other < spectrum->roots + spectrum->count; other++)
-        if (heading(other) != 0 && (!nearest || bx_size(other->value - root->value) <
-                                                    bx_size(nearest->value - root->value)))
+        if ((!nearest ||
+             bx_size(other->value - root->value) < bx_size(nearest->value - root->value)) &&
+            heading(other) != 0)
             nearest = other;
     return nearest;
 }
 
-static void climb_turns(bx_lookout *lookout, const double *points, int count, int last, int k) {
+/* A place of the line has the state and then the parameter. */
+static void note_turn(bx_lookout *lookout, const double *place, const double *tangent,
+                      double complex root) {
+    bx_atlas *atlas = lookout->chart.atlas;
+    int n = atlas->n;
+    double *u = BX_NEW(&atlas->arena, double, 2 * atlas->m);
+    if (!bx_atlas_check_memory(
+            atlas, BX_RESERVE(lookout->turns, lookout->turn_capacity, lookout->turn_count + 1)))
+        return;
+    double *along = u + atlas->m;
+    bx_line_place(u, lookout->line, place[n], place);
+    BX_COPY(along, tangent, n);
+    along[n + lookout->line->along] = tangent[n];
+    lookout->turns[lookout->turn_count++] = (struct bx_turn){u, along, root};
+}
+
+static void note_turns(bx_lookout *lookout, const bx_place *place, const bx_spectrum *after) {
     const bx_spectrum *before = &lookout->before;
     for (int rank = before->unstable > NEAREST ? before->unstable - NEAREST : 0;
          rank < before->count && rank < before->unstable + NEAREST; rank++) {
         const bx_root *root = &before->roots[rank];
-        const bx_root *next = cimag(root->value) >= 0 && heading(root) > 0
-                                  ? counterpart(&lookout->after, root)
-                                  : NULL;
+        const bx_root *next =
+            cimag(root->value) >= 0 && heading(root) > 0 ? counterpart(after, root) : NULL;
         if (!next || heading(next) > 0 || creal(root->value) * creal(next->value) < 0)
             continue;
-        bool later = fabs(creal(next->value)) < fabs(creal(root->value));
-        if (go_to(lookout, points, count, later ? k : last))
-            bx_curves_climb(&lookout->chart, later ? next->value : root->value);
+        if (fabs(creal(next->value)) < fabs(creal(root->value)) &&
+            bx_line_holds(lookout->line, place->u))
+            note_turn(lookout, place->u, place->tangent, next->value);
+        else
+            note_turn(lookout, lookout->place, lookout->tangent, root->value);
     }
 }
 
-void bx_lookout_run(bx_lookout *lookout, const double *points, int count, int fixed) {
+void bx_lookout_watch(void *user, const bx_place *place, const bx_spectrum *roots, bool first) {
+    bx_lookout *lookout = user;
     bx_atlas *atlas = lookout->chart.atlas;
-    if (count < 2)
-        return;
+    if (!first)
+        note_turns(lookout, place, roots);
+    BX_COPY(lookout->place, place->u, atlas->n + 1);
+    BX_COPY(lookout->tangent, place->tangent, atlas->n + 1);
+    if (!bx_spectrum_copy(&lookout->before, roots))
+        bx_atlas_check_memory(atlas, false);
+}
+
+void bx_lookout_climb(bx_lookout *lookout) {
+    bx_chart *chart = &lookout->chart;
+    bx_atlas *atlas = chart->atlas;
     BX_ZERO(lookout->across, atlas->m);
-    lookout->across[atlas->n + fixed] = 1;
-    lookout->before.count = lookout->before.unstable = 0;
-    bx_chart_choose_sheet(&lookout->chart, points + (size_t)(count / 2) * atlas->m);
-    for (int k = 0, last = 0; last < count - 1 && bx_atlas_running(atlas);
-         last = k, k = k + STRIDE < count ? k + STRIDE : count - 1) {
-        if (!go_to(lookout, points, count, k) || !find_roots(lookout, 0))
-            lookout->after.count = lookout->after.unstable = 0;
-        climb_turns(lookout, points, count, last, k);
-        bx_spectrum spare = lookout->before;
-        lookout->before = lookout->after;
-        lookout->after = spare;
+    lookout->across[atlas->n + lookout->line->fixed] = 1;
+    for (int k = 0; k < lookout->turn_count && bx_atlas_running(atlas); k++) {
+        const struct bx_turn *turn = &lookout->turns[k];
+        bx_chart_choose_sheet(chart, turn->u);
+        bx_chart_centre(chart, turn->u, turn->tangent, lookout->across);
+        if (bx_chart_reach(chart, (const double[]){0, 0}))
+            bx_curves_climb(chart, turn->root);
     }
+    lookout->turn_count = 0;
 }
 
 /* Centres the chart at lookout->place, with axes that are tangent to the sheet. */
@@ -111,13 +125,18 @@ static bool alight(bx_lookout *lookout) {
     return bx_chart_reach(chart, origin);
 }
 
+static bool find_roots(bx_lookout *lookout, int axis) {
+    bx_atlas *atlas = lookout->chart.atlas;
+    bx_linear_slope slope = bx_steady_slope(&atlas->steady, lookout->chart.tangents[axis]);
+    return bx_atlas_roots(&lookout->before, atlas, &slope, axis > 0);
+}
+
 static void climb_imminent(bx_lookout *lookout) {
     double least = IMMINENT;
     double complex chosen = 0;
-    lookout->before.count = 0;
     for (int axis = 0; axis < 2 && find_roots(lookout, axis); axis++) {
-        for (int k = 0; k < lookout->after.count; k++) {
-            const bx_root *root = &lookout->after.roots[k];
+        for (int k = 0; k < lookout->before.count; k++) {
+            const bx_root *root = &lookout->before.roots[k];
             double distance = fabs(creal(root->value) / creal(root->slope));
             if (heading(root) != 0 && distance < least) {
                 least = distance;
@@ -129,10 +148,13 @@ static void climb_imminent(bx_lookout *lookout) {
         bx_curves_climb(&lookout->chart, chosen);
 }
 
-void bx_lookout_roam(bx_lookout *lookout) {
+void bx_lookout_roam(bx_lookout *lookout, int first, int count) {
     bx_atlas *atlas = lookout->chart.atlas;
     bx_random random = {1};
-    for (int attempt = 0; attempt < ROAMS && bx_atlas_running(atlas); attempt++) {
+    for (int k = 0; k < 2 * first; k++)
+        bx_random_uniform(&random, 0, 1);
+    lookout->place[atlas->m - 1] = 0;
+    for (int attempt = first; attempt < first + count && bx_atlas_running(atlas); attempt++) {
         for (int k = 0; k < 2; k++)
             lookout->place[atlas->n + k] =
                 bx_axis_value(atlas->axes[k], bx_random_uniform(&random, 0, 1));

@@ -62,8 +62,7 @@ static void read_zero_root(bx_reading *readings, bx_atlas *atlas) {
     bx_reading *second = &readings[BX_TEST_QUADRATIC];
     second->value = quadratic / (left * right * right);
     second->noise = TEST_NOISE * size / (left * right);
-    if (fabs(second->value) <= second->noise &&
-        bx_atlas_curve(atlas)->kind == BX_BRANCH_POINT_CURVE) {
+    if (fabs(second->value) <= second->noise && atlas->curve->kind == BX_BRANCH_POINT_CURVE) {
         readings[BX_TEST_CUBIC].noise = second->noise;
         read_cubic(&readings[BX_TEST_CUBIC], atlas, left, right);
     }

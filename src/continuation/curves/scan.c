@@ -20,11 +20,10 @@ static bx_sample *sample_at(bx_scan *scan, int k) {
 
 void bx_scan_init(bx_scan *scan, bx_atlas *atlas) {
     *scan = (bx_scan){.atlas = atlas};
-    for (int k = 0; k < SAMPLE_COUNT; k++) {
-        sample_at(scan, k)->place.u = BX_NEW(&atlas->arena, double, atlas->m);
-        sample_at(scan, k)->place.tangent = BX_NEW(&atlas->arena, double, atlas->m);
-    }
-    bx_atlas_check_memory(atlas, true);
+    double *next = BX_NEW(&atlas->arena, double, 2 * SAMPLE_COUNT * atlas->m);
+    for (int k = 0; k < SAMPLE_COUNT && bx_atlas_check_memory(atlas, true);
+         k++, next += 2 * atlas->m)
+        sample_at(scan, k)->place = (bx_place){.u = next, .tangent = next + atlas->m};
 }
 
 void bx_scan_clear(bx_scan *scan) {
@@ -36,7 +35,7 @@ void bx_scan_clear(bx_scan *scan) {
 
 void bx_scan_add_knot(bx_scan *scan, const bx_place *place, int unstable, double l1, bool special) {
     bx_atlas *atlas = scan->atlas;
-    bx_curve *curve = bx_atlas_curve(atlas);
+    bx_curve *curve = atlas->curve;
     bx_knot knot = {BX_DUP(&atlas->arena, double, place->u, atlas->m),
                     BX_DUP(&atlas->arena, double, place->tangent, atlas->m), unstable, l1, special};
     if (bx_atlas_check_memory(atlas, BX_RESERVE(curve->knots, curve->capacity, curve->count + 1)))
@@ -57,7 +56,7 @@ static void follow_signs(bx_scan *scan, const bx_sample *sample) {
 }
 
 static void keep(bx_scan *scan, const bx_sample *sample) {
-    bx_curve *curve = bx_atlas_curve(scan->atlas);
+    bx_curve *curve = scan->atlas->curve;
     bx_reading l1 = sample->readings[BX_TEST_L1];
     curve->transcritical |= bx_reading_sign(sample->readings[BX_TEST_QUADRATIC]) != 0;
     curve->pitchfork |= bx_reading_sign(sample->readings[BX_TEST_CUBIC]) != 0;
@@ -81,14 +80,14 @@ void bx_scan_begin(bx_scan *scan) {
         scan->signs[test] = bx_reading_sign(scan->start.readings[test]);
         scan->hidden[test] = false;
     }
-    if (bx_atlas_curve(scan->atlas)->count == 0) {
+    if (scan->atlas->curve->count == 0) {
         scan->doubted = false;
         keep(scan, &scan->start);
     }
 }
 
 bool bx_scan_passes_branch_point(const bx_scan *scan, bx_orientation a, bx_orientation b) {
-    bx_branch_kind kind = bx_atlas_curve(scan->atlas)->kind;
+    bx_branch_kind kind = scan->atlas->curve->kind;
     if (kind == BX_FOLD_CURVE)
         /* At another block's zero root the normal turns round too, but by way of infinity. */
         return a.border * b.border > 0 && a.normal[0] * b.normal[0] + a.normal[1] * b.normal[1] < 0;
@@ -150,7 +149,7 @@ static outcome locate(change *sought, bool singular) {
 /* Points within one part of a step come in any order. */
 static void add_special_knot(bx_scan *scan, int first, int unstable, double l1) {
     bx_tracer *tracer = &scan->atlas->tracer;
-    bx_curve *curve = bx_atlas_curve(scan->atlas);
+    bx_curve *curve = scan->atlas->curve;
     bx_scan_add_knot(scan, &tracer->probe, unstable, l1, true);
     for (int k = curve->count - 1; k > first; k--) {
         bx_knot *knot = &curve->knots[k], before = knot[-1];
@@ -162,10 +161,10 @@ static void add_special_knot(bx_scan *scan, int first, int unstable, double l1) 
 }
 
 bx_point_type bx_scan_point_type(const bx_scan *scan, bx_test test) {
-    return test == BX_TEST_DEFECT                               ? BX_BT
-           : test == BX_TEST_L1                                 ? BX_GH
-           : bx_atlas_curve(scan->atlas)->kind == BX_FOLD_CURVE ? BX_CP
-                                                                : BX_TF;
+    return test == BX_TEST_DEFECT                      ? BX_BT
+           : test == BX_TEST_L1                        ? BX_GH
+           : scan->atlas->curve->kind == BX_FOLD_CURVE ? BX_CP
+                                                       : BX_TF;
 }
 
 static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_test test,
@@ -185,7 +184,7 @@ static void scan_test(bx_scan *scan, const bx_sample *a, const bx_sample *b, bx_
         unstable = scan->trial.others.unstable;
     }
     bx_sites_visit(atlas,
-                   (bx_visit){type, atlas->tracer.probe.u, 0, unstable, result != FOUND, false});
+                   (bx_visit){type, atlas->tracer.probe.u, 0, unstable, .rough = result != FOUND});
     add_special_knot(scan, first, unstable, type == BX_GH ? 0 : NAN);
 }
 
@@ -198,7 +197,7 @@ static void scan_branch_point(bx_scan *scan, const bx_sample *a, const bx_sample
     locate(&sought, true);
     scan->signs[BX_TEST_QUADRATIC] *= -1;
     bx_sites_visit(scan->atlas,
-                   (bx_visit){BX_TF, scan->atlas->tracer.probe.u, 0, unstable, true, false});
+                   (bx_visit){BX_TF, scan->atlas->tracer.probe.u, 0, unstable, .rough = true});
     add_special_knot(scan, first, unstable, NAN);
 }
 
@@ -209,7 +208,7 @@ static double ranked_frequency(const bx_spectrum *spectrum, int rank) {
 /* Returns how many roots cross together. */
 static int scan_root(bx_scan *scan, const bx_sample *a, const bx_sample *b, int rank, int first) {
     bx_atlas *atlas = scan->atlas;
-    bool hopf = bx_atlas_curve(atlas)->kind == BX_HOPF_CURVE;
+    bool hopf = atlas->curve->kind == BX_HOPF_CURVE;
     const bx_sample *right = a->others.unstable > rank ? a : b;
     double omega = ranked_frequency(&right->others, rank);
     if (omega == 0 &&
@@ -234,15 +233,15 @@ static int scan_root(bx_scan *scan, const bx_sample *a, const bx_sample *b, int 
     /* A defective root that its own test has missed is not well located by its real part. */
     bool rough = result != FOUND || (type == BX_BT && !tentative);
     if (result != NO_ZERO)
-        bx_sites_visit(atlas,
-                       (bx_visit){type, atlas->tracer.probe.u, omega, rank, rough, tentative});
+        bx_sites_visit(atlas, (bx_visit){type, atlas->tracer.probe.u, omega, rank, .rough = rough,
+                                         .tentative = tentative});
     add_special_knot(scan, first, rank, NAN);
     return omega > 0 ? 2 : 1;
 }
 
 static void scan_changes(bx_scan *scan, const bx_sample *a, const bx_sample *b, bool near_pole) {
-    int first = bx_atlas_curve(scan->atlas)->count;
-    bool at_branch_point = bx_atlas_curve(scan->atlas)->kind == BX_FOLD_CURVE &&
+    int first = scan->atlas->curve->count;
+    bool at_branch_point = scan->atlas->curve->kind == BX_FOLD_CURVE &&
                            bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
     for (int test = 0; test < BX_TEST_COUNT; test++) {
         if (test == BX_TEST_QUADRATIC && at_branch_point)
@@ -260,7 +259,7 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
     bx_atlas *atlas = scan->atlas;
     int y = atlas->m - 1;
     double width = b->place.s - a->place.s;
-    bool hopf = bx_atlas_curve(atlas)->kind == BX_HOPF_CURVE;
+    bool hopf = atlas->curve->kind == BX_HOPF_CURVE;
     bool near_pole = hopf && !bx_samples_nonresonant(a, b, (a->place.u[y] + b->place.u[y]) / 2);
     bool singular = a->orientation.determinant * b->orientation.determinant < 0 ||
                     bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
@@ -288,12 +287,12 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
 bool bx_scan_to(bx_scan *scan, const bx_place *place) {
     bx_sample_take(&scan->end, scan->atlas, place, true);
     scan->budget = SAMPLES_PER_STEP;
-    int knots = bx_atlas_curve(scan->atlas)->count;
+    int knots = scan->atlas->curve->count;
     scan_between(scan, &scan->start, &scan->end, 0);
     keep(scan, &scan->end);
     bx_sample spare = scan->start;
     scan->start = scan->end;
     scan->end = spare;
     scan->start.place.s = 0;
-    return scan->budget < SAMPLES_PER_STEP || bx_atlas_curve(scan->atlas)->count > knots + 1;
+    return scan->budget < SAMPLES_PER_STEP || scan->atlas->curve->count > knots + 1;
 }

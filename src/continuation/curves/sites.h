@@ -3,25 +3,12 @@
 
 #include "continuation/curves/atlas.h"
 
-/* The curve being followed reaches a point. */
-typedef struct {
-    bx_point_type type;
-    const double *u;
-    double omega; /* of a further pair on the axis, or 0 */
-    int unstable;
-    /* It is only interpolated, as the curve's system is singular there. Otherwise the system is
-     * linearised at it. */
-    bool rough;
-    /* Zero roots of two blocks meet, as when two strains can invade. That is a Bogdanov-Takens
-     * point only if a Hopf curve ends there. */
-    bool tentative;
-} bx_visit;
-
-/* Returns whether it counts as a point. Leaves the system evaluated anywhere. */
+/* Notes on the curve being followed that it reaches a point, at which the system is linearised
+ * unless it is rough. Returns whether it counts. Leaves the system evaluated anywhere. */
 bool bx_sites_visit(bx_atlas *atlas, bx_visit visit);
 
-/* Whether the curve, stalled at u, has all but reached a point on a curve of branch points. */
-bool bx_sites_arrive(bx_atlas *atlas, const double *u);
+/* Takes in the visits of the ledger's last curve, and settles why it stalled. */
+void bx_sites_enter(bx_atlas *atlas, bx_curve *curve);
 
 /* Whether a seed from a site can still lead to a new curve. */
 bool bx_sites_want(const bx_atlas *atlas, const bx_seed *seed);
@@ -33,4 +20,4 @@ int bx_sites_next_unexplored(bx_atlas *atlas);
 void bx_sites_audit(bx_atlas *atlas);
 
 /* Takes the points that no second curve has confirmed out of the diagram. This ends the sites. */
-void bx_sites_prune(bx_atlas *atlas);
+void bx_sites_prune(bx_ledger *ledger);

@@ -1,0 +1,137 @@
+/* Whether a seed leads to a new curve depends on the curves before it, but the curve itself does
+ * not. So while one thread follows the seed whose turn it is, others follow those that seem to be
+ * on different curves. A curve that turns out to be known by its turn is dropped, and the result is
+ * that of one thread. */
+#include "continuation/curves/queue.h"
+
+#include "continuation/curves/follow.h"
+#include "continuation/curves/landing.h"
+#include "continuation/curves/line.h"
+#include "continuation/curves/sites.h"
+
+enum { MOST_AT_ONCE = 32 };
+
+/* Curves of branch points go first: they locate the points at which the others are singular. */
+static bx_seed *waiting_seed(const bx_notes *notes) {
+    bx_seed *next = NULL;
+    for (int k = 0; k < notes->seed_count; k++) {
+        bx_seed *seed = &notes->seeds[k];
+        if (!seed->done && seed->condition == BX_CROSSING_BRANCHES)
+            return seed;
+        if (!seed->done && !next)
+            next = seed;
+    }
+    return next;
+}
+
+static bx_seed *next_seed(bx_atlas *atlas) {
+    bx_seed *next;
+    for (int site;
+         !(next = waiting_seed(atlas->notes)) && (site = bx_sites_next_unexplored(atlas)) >= 0;)
+        bx_lines_round(atlas, atlas->ledger->sites[site].u);
+    return next;
+}
+
+/* A kink along an edge, as of min(I, capacity) where the capacity is 0, has only one side. */
+static bool is_wanted(bx_atlas *atlas, const bx_seed *seed) {
+    if (seed->site >= 0)
+        return bx_sites_want(atlas, seed);
+    if (seed->condition == BX_ON_KINK)
+        return !bx_atlas_at_edge(atlas, seed->u);
+    return !bx_curves_plainly_known(atlas, seed) && !bx_atlas_is_degenerate(atlas, seed->u);
+}
+
+/* Seeds that are followed at once. The first is the one whose turn it is. */
+typedef struct {
+    bx_seed *seeds[MOST_AT_ONCE];
+    atomic_bool finished[MOST_AT_ONCE];
+    int count;
+} batch;
+
+/* The points of one kind on one line are often on different curves; those on two lines seldom. */
+static bool seems_different(const batch *chosen, const bx_seed *seed, int n) {
+    for (int k = 0; k < chosen->count; k++) {
+        const bx_seed *other = chosen->seeds[k];
+        if (other->condition == seed->condition && other->u[n] != seed->u[n] &&
+            other->u[n + 1] != seed->u[n + 1])
+            return false;
+    }
+    return true;
+}
+
+static void choose_others(batch *chosen, bx_atlas *atlas) {
+    const bx_notes *notes = atlas->notes;
+    for (int k = 0; k < notes->seed_count && chosen->count < MOST_AT_ONCE; k++) {
+        bx_seed *seed = &notes->seeds[k];
+        if (!seed->done && seed->on_line && !seed->ahead &&
+            seems_different(chosen, seed, atlas->n) && !bx_curves_plainly_known(atlas, seed))
+            chosen->seeds[chosen->count++] = seed;
+    }
+}
+
+static bool is_on_finished_curve(bx_atlas *atlas, batch *chosen, int index) {
+    for (int k = 0; k < index; k++)
+        if (chosen->finished[k] &&
+            bx_curve_passes_through(atlas, chosen->seeds[k]->ahead, chosen->seeds[index]))
+            return true;
+    return false;
+}
+
+static void follow_piece(bx_atlas *atlas, int index, void *context) {
+    batch *chosen = context;
+    bx_seed *seed = chosen->seeds[index];
+    bx_branch_kind kind;
+    if (is_on_finished_curve(atlas, chosen, index) ||
+        bx_curves_land(&kind, atlas, seed) != BX_LANDED)
+        return;
+    seed->ahead = bx_curves_follow(atlas, kind);
+    chosen->finished[index] = seed->ahead != NULL;
+}
+
+/* The caller's atlas has landed on the seed's curve. */
+static void follow(bx_seats *seats, bx_seed *seed, bx_branch_kind kind) {
+    bx_atlas *atlas = seats->atlas;
+    batch chosen = {{seed}, .count = 1};
+    if (bx_workers_count(atlas->progress) == 1) {
+        seed->ahead = bx_curves_follow(atlas, kind);
+        return;
+    }
+    choose_others(&chosen, atlas);
+    bx_seats_share(seats, chosen.count, follow_piece, &chosen);
+}
+
+/* A curve that ends at a kink may go on beyond it in another direction. */
+static void enter(bx_atlas *atlas, bx_curve *followed) {
+    bx_ledger *ledger = atlas->ledger;
+    if (!BX_RESERVE(ledger->curves, ledger->curve_capacity, ledger->curve_count + 1)) {
+        bx_atlas_check_memory(atlas, false);
+        return;
+    }
+    bx_curve *curve = &ledger->curves[ledger->curve_count++];
+    *curve = *followed;
+    *followed = (bx_curve){0};
+    bx_messages_absorb(atlas->doubts, &curve->doubts);
+    bx_sites_enter(atlas, curve);
+    for (int end = 0; end < 2 && atlas->status == BX_OK; end++)
+        if (strcmp(curve->ends[end], "kink") == 0)
+            bx_lines_round(atlas, curve->knots[end * (curve->count - 1)].u);
+}
+
+void bx_curves_follow_seeds(bx_seats *seats) {
+    bx_atlas *atlas = seats->atlas;
+    bx_seed *next;
+    for (int k = 0; (next = next_seed(atlas)) && bx_atlas_running(atlas); k++) {
+        bx_progress_report(atlas->progress, "following curves",
+                           (double)k / atlas->notes->seed_count);
+        next->done = true;
+        if (!is_wanted(atlas, next))
+            continue;
+        bx_branch_kind kind;
+        bx_landing landing = bx_curves_land(&kind, atlas, next);
+        next->failed = landing == BX_LANDING_FAILED;
+        if (landing == BX_LANDED && !next->ahead)
+            follow(seats, next, kind);
+        if (landing == BX_LANDED && next->ahead)
+            enter(atlas, next->ahead);
+    }
+}

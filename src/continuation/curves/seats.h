@@ -1,0 +1,23 @@
+/* Shares pieces of work among the threads, each with an atlas of its own. What a piece finds must
+ * not depend on what its atlas did before. */
+#pragma once
+
+#include "base/workers.h"
+#include "continuation/curves/atlas.h"
+
+/* Seat 0 is the caller's; the others are made when first wanted. */
+typedef struct {
+    bx_ledger ledger;
+    bx_atlas *atlas; /* that of seat 0 */
+    bx_atlas *all[BX_MOST_WORKERS];
+} bx_seats;
+
+/* After any status, clear it. It must not move. */
+bx_status bx_seats_init(bx_seats *seats, bx_diagram *diagram, const bx_progress *progress,
+                        bx_error *error);
+void bx_seats_clear(bx_seats *seats);
+
+/* Runs the pieces, and adds their notes to the ledger's in the order of `index`. A failure becomes
+ * that of the caller's atlas. */
+typedef void bx_seats_work(bx_atlas *atlas, int index, void *context);
+void bx_seats_share(bx_seats *seats, int count, bx_seats_work *work, void *context);
