@@ -35,6 +35,19 @@ static inline double complex bx_reciprocal(double complex z) {
     return 1 / z;
 }
 
+/* bx_times, for code that is written once for both kinds of number. */
+static inline double complex bx_times_if(double complex a, double complex b, bool real) {
+    return real ? creal(a) * creal(b) : bx_times(a, b);
+}
+
+/* The root whose real part is not negative. */
+static inline double complex bx_square_root(double complex z) {
+    double larger = sqrt((bx_modulus(z) + fabs(creal(z))) / 2);
+    double smaller = larger > 0 ? cimag(z) / (2 * larger) : 0;
+    return creal(z) >= 0 ? bx_complex(larger, smaller)
+                         : bx_complex(fabs(smaller), copysign(larger, cimag(z)));
+}
+
 static inline bool bx_is_finite(double complex z) {
     return isfinite(bx_size(z));
 }

@@ -89,6 +89,8 @@ static void rescale(bx_block *block, const double *factor) {
         block->balance[e] *= ratio;
     }
     for (int r = 0; r < block->found.count; r++) {
+        if (block->found.roots[r].vectors < 0)
+            continue;
         double complex *p = bx_found_vectors(block, &block->found, &block->found.roots[r]);
         for (int i = 0; i < block->n; i++) {
             p[i] *= factor[i];

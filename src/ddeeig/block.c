@@ -2,6 +2,8 @@
 
 #include "base/random.h"
 #include "ddeeig/balance.h"
+#include "ddeeig/decay.h"
+#include "ddeeig/expansion.h"
 
 /* A lag is idle when its effect on log det is below this, and also below this share of the effect
  * that it has once its entries are scrambled. */
@@ -22,12 +24,18 @@ static void summarise(bx_block *block) {
     }
 }
 
+static void expand(bx_block *block) {
+    block->expanded = block->longest > 0 && bx_expansion_load(block);
+}
+
 static void predict(bx_block *block, const bx_linear *linear) {
     for (int e = 0; e < block->count; e++)
         block->entry_change[e] =
             linear->entries[block->entry_source[e]] * block->balance[e] - block->entries[e];
     for (int k = 1; k < block->slots; k++)
         block->lag_change[k] = linear->lags[block->lag_source[k]] - block->lags[k];
+    if (block->expanded)
+        bx_expansion_take_change(block);
     for (int r = 0; r < block->found.count; r++) {
         bx_found *root = &block->found.roots[r];
         double complex motion = bx_block_motion(block, root);
@@ -49,6 +57,7 @@ void bx_block_load(bx_block *block, const bx_linear *linear, bool carry) {
         block->lags[k] = linear->lags[block->lag_source[k]];
     summarise(block);
     bx_balance(block, !carry);
+    expand(block);
 }
 
 void bx_block_take_slope(bx_block *block, const bx_linear_slope *slope) {
@@ -56,6 +65,8 @@ void bx_block_take_slope(bx_block *block, const bx_linear_slope *slope) {
         block->entry_change[e] = slope->entries[block->entry_source[e]] * block->balance[e];
     for (int k = 1; k < block->slots; k++)
         block->lag_change[k] = slope->lags[block->lag_source[k]];
+    if (block->expanded)
+        bx_expansion_take_change(block);
 }
 
 /* log det at z, with the terms of one lag weighted by `weight`. */
@@ -83,8 +94,21 @@ static bool is_idle_at(bx_block *block, double lag, double rate, double size) {
     return effect < IDLE_SHARE * scrambled && scrambled > sqrt(IDLE_SHARE);
 }
 
+/* Whether the expansion shows at a glance that the block's only lag does not cancel. */
+static bool has_one_plain_lag(const bx_block *block) {
+    if (!block->expanded || block->slots != 2)
+        return false;
+    const bx_group *group = &block->expansion->groups[1];
+    for (int k = 0; k <= group->degree; k++)
+        if (fabs(group->coefficients[k]) > sqrt(IDLE_SHARE) * group->sizes[k])
+            return true;
+    return false;
+}
+
 bool bx_block_drop_idle_lags(bx_block *block) {
     bool dropped = false;
+    if (has_one_plain_lag(block))
+        return false;
     for (int k = 1; k < block->slots; k++) {
         double lag = block->lags[k], size = 0, rate = 0;
         if (lag == 0 || !block->active[k])
@@ -101,21 +125,15 @@ bool bx_block_drop_idle_lags(bx_block *block) {
             if (block->lags[block->slot[e]] == lag)
                 block->entries[e] = block->balance[e] = 0;
         summarise(block);
+        expand(block);
         dropped = true;
     }
     return dropped;
 }
 
-static double complex decay(double complex z, double lag) {
-    if (lag == 0)
-        return 1;
-    double size = exp(-creal(z) * lag), angle = cimag(z) * lag;
-    return angle == 0 ? size : bx_complex(size * cos(angle), -size * sin(angle));
-}
-
 void bx_block_weigh(bx_block *block, double complex z) {
     for (int k = 0; k < block->slots; k++)
-        block->weights[k] = block->active[k] ? decay(z, block->lags[k]) : 0;
+        block->weights[k] = block->active[k] ? bx_decay(z, block->lags[k]) : 0;
 }
 
 bool bx_block_factor(bx_block *block, double complex z) {
@@ -175,13 +193,11 @@ bx_forms bx_block_forms(const bx_block *block, double complex z, const double co
     return forms;
 }
 
-double complex bx_block_motion(bx_block *block, const bx_found *root) {
-    if (root->vectors < 0)
-        return bx_complex(NAN, NAN);
+static double complex motion_by_vectors(bx_block *block, const bx_found *root) {
     const double complex *p = bx_found_vectors(block, &block->found, root), *q = p + block->n;
     double complex z = root->value, change = 0, derivative = 0;
     for (int k = 0; k < block->slots; k++)
-        block->weights[k] = decay(z, block->lags[k]);
+        block->weights[k] = bx_decay(z, block->lags[k]);
     for (int i = 0; i < block->n; i++)
         derivative += block->algebraic[i] ? 0 : bx_times(p[i], q[i]);
     for (int e = 0; e < block->count; e++) {
@@ -194,7 +210,14 @@ double complex bx_block_motion(bx_block *block, const bx_found *root) {
         }
         change += block->entry_change[e] * term;
     }
-    double complex motion = bx_times(change, bx_reciprocal(derivative));
+    return bx_times(change, bx_reciprocal(derivative));
+}
+
+double complex bx_block_motion(bx_block *block, const bx_found *root) {
+    double complex z = root->value;
+    double complex motion = root->vectors >= 0 ? motion_by_vectors(block, root)
+                            : block->expanded  ? bx_expansion_motion(block, z)
+                                               : NAN;
     if (!bx_is_finite(motion))
         return bx_complex(NAN, NAN);
     return cimag(z) == 0 ? creal(motion) : motion;

@@ -2,12 +2,17 @@
  * roots that have been found in it. Private to this folder. */
 #pragma once
 
+#include <float.h>
+
 #include "base/arithmetic.h"
 #include "base/dense.h"
 #include "base/memory.h"
 #include "base/progress.h"
 #include "base/sparse.h"
 #include "ddeeig/linear.h"
+
+/* The relative error of an entry, and of the sums formed from it. */
+static const double BX_ENTRY_ROUNDING = 4 * DBL_EPSILON;
 
 /* A root on or above the real axis; it stands for its conjugate too. */
 typedef struct {
@@ -42,6 +47,7 @@ typedef struct {
     bool *algebraic;
     struct bx_link *links; /* for balancing */
     int link_count;
+    struct bx_expansion *expansion; /* NULL unless the block is small */
     bx_workspace *work;
     /* The system last loaded: */
     double *entries, *lags;
@@ -49,12 +55,13 @@ typedef struct {
     double *diagonal; /* of the terms that have no delay */
     bool *active;     /* for each lag: it has an entry that is not 0 */
     double longest;   /* of the active lags; 0 for an ODE */
+    bool expanded;    /* it has lags, and its expansion stands for it */
     /* The answer, which is also where the next call on a path starts: */
     bx_found_list found, former;
     double line;
     bool confirmed;
     bool crowded;   /* the line was set by the number of roots, not by the lags */
-    bool carriable; /* the roots have vectors and belong to the system last loaded */
+    bool carriable; /* the roots are polished, and belong to the system last loaded */
     /* Scratch: */
     bx_sparse *delta, *comparison;
     double complex *weights; /* exp(-z lag), as last set; 0 for a lag that is not active */
@@ -84,11 +91,17 @@ void bx_block_derive(double complex *v, bx_block *block, bool transposed); /* v 
 bx_forms bx_block_forms(const bx_block *block, double complex z, const double complex *p,
                         const double complex *q);
 
-/* How a root moves under entry_change and lag_change, to first order. NaN without vectors. */
+/* How a root moves under entry_change and lag_change, to first order. NaN with neither vectors nor
+ * an expansion. */
 double complex bx_block_motion(bx_block *block, const bx_found *root);
 
 /* False once the work has failed or been cancelled. */
 bool bx_block_may_go_on(bx_block *block);
+
+/* Most blocks of most models are one variable without delay. Those need none of the above. */
+static inline bool bx_block_is_scalar(const bx_block *block) {
+    return block->n == 1 && block->slots == 1;
+}
 
 static inline double complex *bx_found_vectors(const bx_block *block, const bx_found_list *list,
                                                const bx_found *root) {

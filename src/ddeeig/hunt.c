@@ -24,6 +24,9 @@ static const double CUT = 0.4631;
 enum { OUTRIDERS = 2 };
 static const double OUTRIDER_DEPTH = 5;
 
+/* Up the line of an expanded block. Longer chains are walked. */
+enum { MOST_STARTS = 16 };
+
 void bx_hunt_dense(bx_block *block, double reach, double line, int most_stable) {
     if (!bx_block_may_go_on(block)) /* the eigenproblem cannot be interrupted */
         return;
@@ -240,9 +243,39 @@ static int still_missing(const bx_block *block, const bx_region *region, int goa
     return goal - bx_listed_right_of(block, region->line);
 }
 
+/* Starts up the line, each of which leads to the nearest roots that are not yet listed. Chains of
+ * roots bend to the left, so the first that are left of the line are the outriders. */
+static void climb(bx_block *block, const bx_region *region, int goal) {
+    double lag = block->longest, deepest = region->line - OUTRIDER_DEPTH / lag;
+    int outriders = 0;
+    for (int r = 0; r < block->found.count; r++)
+        outriders += creal(block->found.roots[r].value) < region->line;
+    for (int k = 0; k < MOST_STARTS && M_PI * k <= region->reach * lag + OUTRIDER_DEPTH; k++) {
+        if (outriders >= OUTRIDERS && still_missing(block, region, goal) <= 0)
+            return;
+        double complex start =
+            bx_complex(k == 0 ? region->line / 16 : region->line, M_PI * k / lag);
+        for (int again = 0; again <= block->n; again++) {
+            int count = block->found.count;
+            if (bx_polish_and_list(block, start, BX_GUESS_OTHER) != count)
+                break;
+            double re = creal(block->found.roots[count].value);
+            if (re < deepest || (re < region->line && ++outriders > OUTRIDERS))
+                block->found.count--;
+            if (re < region->line)
+                break;
+        }
+    }
+}
+
 static void hunt(bx_block *block, const bx_region *region, int missing, bool careful) {
     int goal = bx_listed_right_of(block, region->line) + missing;
     walk_from_ends(block, region->line, goal);
+    if (block->expanded && !careful && still_missing(block, region, goal) > 0) {
+        climb(block, region, goal);
+        if (still_missing(block, region, goal) > 0)
+            walk_from_ends(block, region->line, goal);
+    }
     /* A few boxes often lead to a whole chain, and so spare a large eigenproblem. */
     double boxes = bx_hunt_dense_cost(block, 0) / EVALUATIONS_PER_BOX;
     if (boxes >= 1 && isfinite(boxes))

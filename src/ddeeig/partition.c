@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "ddeeig/balance.h"
+#include "ddeeig/expansion.h"
 
 /* Members of groups, listed group by group: group g is members[start[g] .. start[g + 1]). */
 typedef struct {
@@ -102,9 +103,12 @@ static bool fill_block(bx_block *block, bx_arena *arena, const bx_linear *shape,
         block->column[e] = local[pattern->column[source]];
         block->slot[e] = local_slot(block, pattern->slot[source]);
     }
+    if (bx_block_is_scalar(block))
+        return true;
+    block->expansion = bx_expansion_new(block, arena);
     block->delta = bx_sparse_new(n, count + n, block->row, block->column, true);
     block->comparison = bx_sparse_new(n, count + n, block->row, block->column, false);
-    return block->delta && block->comparison && bx_balance_prepare(block, arena);
+    return !arena->failed && block->delta && block->comparison && bx_balance_prepare(block, arena);
 }
 
 static bool make_blocks(bx_partition *partition, bx_arena *scratch, const bx_linear *shape,

@@ -6,12 +6,10 @@
 #include <float.h>
 
 #include "base/random.h"
+#include "ddeeig/simple.h"
 
 /* A defective root is approached linearly, and needs the many. */
-enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10 };
-
-/* The relative error of an entry, and of the sums formed from it. */
-static const double ROUNDING = 4 * DBL_EPSILON;
+enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10, MOST_SIMPLE_STEPS = 20 };
 
 /* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
 static const double NEARLY_DEFECTIVE = 1e5;
@@ -80,7 +78,7 @@ static bool vectors_at(bx_block *block, double complex z) {
 }
 
 static double first_order_error(bx_forms forms) {
-    return ROUNDING * forms.value_size / bx_modulus(forms.derivative);
+    return BX_ENTRY_ROUNDING * forms.value_size / bx_modulus(forms.derivative);
 }
 
 /* The least distance r at which the first-order error, taken at z + r, is below r. It is finite at
@@ -115,7 +113,7 @@ static bool accept_singular(bx_found *root, bx_block *block, double complex z) {
     double error = error_from_outside(block, z);
     bx_forms forms = bx_block_forms(block, z, block->p, block->q);
     return bx_modulus(forms.value) <=
-               4 * error * forms.derivative_size + ROUNDING * forms.value_size &&
+               4 * error * forms.derivative_size + BX_ENTRY_ROUNDING * forms.value_size &&
            accept(root, block, z, error);
 }
 
@@ -132,7 +130,7 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
                 return false;
         bx_forms forms = bx_block_forms(block, z, block->p, block->q);
         bool ill = !(forms.derivative_size < NEARLY_DEFECTIVE * bx_size(forms.derivative));
-        if (ill && bx_modulus(forms.value) <= ROUNDING * forms.value_size)
+        if (ill && bx_modulus(forms.value) <= BX_ENTRY_ROUNDING * forms.value_size)
             return accept(root, block, z,
                           DEFECT_FACTOR *
                               bx_smaller(error_from_outside(block, z), first_order_error(forms)));
@@ -141,7 +139,7 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
         if (!isfinite(size))
             return false;
         /* A root that the structure puts at 0 would be approached for ever. */
-        z = bx_size(z - change) <= ROUNDING * size ? 0 : z - change;
+        z = bx_size(z - change) <= BX_ENTRY_ROUNDING * size ? 0 : z - change;
         if (size <= error)
             return accept(root, block, z, ill ? DEFECT_FACTOR * error : error);
     }
@@ -213,8 +211,10 @@ bool bx_measure_multiplicity(bx_block *block, int index) {
 
 static int append(bx_block *block, bx_found root, bool with_vectors) {
     bx_found_list *list = &block->found;
-    if (!BX_RESERVE(list->roots, list->capacity, list->count + 1) ||
-        !BX_RESERVE(list->vectors, list->vector_capacity, (list->places + 1) * 2 * block->n)) {
+    if ((list->count == list->capacity &&
+         !BX_RESERVE(list->roots, list->capacity, list->count + 1)) ||
+        (with_vectors &&
+         !BX_RESERVE(list->vectors, list->vector_capacity, (list->places + 1) * 2 * block->n))) {
         block->work->status = BX_NO_MEMORY;
         return -1;
     }
@@ -231,16 +231,20 @@ void bx_list_plain(bx_block *block, double complex value, double error) {
     append(block, (bx_found){value, error, .multiplicity = 1}, false);
 }
 
-int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
-    bx_found root;
-    if (block->work->status != BX_OK || !polish(&root, block, guess, kind))
-        return -1;
+/* As bx_polish_and_list, for a polished root. Its vectors are the block's, unless it is `simple`.
+ */
+static int list_root(bx_block *block, bx_found root, bool simple) {
     if (creal(root.value) < block->line && root.error > BLURRED * bx_size(root.value))
         return -1;
     double doubt = 0, radius;
     for (int r = 0; r < block->found.count; r++) {
         const bx_found *listed = &block->found.roots[r];
-        double distance = bx_size(listed->value - root.value), errors = listed->error + root.error;
+        double errors = listed->error + root.error;
+        if (fabs(cimag(listed->value) - cimag(root.value)) > SUSPICION * errors)
+            continue;
+        double distance = bx_size(listed->value - root.value);
+        if (simple && listed->vectors < 0 && distance <= SUSPICION * errors)
+            return -1;
         if (distance <= RESOLUTION * errors && root.error <= CLEAR_RADIUS * listed->error)
             return bx_measure_multiplicity(block, r) ? r : -1;
         if (distance <= SUSPICION * errors) /* or a sharp root lies within a blurred one */
@@ -249,10 +253,34 @@ int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
     bx_found both = {root.value, doubt, .multiplicity = 1};
     if (doubt > 0 && further_copies(&radius, block, &both) <= 0)
         return -1;
-    int index = append(block, root, true);
-    if (index >= 0 && cimag(guess) != 0 && cimag(root.value) == 0 && kind != BX_GUESS_ROUGH)
+    return append(block, root, !simple);
+}
+
+static int polish_on_matrix(bx_block *block, double complex guess, bx_guess kind) {
+    bx_found root;
+    if (!polish(&root, block, guess, kind))
+        return -1;
+    int count = block->found.count, index = list_root(block, root, false);
+    if (index == count && cimag(guess) != 0 && cimag(root.value) == 0 && kind != BX_GUESS_ROUGH)
         bx_measure_multiplicity(block, index); /* a pair has met on the axis */
     return index;
+}
+
+int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
+    if (block->work->status != BX_OK)
+        return -1;
+    bx_found root = {.value = guess};
+    bool own = kind == BX_GUESS_NEAR || kind == BX_GUESS_OTHER; /* to the expansion */
+    bx_outcome outcome =
+        block->expanded && kind != BX_GUESS_CARRIED
+            ? bx_simple_root(&root, block, MOST_SIMPLE_STEPS, kind == BX_GUESS_OTHER)
+            : BX_LOST;
+    if (outcome == BX_SIMPLE)
+        return list_root(block, root, true);
+    if (outcome == BX_LOST && own && block->expanded)
+        return -1;
+    return polish_on_matrix(block, outcome == BX_BLURRED ? root.value : guess,
+                            own ? BX_GUESS_ROUGH : kind);
 }
 
 void bx_polish_carried(bx_block *block) {
@@ -262,9 +290,13 @@ void bx_polish_carried(bx_block *block) {
     block->found.count = block->found.places = 0;
     for (int r = 0; r < former.count; r++) {
         const bx_found *root = &former.roots[r];
-        BX_COPY(block->p, bx_found_vectors(block, &former, root), block->n);
-        BX_COPY(block->q, bx_found_vectors(block, &former, root) + block->n, block->n);
-        int index = bx_polish_and_list(block, root->value, BX_GUESS_CARRIED);
+        bool plain = root->vectors < 0 || (block->expanded && root->multiplicity == 1);
+        if (!plain) {
+            BX_COPY(block->p, bx_found_vectors(block, &former, root), block->n);
+            BX_COPY(block->q, bx_found_vectors(block, &former, root) + block->n, block->n);
+        }
+        int index =
+            bx_polish_and_list(block, root->value, plain ? BX_GUESS_NEAR : BX_GUESS_CARRIED);
         if (index >= 0 && root->multiplicity > 1)
             bx_measure_multiplicity(block, index);
     }

@@ -7,6 +7,8 @@ typedef enum {
     BX_GUESS_ROUGH,
     BX_GUESS_CLOSE,   /* an eigenvalue that only rounding keeps from being a root */
     BX_GUESS_CARRIED, /* the block's p and q are estimates of its vectors */
+    BX_GUESS_NEAR,    /* carried without vectors */
+    BX_GUESS_OTHER,   /* any root but the listed ones is wanted; for an expanded block */
 } bx_guess;
 
 /* Polishes the guess and lists the root. One that is listed already has its multiplicity measured.

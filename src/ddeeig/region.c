@@ -8,6 +8,8 @@
 #include "base/random.h"
 #include "ddeeig/march.h"
 #include "ddeeig/polish.h"
+#include "ddeeig/roots.h"
+#include "ddeeig/winding.h"
 
 /* The top lies this factor above the height at which the test first holds. */
 static const double CLEARANCE = 1.15;
@@ -20,6 +22,9 @@ static const double SURE_ARGUMENT = 3;
 
 /* The loop gain is an estimate at sampled points, so it must stay well below 1. */
 static const double WEAK_GAIN = 0.5;
+
+/* Values of the expansion that a count may take, and further ones for each root of the extent. */
+enum { WINDING_ALLOWANCE = 2000, WINDING_ALLOWANCE_EACH = 100 };
 
 enum { GAIN_ROUNDS = 8, MOST_WIDENINGS = 4 };
 
@@ -209,6 +214,13 @@ static double argument_from_infinity(bx_block *block, double complex z, double m
 static int count_once(bx_block *block, const bx_region *region, bool careful) {
     if (region->top == 0)
         return -bx_listed_right_of(block, region->line);
+    if (block->expanded && !careful) {
+        double extent = bx_smaller(bx_region_extent(block, region), BX_MOST_ROOTS);
+        int count = bx_winding_count(block, region->line,
+                                     WINDING_ALLOWANCE + WINDING_ALLOWANCE_EACH * extent);
+        if (count >= 0)
+            return count - bx_listed_right_of(block, region->line);
+    }
     double end = region->line, width = bx_smaller(region->top, 1 / block->longest) / 2;
     for (; !argument_is_sure(block, end, region->top); width *= 3) {
         end = region->line + width;

@@ -8,6 +8,7 @@
 #include "ddeeig/ordinary.h"
 #include "ddeeig/partition.h"
 #include "ddeeig/polish.h"
+#include "ddeeig/simple.h"
 
 /* Which entries are 0 differs between kinds of equilibria, and a sweep meets them in turn. */
 enum { KEPT_PARTITIONS = 6 };
@@ -173,14 +174,14 @@ static bx_status solve_block(bx_block *block, const bx_linear *linear, const req
 
 /* Lists roots on and above the axis, each once for each time that it counts. */
 static bool add_root(bx_spectrum *spectrum, bx_root root, int multiplicity) {
-    if (!BX_RESERVE(spectrum->roots, spectrum->capacity, 2 * (spectrum->count + multiplicity)))
+    int needed = 2 * (spectrum->count + multiplicity);
+    if (needed > spectrum->capacity && !BX_RESERVE(spectrum->roots, spectrum->capacity, needed))
         return false;
     for (int m = 0; m < multiplicity; m++)
         spectrum->roots[spectrum->count++] = root;
     return true;
 }
 
-/* Most blocks of most models are one variable without delay. */
 static bool add_scalar(bx_spectrum *spectrum, const bx_block *block, const bx_linear *linear,
                        const request *r) {
     bx_root root = {.slope = r->slope ? 0 : bx_complex(NAN, NAN)};
@@ -254,22 +255,31 @@ static void finish(bx_spectrum *spectrum, const request *r) {
     }
 }
 
+static bx_status gather_block(bx_spectrum *spectrum, bx_block *block, const bx_linear *linear,
+                              const request *r, bx_error *error) {
+    if (bx_block_is_scalar(block))
+        return add_scalar(spectrum, block, linear, r) ? BX_OK : bx_no_memory(error);
+    bx_root simple[BX_EXPANDED_ORDER];
+    int count = bx_simple_ordinary_roots(simple, block, linear, r->slope);
+    for (int k = 0; k < count; k++)
+        if (!add_root(spectrum, simple[k], 1))
+            return bx_no_memory(error);
+    if (count >= 0)
+        return BX_OK;
+    BX_TRY(solve_block(block, linear, r, error));
+    if (block->work->status == BX_CANCELLED)
+        return bx_fail(error, BX_CANCELLED, "cancelled");
+    return block->work->status == BX_OK && add_block(spectrum, block, r) ? BX_OK
+                                                                         : bx_no_memory(error);
+}
+
 static bx_status gather(bx_spectrum *spectrum, bx_roots *solver, const bx_linear *linear,
                         request *r, bx_error *error) {
     BX_TRY(check(linear, error));
     if (!choose_partition(solver, linear, r))
         return bx_no_memory(error);
-    for (int b = 0; b < solver->partitions[0].count; b++) {
-        bx_block *block = &solver->partitions[0].blocks[b];
-        bool scalar = block->n == 1 && block->slots == 1;
-        if (!scalar)
-            BX_TRY(solve_block(block, linear, r, error));
-        if (solver->work.status == BX_CANCELLED)
-            return bx_fail(error, BX_CANCELLED, "cancelled");
-        if (solver->work.status != BX_OK ||
-            !(scalar ? add_scalar(spectrum, block, linear, r) : add_block(spectrum, block, r)))
-            return bx_no_memory(error);
-    }
+    for (int b = 0; b < solver->partitions[0].count; b++)
+        BX_TRY(gather_block(spectrum, &solver->partitions[0].blocks[b], linear, r, error));
     return BX_OK;
 }
 
