@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
 #include "simulate/simulator.h"
 
 /* Newton's method does the rest, so the simulation can be rough and short. */
@@ -59,19 +60,22 @@ static const peak *peak_of(const watcher *w, int variable, int index) {
     return &w->peaks[variable * MAX_PEAKS + index];
 }
 
-/* How far the state at a peak is from that `lap` peaks before. The peaks alone rule out most. */
-static double miss_of(watcher *w, int variable, int last, int lap) {
+/* How far the state at a peak is from that `lap` peaks before. The peaks alone show of
+ * most that it is not near `enough`. */
+static double miss_of(watcher *w, int variable, int last, int lap, double enough) {
     const peak *now = peak_of(w, variable, last), *then = now - lap;
+    double period = now->time - then->time;
+    double lateness = fabs(then->time - (then - lap)->time - period) / period;
+    double gap = bx_larger(fabs(now->value - then->value), fabs(now->trough - then->trough));
+    if (!(lateness < enough) || gap > enough * (w->high[variable] - w->low[variable]))
+        return INFINITY;
     double top = now->value, bottom = now->trough;
     for (const peak *p = then + 1; p < now; p++) {
-        top = fmax(top, p->value);
-        bottom = fmin(bottom, p->trough);
+        top = bx_larger(top, p->value);
+        bottom = bx_smaller(bottom, p->trough);
     }
-    double period = now->time - then->time;
-    double miss =
-        fmax(fabs(now->value - then->value), fabs(now->trough - then->trough)) / (top - bottom);
-    miss = fmax(miss, fabs(then->time - (then - lap)->time - period) / period);
-    if (!(miss < ROUGH_RETURN) || top - bottom < FAINT * fabs(top))
+    double miss = bx_larger(lateness, gap / (top - bottom));
+    if (!(miss < enough) || top - bottom < FAINT * fabs(top))
         return INFINITY;
     bx_simulator_sample(w->x, w->simulator, now->time, 0);
     bx_simulator_sample(w->y, w->simulator, then->time, 0);
@@ -93,7 +97,7 @@ static void on_extremum(void *user, int variable, double time, double value, boo
     int last = w->counts[variable]++;
     w->peaks[variable * MAX_PEAKS + last] = (peak){time, value, w->troughs[variable]};
     for (int lap = 1; lap <= MAX_LAP && 2 * lap < last && w->miss > CLOSE_RETURN; lap++) {
-        double miss = miss_of(w, variable, last, lap);
+        double miss = miss_of(w, variable, last, lap, w->miss);
         if (miss < w->miss) {
             w->miss = miss;
             w->variable = variable;
@@ -155,7 +159,8 @@ static bool guess_laps(bx_sighting *s, watcher *w) {
     s->guesses = BX_NEW(&s->arena, bx_orbit, w->lap);
     s->guess_count = s->guesses ? w->lap : 0;
     for (int lap = 1; lap <= s->guess_count; lap++) {
-        if (w->lap % lap != 0 || !(miss_of(w, w->variable, w->last, lap) < ROUGH_RETURN))
+        if (w->lap % lap != 0 ||
+            !(miss_of(w, w->variable, w->last, lap, ROUGH_RETURN) < ROUGH_RETURN))
             continue;
         const peak *end = peak_of(w, w->variable, w->last), *start = end - lap;
         if (!make_guess(&s->guesses[lap - 1], w, start->time, end->time - start->time))

@@ -22,7 +22,11 @@ static double value_at(void *user, double theta) {
 
 static double slope_at(void *user, double theta) {
     const curve *c = user;
-    return bx_piece_derivative(c->piece, c->variable, theta, 1);
+    const double *coefficients = c->piece->coefficients + c->variable;
+    double sum = 0;
+    for (int k = c->piece->order; k > 0; k--)
+        sum = sum * theta + k * coefficients[k * c->piece->width];
+    return sum;
 }
 
 void bx_extrema_init(bx_extrema *extrema, bx_accuracy *accuracy) {

@@ -237,19 +237,26 @@ bool bx_solver_restart(bx_solver *solver, bool stiff, double first_step) {
            CVodeSetInitStep(solver->active, first_step / solver->unit) == CV_SUCCESS;
 }
 
-/* The Taylor coefficients at the end of the step are the method's own Nordsieck array. */
-static void take_polynomial(bx_piece *piece, bx_solver *solver, double h) {
-    double factor_of_order = 1;
+/* Stands in for the sum by which CVODE interpolates, and keeps the terms, the highest first. */
+static int keep_terms(int count, double *factors, N_Vector *terms, N_Vector rows) {
+    (void)factors;
+    sunindextype width = NV_LENGTH_S(rows);
+    for (int k = 1; k < count; k++) {
+        const double *term = NV_DATA_S(terms[count - 1 - k]);
+        for (sunindextype i = 0; i < width; i++)
+            NV_DATA_S(rows)[k * width + i] = term[i];
+    }
+    return 0;
+}
+
+/* The Taylor coefficients at the end of the step are the method's own Nordsieck array. To ask for
+ * them as derivatives, one by one, would take a third as long as the step. */
+static void take_polynomial(bx_piece *piece, bx_solver *solver) {
     CVodeGetLastOrder(solver->active, &piece->order);
     BX_COPY(piece->coefficients, NV_DATA_S(solver->y), piece->width);
-    for (int k = 1; k <= piece->order; k++) {
-        double *row = piece->coefficients + k * piece->width;
-        NV_DATA_S(solver->view) = row;
-        CVodeGetDky(solver->active, solver->elapsed, k, solver->view);
-        factor_of_order *= h / k;
-        for (int i = 0; i < piece->width; i++)
-            row[i] *= factor_of_order;
-    }
+    NV_DATA_S(solver->view) = piece->coefficients;
+    solver->view->ops->nvlinearcombination = keep_terms;
+    CVodeGetDky(solver->active, solver->elapsed, 0, solver->view);
 }
 
 bx_step_result bx_solver_step(bx_solver *solver, double stop) {
@@ -271,7 +278,7 @@ bx_step_result bx_solver_step(bx_solver *solver, double stop) {
     piece->to = bx_larger(piece->from, bx_smaller(piece->anchor, stop));
     piece->h = h * solver->unit;
     piece->last = 0;
-    take_polynomial(piece, solver, h);
+    take_polynomial(piece, solver);
     CVodeGetCurrentStep(cvode, &next); /* not renewed at a stop */
     solver->reach = solver->unit * (flag == CV_TSTOP_RETURN ? LARGEST_GROWTH * h : next);
     return BX_STEP_TAKEN;

@@ -33,13 +33,11 @@ static double weighted_norm(N_Vector x, N_Vector weights) {
     return largest;
 }
 
-/* z may be the first of the vectors. For a derivative at the end of a step, one c alone is not 0.
- */
+/* z may be the first of the vectors. */
 static int linear_combination(int count, double *c, N_Vector *vectors, N_Vector z) {
     scale(c[0], vectors[0], z);
     for (int k = 1; k < count; k++)
-        if (c[k] != 0)
-            linear_sum(1, z, c[k], vectors[k], z);
+        linear_sum(1, z, c[k], vectors[k], z);
     return 0;
 }
 
