@@ -127,7 +127,7 @@ static bool sample(bx_coordinates *c, const bx_orbit *orbit) {
             double back = lags[slot - 1] / bx_orbit_period(orbit);
             for (int j = 0; j < count; j++)
                 times[j] = orbit->times[j + 1] - back;
-            bx_orbit_sample(delayed, orbit, orbit->u, times, count);
+            bx_orbit_sample(delayed, orbit, times, NULL, count);
             y = delayed;
         }
         for (int i = 0; i < n; i++)

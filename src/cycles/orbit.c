@@ -88,23 +88,45 @@ typedef double quad __attribute__((vector_size(QUAD * sizeof(double)), aligned(8
 
 typedef struct {
     int count, interval[BATCH];
+    double into[BATCH], width[BATCH]; /* how far into its interval each time is, and of what */
     double weights[BX_DEGREE][BATCH]; /* of the interval's own nodes */
     double leading[BX_DEGREE];        /* the coefficients of their Lagrange polynomials */
 } places;
 
 BX_INLINE void begin_places(places *p) {
     p->interval[BATCH - 1] = 0;
+    for (int k = 0; k < BATCH; k++)
+        p->into[k] = p->width[k] = 1;
+    BX_UNROLLED
     for (int l = 1; l < BX_BASIS; l++) {
         double product = 1;
+        BX_UNROLLED
         for (int k = 0; k < BX_BASIS; k++)
             product *= k == l ? 1 : bx_radau_nodes[l] - bx_radau_nodes[k];
         p->leading[l - 1] = 1 / product;
     }
 }
 
+/* Each polynomial is the product of the factors before its node and of those after it. */
+BX_INLINE void weigh(places *restrict p) {
+    for (int k = 0; k < BATCH; k++) {
+        double x = p->into[k] / p->width[k], before[BX_DEGREE], product = x;
+        BX_UNROLLED
+        for (int l = 0; l < BX_DEGREE; l++) {
+            before[l] = product * p->leading[l];
+            product *= x - bx_radau_nodes[l + 1];
+        }
+        product = 1;
+        BX_UNROLLED
+        for (int l = BX_DEGREE - 1; l >= 0; l--) {
+            p->weights[l][k] = before[l] * product;
+            product *= x - bx_radau_nodes[l + 1];
+        }
+    }
+}
+
 /* Places the next batch of times, of which `left` remain. */
 BX_INLINE void place(places *restrict p, const bx_orbit *orbit, const double *times, int left) {
-    double into[BATCH] = {0}, widths[BATCH];
     p->count = left < BATCH ? left : BATCH;
     int j = p->interval[BATCH - 1];
     double start = orbit->times[j], end = orbit->times[j + 1];
@@ -120,26 +142,22 @@ BX_INLINE void place(places *restrict p, const bx_orbit *orbit, const double *ti
             end = orbit->times[j + 1];
         }
         p->interval[k] = j;
-        into[k] = time - start;
-        widths[k] = end - start;
+        p->into[k] = time - start;
+        p->width[k] = end - start;
     }
-    for (int k = p->count; k < BATCH; k++)
-        widths[k] = 1;
-    /* Each polynomial is the product of the factors before its node and of those after it. */
-    for (int k = 0; k < BATCH; k++) {
-        double x = into[k] / widths[k], before[BX_DEGREE], product = x;
-        BX_UNROLLED
-        for (int l = 0; l < BX_DEGREE; l++) {
-            before[l] = product * p->leading[l];
-            product *= x - bx_radau_nodes[l + 1];
-        }
-        product = 1;
-        BX_UNROLLED
-        for (int l = BX_DEGREE - 1; l >= 0; l--) {
-            p->weights[l][k] = before[l] * product;
-            product *= x - bx_radau_nodes[l + 1];
-        }
+    weigh(p);
+}
+
+/* The same where their intervals are known. */
+BX_INLINE void place_in(places *restrict p, const bx_orbit *orbit, const double *times,
+                        const int *intervals, int left) {
+    p->count = left < BATCH ? left : BATCH;
+    for (int k = 0; k < p->count; k++) {
+        p->interval[k] = intervals[k];
+        p->into[k] = times[k] - orbit->times[intervals[k]];
+        p->width[k] = bx_orbit_width(orbit, intervals[k]);
     }
+    weigh(p);
 }
 
 /* Writes the points of `count` vectors from point `first` on. A quad that reaches past the last
@@ -169,19 +187,23 @@ BX_INLINE void combine(double *const *to, int first, const double *const *from, 
 }
 
 BX_FOR_EACH_PROCESSOR
-static void sample(double *x, const bx_orbit *orbit, const double *u, const double *times,
+static void sample(double *x, const bx_orbit *orbit, const double *times, const int *intervals,
                    int count) {
+    const double *u = orbit->u;
     places p;
     begin_places(&p);
     for (int first = 0; first < count; first += BATCH) {
-        place(&p, orbit, times + first, count - first);
+        if (intervals)
+            place_in(&p, orbit, times + first, intervals + first, count - first);
+        else
+            place(&p, orbit, times + first, count - first);
         BX_FOR_SMALL_SIZES(orbit->n, combine, &x, first, &u, 1, orbit, &p);
     }
 }
 
-void bx_orbit_sample(double *x, const bx_orbit *orbit, const double *u, const double *times,
+void bx_orbit_sample(double *x, const bx_orbit *orbit, const double *times, const int *intervals,
                      int count) {
-    sample(x, orbit, u, times, count);
+    sample(x, orbit, times, intervals, count);
 }
 
 void bx_orbit_at(double *x, const bx_orbit *orbit, const double *u, double time) {

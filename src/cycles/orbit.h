@@ -73,10 +73,10 @@ int bx_orbit_find(const bx_orbit *orbit, double time, int guess);
 /* The n values of a vector at any time. */
 void bx_orbit_at(double *x, const bx_orbit *orbit, const double *u, double time);
 
-/* The same at many times, as x[point * n + variable]; quickest when they come in order. So many
- * values after those may be overwritten. */
+/* The cycle at many times, as x[point * n + variable]; so many values after those may be
+ * overwritten. `intervals` has that of each time, or is NULL: then times in order are quickest. */
 enum { BX_ORBIT_SPARE = 3 };
-void bx_orbit_sample(double *x, const bx_orbit *orbit, const double *u, const double *times,
+void bx_orbit_sample(double *x, const bx_orbit *orbit, const double *times, const int *intervals,
                      int count);
 
 /* Fills the vectors and flags of `to`, whose mesh is set; its time 0 is time `shift` of `from`. */

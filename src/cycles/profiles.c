@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/arithmetic.h"
+#include "base/long_vector.h"
 #include "base/workers.h"
 
 /* A line strays from the curve by this part of its range: under half a pixel in a thousand, for a
@@ -19,8 +20,10 @@ enum { FEWEST_TIMES = 65, USUAL_TIMES = 129, MOST_TIMES = 1025, PROFILE_VALUES =
 enum { MIDDLE = BX_DEGREE / 2 - 1 };
 
 typedef struct {
-    double *working, *states, *bends, *inverse_widths;
+    double *working, *states;
+    double *bends, *inverse_widths; /* for each cell; used again for other such values */
     double **columns;
+    int *places;
 } workspace;
 
 typedef struct {
@@ -107,26 +110,41 @@ static bx_status count_lines(void *context, int index, int seat) {
     return BX_OK;
 }
 
+/* Gives each of `last` lines an equal share of the need, and notes the interval of each time. How
+ * many fall in a cell is too irregular to branch on. */
+static void spread_times(double *times, const workspace *w, const bx_cycle_row *row,
+                         const double *lines, int last) {
+    int cells = cell_count(row), *places = w->places;
+    double share = lines[cells] / last, per_share = last / lines[cells], start = 0;
+    double *paces = w->bends, *starts = w->inverse_widths;
+    BX_ZERO(places, last + 2);
+    for (int cell = 0; cell < cells; cell++) {
+        double end = cell_start(&row->orbit, cell + 1);
+        paces[cell] = (end - start) / (lines[cell + 1] - lines[cell]);
+        starts[cell] = start;
+        places[(int)(lines[cell] * per_share) + 1] = cell;
+        start = end;
+    }
+    for (int k = 0, cell = 0; k <= last; k++) {
+        cell = places[k] > cell ? places[k] : cell;
+        times[k] = starts[cell] + paces[cell] * (k * share - lines[cell]);
+        places[k] = cell / 2;
+    }
+    times[last] = 1;
+    places[last] = row->orbit.intervals - 1;
+}
+
 static bx_status fill_row(void *context, int index, int seat) {
     const job *j = context;
     const workspace *w = &j->spaces[seat];
     const bx_cycle_row *row = &j->rows[index];
     const bx_orbit *orbit = &row->orbit;
-    int cells = cell_count(row), last = j->size - 1;
-    const double *lines = j->lines[index];
-    double *times = j->times->numbers + (size_t)index * j->size, share = lines[cells] / last;
-    for (int cell = 0, k = 0; cell < cells; cell++) {
-        if (k * share >= lines[cell + 1])
-            continue;
-        double start = cell_start(orbit, cell);
-        double pace = (cell_start(orbit, cell + 1) - start) / (lines[cell + 1] - lines[cell]);
-        for (; k < last && k * share < lines[cell + 1]; k++)
-            times[k] = start + pace * (k * share - lines[cell]);
-    }
-    times[last] = 1;
-    bx_orbit_sample(w->working, orbit, orbit->u, times, j->size);
-    for (int k = 0; k <= last; k++)
-        times[k] *= row->period;
+    int last = j->size - 1;
+    double *times = j->times->numbers + (size_t)index * j->size;
+    spread_times(times, w, row, j->lines[index], last);
+    bx_orbit_sample(w->working, orbit, times, w->places, j->size);
+    BX_COPY(w->working + (size_t)last * orbit->n, w->working, orbit->n);
+    bx_long_multiply(times, row->period, j->size);
     for (int i = 0; i < j->states->child_count; i++)
         w->columns[i] = j->states->children[i]->numbers + (size_t)index * j->size;
     bx_coordinates_to_user_many(w->columns, j->coordinates, orbit->logged, row->offsets, w->working,
@@ -152,7 +170,8 @@ static bool set_up(job *j, bx_arena *arena, int count, int most, int seats) {
                                       .states = BX_NEW(arena, double, (size_t)cells *n),
                                       .bends = BX_NEW(arena, double, cells),
                                       .inverse_widths = BX_NEW(arena, double, cells),
-                                      .columns = BX_NEW(arena, double *, n)};
+                                      .columns = BX_NEW(arena, double *, n),
+                                      .places = BX_NEW(arena, int, most + 1)};
     return !arena->failed;
 }
 

@@ -162,10 +162,9 @@ bool bx_row_is_near(const bx_cycle_row *row, const double *state, int n, double 
 
 int bx_branch_row_across(const bx_diagram *diagram, const bx_branch *branch, double value,
                          int first) {
+    size_t width = bx_diagram_row_width(diagram);
     for (int r = first; r < branch->size; r++)
-        if ((*bx_diagram_row(diagram, branch, r - 1).parameters - value) *
-                (*bx_diagram_row(diagram, branch, r).parameters - value) <=
-            0)
+        if ((branch->rows[(r - 1) * width] - value) * (branch->rows[r * width] - value) <= 0)
             return r;
     return 0;
 }
