@@ -5,6 +5,7 @@
 
 #include "continuation/balance.h"
 #include "continuation/barren.h"
+#include "continuation/eliminate/enumerate.h"
 #include "continuation/faces.h"
 #include "continuation/labels.h"
 #include "continuation/settle.h"
@@ -23,6 +24,8 @@ enum {
 };
 /* Relative distances within which two answers are one equilibrium. */
 static const double SAME = 1e-6, SAME_MULTIPLE = 1e-3;
+/* Relative errors of elimination: one that needs no polish, and the most that it can mend. */
+static const double ACCURATE = 1e-10, ROUGH = 1e-5;
 
 struct bx_search {
     bx_steady *steady;
@@ -37,6 +40,7 @@ struct bx_search {
     bx_model *balance_model;
     bx_steady balance;
     bx_barren barren;
+    bx_enumerator *enumerators[2]; /* of all equilibria, and of the disease-free ones */
     bx_roots *roots;
     bx_spectrum spectrum;
     /* The parameters, with the varied ones unknown; and those for which the faces were listed. */
@@ -93,6 +97,8 @@ static void clear_balance(bx_search *search) {
 void bx_search_free(bx_search *search) {
     if (!search)
         return;
+    for (int k = 0; k < BX_COUNT(search->enumerators); k++)
+        bx_enumerator_free(search->enumerators[k]);
     bx_faces_clear(&search->faces);
     bx_settler_clear(&search->settler);
     bx_wanderer_clear(&search->linear);
@@ -332,6 +338,38 @@ static void size_by_guesses(bx_search *search, const double *guesses, int count)
     }
 }
 
+/* Lists the equilibria by elimination, if that leaves no doubt. */
+static bool enumerate(bx_equilibria *found, bx_search *search, bx_search_effort effort) {
+    bx_steady *steady = search->steady;
+    bool disease_free = effort == BX_SEARCH_DISEASE_FREE;
+    bx_enumerator **enumerator = &search->enumerators[disease_free];
+    if (search->periods.angle_count > 0)
+        return false;
+    if (!*enumerator)
+        *enumerator =
+            bx_enumerator_new(&search->outline, steady->varied, steady->varied_count, disease_free);
+    bx_candidates all;
+    if (!*enumerator || !bx_enumerate(&all, *enumerator, bx_system_parameters(steady->system)) ||
+        all.error > ROUGH || !BX_RESERVE(found->states, found->capacity, all.count * steady->n))
+        return false;
+    size_by_guesses(search, all.states, all.count);
+    bool polish = effort != BX_SEARCH_QUICK || !all.proved || all.error > ACCURATE;
+    for (int k = 0; k < all.count; k++) {
+        const double *state = all.states + (size_t)k * steady->n;
+        BX_COPY(search->u, state, steady->n);
+        if (polish) {
+            bx_search_face(search->face, search, state);
+            if (!bx_settler_run(&search->settler, search->u, search->face, true) ||
+                bx_settler_apart(&search->settler, search->u, state) > ACCURATE + 4 * all.error)
+                return false;
+        }
+        if (is_listed(search, found, SAME) || !in_domain(search, search->u))
+            return false;
+        BX_COPY(found->states + (size_t)found->count++ * steady->n, search->u, steady->n);
+    }
+    return true;
+}
+
 static bool has_infection(const bx_model *model, const bool *face) {
     for (int i = 0; i < model->n; i++)
         if (face[i] && model->variables[i].infected)
@@ -354,8 +392,12 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
     const bx_model *model = search->steady->model;
     bool alone = effort == BX_SEARCH_GUESSES;
     *found = (bx_equilibria){.states = found->states, .capacity = found->capacity};
+    set_varied(search, varied);
+    found->complete = !alone && enumerate(found, search, effort);
+    if (found->complete)
+        return BX_OK;
+    found->count = 0;
     if (alone) {
-        set_varied(search, varied);
         size_by_guesses(search, guesses, guess_count);
     } else {
         bx_search_sizes(search, varied);

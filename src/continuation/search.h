@@ -9,6 +9,7 @@
 typedef struct {
     double *states;
     int count, capacity;
+    bool complete;     /* they were found by elimination, and there is no other */
     bool not_isolated; /* a continuum of equilibria was met; its members are not listed */
     bool overflowed;   /* there were more than the search lists */
 } bx_equilibria;

@@ -1,0 +1,42 @@
+/* The equilibrium equations as polynomials, with some variables set to 0. The first symbols are the
+ * variables. Each divisor d gets a symbol w and the equation w d = 1. An exponential or a power of
+ * a single variable is a symbol that is tied to that variable. A rate with any other function of
+ * the state is left out, which can only add solutions. */
+#pragma once
+
+#include "continuation/eliminate/polynomial.h"
+#include "continuation/outline.h"
+
+typedef enum { BX_UNKNOWN_SYMBOL, BX_EXPONENTIAL_SYMBOL, BX_POWER_SYMBOL } bx_symbol_kind;
+
+/* Unless it is an unknown, exp(exponent * variable) or variable^exponent. */
+typedef struct {
+    bx_symbol_kind kind;
+    int variable;
+    bx_coefficient exponent;
+} bx_symbol;
+
+/* Sets of symbols are bits. */
+typedef struct {
+    bx_symbol symbols[BX_MAX_SYMBOLS];
+    bx_poly polys[BX_MAX_SYMBOLS];
+    int symbol_count, count;
+    unsigned unknowns;
+    unsigned assumed; /* they miss solutions at which one of these variables is 0 */
+    bool partial;     /* a rate is left out */
+} bx_equations;
+
+/* What serves for all sets of zeros. */
+typedef struct {
+    const bx_outline *outline;
+    bx_ring *ring;
+    bx_coefficient *constants; /* by node id, for those that do not depend on the state */
+    bx_poly *polys;            /* by node id */
+} bx_translator;
+
+/* A parameter is taken to be its `pinned` value, unless that is NaN. */
+void bx_translator_init(bx_translator *translator, bx_arena *arena, const bx_outline *outline,
+                        bx_ring *ring, const double *pinned);
+
+/* The model has at most BX_MAX_SYMBOLS variables. */
+void bx_translate(bx_equations *equations, bx_translator *translator, unsigned zeros);
