@@ -81,7 +81,7 @@ BX_INLINE void start_row(bx_lanes *factors, const bx_blocks *blocks, const bx_ti
         blocks->is_full[tiles[t].variable] = tiles[t].is_full;
         for (int j = 0; tiles[t].is_full && j < BX_DEGREE; j++, tile += BX_DEGREE) {
             if (t == row->pivot)
-                BX_EACH_POINT(i) tile[i] = c->derivative[i + 1][j + 1] - (bx_lanes){0};
+                BX_EACH_POINT(i) tile[i] = BX_ALL_LANES(c->derivative[i + 1][j + 1]);
             else
                 BX_EACH_POINT(i) tile[i] = (bx_lanes){0};
         }

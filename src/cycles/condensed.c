@@ -47,7 +47,7 @@ BX_FOR_EACH_PROCESSOR static void relate(bx_condensed *condensed, const bx_collo
             if (k >= n)
                 BX_EACH_POINT(at) response[i + at] = -c->columns[k - n][group * order + i + at];
             else if (i == k * BX_DEGREE)
-                BX_EACH_POINT(at) response[i + at] = -c->derivative[at + 1][0] - (bx_lanes){0};
+                BX_EACH_POINT(at) response[i + at] = BX_ALL_LANES(-c->derivative[at + 1][0]);
             else
                 BX_EACH_POINT(at) response[i + at] = (bx_lanes){0};
         }
@@ -56,7 +56,7 @@ BX_FOR_EACH_PROCESSOR static void relate(bx_condensed *condensed, const bx_collo
     }
     for (int k = 0; k < n; k++)
         for (int i = 0; i < n + 2; i++)
-            relation[(n + k) * (n + 2) + i] = (i == k ? -1.0 : 0.0) - (bx_lanes){0};
+            relation[(n + k) * (n + 2) + i] = BX_ALL_LANES(-(double)(i == k));
 }
 
 bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,

@@ -1,12 +1,9 @@
 #include "cycles/floquet.h"
 
-#include <float.h>
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
 #include "base/exponential.h"
-#include "base/random.h"
-#include "cycles/vectors.h"
 
 static const double RELIABLE_ERROR = 1e-4, LEAST_MARGIN = 1e-7, MARGIN_PER_ERROR = 10;
 /* A larger error still gives the stability, if none is within so many errors of the circle. */
@@ -14,18 +11,12 @@ static const double ROUGH_ERROR = 3e-3, ROUGH_MARGIN = 100;
 static const double NEAR_ONE = 0.25;
 /* A multiplier is written as at most exp of this. */
 static const double LARGEST_LOG = 700;
-/* Arnoldi's method must find every mode that keeps this part of its size over a period or the
- * longest lag, to this residual. Smaller ones are listed while they meet the looser one. */
-static const double WATCHED_MODULUS = 0.6, WATCHED_RESIDUAL = 1e-9, LISTED_RESIDUAL = 1e-6;
-/* The leading one must be found too, unless it is below this. */
-static const double NEGLIGIBLE_MODULUS = 1e-3;
 /* Rounding moves the multipliers of a monodromy by this much of its norm, as it is far from normal.
  */
 static const double ROUNDING = 1e-12;
 /* Added to a velocity, so that one of 0 has a direction too. */
 static const double AT_REST = 1e-150;
-/* Two starting vectors, since symmetry makes multipliers double. */
-enum { BAND = 2, FIRST_DIMENSION = 10, MAX_DIMENSION = 240, SHRINK_EVERY = 4 };
+enum { FIRST_DIMENSION = 10, SHRINK_EVERY = 4 };
 
 bool bx_multipliers_clear_by(const bx_multipliers *multipliers, double log_modulus) {
     return bx_multipliers_above(multipliers, -log_modulus) ==
@@ -77,12 +68,9 @@ void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers
 
 void bx_floquet_clear(bx_floquet *floquet) {
     bx_product_clear(&floquet->product);
-    bx_scratch_clear(&floquet->vectors);
-    bx_scratch_clear(&floquet->hessenberg);
-    bx_scratch_clear(&floquet->eigen);
+    bx_arnoldi_clear(&floquet->arnoldi);
     bx_room_clear(&floquet->room);
     free(floquet->values);
-    free(floquet->ritz);
     *floquet = (bx_floquet){0};
 }
 
@@ -202,9 +190,7 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
         multipliers->trivial *= gains[j];
     floquet->work += 8.0 * intervals * m * m * m;
     bx_status status =
-        bx_product_eigenvalues(floquet->values, &floquet->product, factors, intervals, m);
-    for (int j = 0; j < intervals; j++)
-        gains[j] = m > 0 ? fabs(factors[j * m * m]) : 1;
+        bx_product_eigenvalues(floquet->values, gains, &floquet->product, factors, intervals, m);
     bx_log_many(gains, gains, padded);
     floquet->gains = gains;
     multipliers->error = status == BX_OK ? fabs(multipliers->trivial - 1) : INFINITY;
@@ -213,155 +199,28 @@ bool bx_floquet_of_maps(bx_multipliers *multipliers, bx_floquet *floquet,
     return status != BX_NO_MEMORY;
 }
 
-/* Band Arnoldi at right angles to the shift in time, which is vector 0. The image of vector k + 1
- * makes vector k + 1 + BAND, and column k of h, which is (MAX_DIMENSION + BAND) long. */
-typedef struct {
-    bx_floquet *floquet;
-    bx_march *march;
-    int length, vectors, columns;
-    double watched; /* modulus */
-    double reach;   /* the longest image of a unit vector */
-    bx_random random;
-} arnoldi;
-
-enum { H_ROWS = MAX_DIMENSION + BAND };
-
-/* Removes the known vectors from the new one, adding its coordinates in all but the first to h. */
-static double orthogonalise(arnoldi *a, double *h) {
-    double *basis = a->floquet->vectors.data, *v = basis + (size_t)a->vectors * a->length;
-    for (int pass = 0; pass < 2; pass++) {
-        for (int k = 0; k < a->vectors; k++) {
-            double along = bx_inner(basis + (size_t)k * a->length, v, a->length);
-            bx_add_multiple(v, -along, basis + (size_t)k * a->length, a->length);
-            if (h && k > 0)
-                h[k - 1] += along;
-        }
-    }
-    a->floquet->work += 4.0 * a->vectors * a->length;
-    return bx_normalise(v, a->length);
-}
-
-static void add_random_vector(arnoldi *a) {
-    double *v = a->floquet->vectors.data + (size_t)a->vectors * a->length;
-    for (int i = 0; i < a->length; i++)
-        v[i] = bx_random_uniform(&a->random, -1, 1);
-    orthogonalise(a, NULL);
-    a->vectors++;
-}
-
-static void add_column(arnoldi *a) {
-    double *basis = a->floquet->vectors.data, *v = basis + (size_t)a->vectors * a->length;
-    double *h = a->floquet->hessenberg.data + a->columns * H_ROWS;
-    BX_ZERO(h, H_ROWS);
-    bx_march_run(v, a->march, basis + (size_t)++a->columns * a->length, NULL, false);
-    double size = sqrt(bx_inner(v, v, a->length)), rest = orthogonalise(a, h);
-    a->reach = fmax(a->reach, size);
-    if (a->vectors == a->length)
-        return;
-    if (rest > 100 * DBL_EPSILON * size)
-        h[a->vectors++ - 1] = rest;
-    else
-        add_random_vector(a);
-}
-
-static double ritz_residual(const arnoldi *a, const double complex *vector) {
-    const double *h = a->floquet->hessenberg.data;
-    double residual = 0;
-    for (int row = a->columns; row < a->vectors - 1; row++) {
-        double complex sum = 0;
-        for (int k = row < BAND ? 0 : row - BAND; k < a->columns; k++)
-            sum += h[k * H_ROWS + row] * vector[k];
-        residual += bx_size(sum);
-    }
-    return residual;
-}
-
-/* Lists the Ritz values down to the first that has not converged. BX_FAILED if that one matters. */
-static bx_status list_ritz_values(int *count, arnoldi *a) {
-    bx_floquet *floquet = a->floquet;
-    int m = a->columns;
-    double *square = floquet->hessenberg.data + m * H_ROWS, largest = 0, doubtful = -1;
-    for (int k = 0; k < m; k++)
-        BX_COPY(square + k * m, floquet->hessenberg.data + k * H_ROWS, m);
-    bool whole = a->vectors - 1 == m;
-    floquet->work += 15.0 * m * m * m;
-    BX_TRY(bx_eigen(floquet->ritz, whole ? NULL : floquet->ritz + m, square, m, &floquet->eigen));
-    for (int k = 0; k < m; k++)
-        largest = fmax(largest, bx_modulus(floquet->ritz[k]));
-    for (int k = 0; k < m && !whole; k++) {
-        double modulus = bx_modulus(floquet->ritz[k]);
-        double allowed = modulus > a->watched ? WATCHED_RESIDUAL : LISTED_RESIDUAL;
-        if (ritz_residual(a, floquet->ritz + (k + 1) * m) > allowed * fmax(1, modulus))
-            doubtful = fmax(doubtful, modulus);
-    }
-    *count = 0;
-    for (int k = 0; k < m; k++) {
-        double modulus = bx_modulus(floquet->ritz[k]);
-        if (modulus > doubtful && modulus > fmax(LISTED_RESIDUAL, 1e3 * DBL_EPSILON * largest))
-            floquet->values[(*count)++] = (bx_polar){log(modulus), floquet->ritz[k] / modulus};
-    }
-    bool has_leader = doubtful < largest || largest < NEGLIGIBLE_MODULUS;
-    return doubtful < a->watched && has_leader ? BX_OK : BX_FAILED;
-}
-
-static bool reserve_krylov(bx_floquet *floquet, int length, int dimension) {
-    return BX_RESERVE(floquet->vectors.data, floquet->vectors.capacity,
-                      (dimension + BAND + 2) * length) &&
-           BX_RESERVE(floquet->hessenberg.data, floquet->hessenberg.capacity,
-                      dimension * (H_ROWS + dimension) + 1) &&
-           BX_RESERVE(floquet->ritz, floquet->ritz_capacity, dimension * (dimension + 1) + 1) &&
-           BX_RESERVE(floquet->values, floquet->value_capacity, dimension + 1);
-}
-
-/* Returns how far the shift in time is from returning to itself. */
-static double start_arnoldi(bx_multipliers *multipliers, arnoldi *a) {
-    double *shift = a->floquet->vectors.data, *image = shift + a->length;
-    bx_march_shift(shift, a->march);
-    bx_normalise(shift, a->length);
-    bx_march_run(image, a->march, shift, NULL, false);
-    multipliers->trivial = bx_inner(shift, image, a->length);
-    bx_add_multiple(image, -1, shift, a->length);
-    double defect = bx_normalise(image, a->length);
-    for (a->vectors = 1; a->vectors <= BAND && a->vectors < a->length;)
-        add_random_vector(a);
-    return defect;
-}
-
 bool bx_floquet_of_monodromy(bx_multipliers *multipliers, bx_floquet *floquet, bx_march *march) {
-    arnoldi a = {.floquet = floquet, .march = march, .length = march->length};
-    int most = a.length - 1 < MAX_DIMENSION ? a.length - 1 : MAX_DIMENSION, count = 0;
-    int dimension = floquet->dimension > FIRST_DIMENSION ? floquet->dimension : FIRST_DIMENSION;
-    const bx_collocation *c = march->collocation;
-    a.watched = pow(WATCHED_MODULUS, 1 / fmax(1, -c->earliest / (double)c->mesh->intervals));
-    if (++floquet->calls % SHRINK_EVERY == 0 && dimension > 2 * FIRST_DIMENSION)
-        dimension -= dimension / 5;
-    double defect = 0;
-    bx_status status = BX_FAILED;
-    for (; status == BX_FAILED &&
-           (a.vectors == 0 || (a.columns < most && ROUNDING * a.reach < ROUGH_ERROR));
-         dimension += 2 + dimension / 4) {
-        floquet->dimension = dimension < most ? dimension : most;
-        if (!reserve_krylov(floquet, a.length, floquet->dimension))
-            return false;
-        if (a.vectors == 0)
-            defect = start_arnoldi(multipliers, &a);
-        while (a.columns < floquet->dimension)
-            add_column(&a);
-        status = list_ritz_values(&count, &a);
-    }
-    double largest = 1;
-    for (int k = 0; k < count; k++)
-        largest = fmax(largest, exp(floquet->values[k].log_modulus));
+    bx_arnoldi *a = &floquet->arnoldi;
+    if (++floquet->calls % SHRINK_EVERY == 0 && floquet->dimension > 2 * FIRST_DIMENSION)
+        floquet->dimension -= floquet->dimension / 5;
+    if (floquet->dimension < FIRST_DIMENSION)
+        floquet->dimension = FIRST_DIMENSION;
+    bx_status status = bx_arnoldi_run(a, &floquet->dimension, march, ROUGH_ERROR / ROUNDING);
+    if (status == BX_NO_MEMORY)
+        return false;
+    floquet->work += a->work;
+    multipliers->trivial = a->trivial;
+    double largest = a->count > 0 ? fmax(1, exp(a->values[0].log_modulus)) : 1;
     /* An error in the shift grows with the most unstable mode, and stays in that mode. */
     multipliers->error =
-        status == BX_OK ? defect / largest + ROUNDING * fmax(largest, a.reach) : INFINITY;
+        status == BX_OK ? a->defect / largest + ROUNDING * fmax(largest, a->reach) : INFINITY;
     multipliers->surely_unstable = 0;
-    for (int k = 0; k < count && defect < RELIABLE_ERROR * largest; k++)
+    for (int k = 0; k < a->count && a->defect < RELIABLE_ERROR * largest; k++)
         multipliers->surely_unstable +=
-            exp(floquet->values[k].log_modulus) > fmax(2, RELIABLE_ERROR * fmax(largest, a.reach));
-    keep_leading(multipliers, floquet->values, count);
+            exp(a->values[k].log_modulus) > fmax(2, RELIABLE_ERROR * fmax(largest, a->reach));
+    keep_leading(multipliers, a->values, a->count);
     if (status == BX_OK)
         multipliers->count = bx_multipliers_above(
             multipliers, log(fmin(MARGIN_PER_ERROR * multipliers->error, ROUGH_ERROR)));
-    return status != BX_NO_MEMORY;
+    return true;
 }

@@ -3,8 +3,8 @@
  * where one of them meets it at a fold. */
 #pragma once
 
+#include "cycles/arnoldi.h"
 #include "cycles/condensed.h"
-#include "cycles/march.h"
 #include "cycles/product.h"
 
 enum { BX_MAX_MULTIPLIERS = 96 };
@@ -38,11 +38,10 @@ void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers
 /* Starts as {0}. */
 typedef struct {
     bx_product product;
-    bx_scratch vectors, hessenberg, eigen;
+    bx_arnoldi arnoldi;
     bx_room room;
     bx_polar *values;
-    double complex *ritz;
-    int value_capacity, ritz_capacity;
+    int value_capacity;
     /* Of the last small ODE: the logarithm of the leading mode's gain over each interval. */
     const double *gains;
     int dimension; /* of the Krylov space that the next call tries first */

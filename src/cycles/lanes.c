@@ -91,18 +91,28 @@ static size_t vectors_in(bx_part part) {
     return (part.bytes + sizeof(bx_lanes) - 1) / sizeof(bx_lanes);
 }
 
+bool bx_room_grow(bx_room *room, size_t needed, size_t kept) {
+    if (needed <= room->capacity)
+        return true;
+    if (kept == 0)
+        bx_room_clear(room);
+    size_t capacity = needed + needed / 2 + HEADROOM;
+    bx_lanes *memory = aligned_alloc(sizeof *memory, capacity * sizeof *memory);
+    if (!memory)
+        return false;
+    if (kept > 0)
+        memcpy(memory, room->memory, kept * sizeof *memory);
+    free(room->memory);
+    *room = (bx_room){memory, capacity};
+    return true;
+}
+
 bool bx_room_divide(bx_room *room, const bx_part *parts, int count) {
     size_t needed = 1;
     for (int k = 0; k < count; k++)
         needed += vectors_in(parts[k]);
-    if (needed > room->capacity) {
-        bx_room_clear(room);
-        size_t capacity = needed + needed / 2 + HEADROOM;
-        room->memory = aligned_alloc(sizeof(bx_lanes), capacity * sizeof(bx_lanes));
-        if (!room->memory)
-            return false;
-        room->capacity = capacity;
-    }
+    if (!bx_room_grow(room, needed, 0))
+        return false;
     bx_lanes *next = room->memory;
     for (int k = 0; k < count; next += vectors_in(parts[k++]))
         memcpy(parts[k].address, (void *)&next, sizeof(void *));

@@ -18,6 +18,9 @@ typedef int64_t bx_lane_bits __attribute__((vector_size(64)));
 typedef double bx_loose_lanes __attribute__((vector_size(64), aligned(8)));
 #define BX_LANES_AT(address) (*(bx_loose_lanes *)(address))
 
+/* A number in every lane. GCC would store a mere list of copies one by one. */
+#define BX_ALL_LANES(x) ((x) + (bx_lanes){0})
+
 /* Lanes of a and b, numbered 0 to 15. */
 #ifdef __clang__
 #define BX_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
@@ -44,8 +47,8 @@ static inline int bx_point_of(int node) {
 }
 
 BX_INLINE double bx_lanes_sum(const bx_lanes *v) {
-    return (((*v)[0] + (*v)[4]) + ((*v)[2] + (*v)[6])) +
-           (((*v)[1] + (*v)[5]) + ((*v)[3] + (*v)[7]));
+    bx_lanes sum = *v + BX_SHUFFLE(*v, *v, 4, 5, 6, 7, 0, 1, 2, 3);
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
 /* Of eight vectors, in place. */
@@ -81,7 +84,6 @@ BX_INLINE void bx_lanes_by_interval(bx_lanes *intervals, const bx_lanes *quantit
 /* Finds I - tau w w^T that takes v to `image` times the first axis; v becomes w. */
 BX_INLINE void bx_lanes_reflector(bx_lanes *tau, bx_lanes *image, bx_lanes *v, int count) {
     bx_lanes square = v[0] * v[0], length;
-    BX_UNROLLED
     for (int i = 1; i < count; i++)
         square += v[i] * v[i];
     BX_EACH_LANE(l) length[l] = sqrt(square[l]);
@@ -95,11 +97,9 @@ BX_INLINE void bx_lanes_reflector(bx_lanes *tau, bx_lanes *image, bx_lanes *v, i
 BX_INLINE void bx_lanes_reflect(bx_lanes *restrict x, int stride, const bx_lanes *w,
                                 const bx_lanes *tau, int count) {
     bx_lanes along = w[0] * x[0];
-    BX_UNROLLED
     for (int i = 1; i < count; i++)
         along += w[i] * x[i * stride];
     along *= *tau;
-    BX_UNROLLED
     for (int i = 0; i < count; i++)
         x[i * stride] -= along * w[i];
 }
@@ -128,6 +128,9 @@ typedef struct {
 #define BX_PART(pointer, count)                                                                    \
     { (void *)&(pointer), (size_t)(count) * sizeof *(pointer) }
 
-/* Lays the parts out side by side, with any contents. False when out of memory. */
+/* These are false when out of memory. */
+/* Makes it hold `needed` vectors, of which the first `kept` keep their contents. */
+bool bx_room_grow(bx_room *room, size_t needed, size_t kept);
+/* Lays the parts out side by side, with any contents. */
 bool bx_room_divide(bx_room *room, const bx_part *parts, int count);
 void bx_room_clear(bx_room *room);

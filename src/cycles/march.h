@@ -22,20 +22,25 @@ typedef struct {
  * interval, and the arrays of them run interval by interval. */
 typedef struct {
     const bx_collocation *collocation;
-    const bx_plan *plan;
+    const bx_blocks *blocks;
     int first;  /* the earliest node of the history; -1 is time 0 */
     int length; /* of a history */
     bx_delayed_term *terms;
-    int term_count;
+    int term_count, read_count;
     double **trails; /* for each delayed variable, its nodes in order, from `first`; else NULL */
     int *delayed, delayed_count;
 
-    bx_lanes *factors, *gains; /* of the blocks; the terms' entries times the width */
+    /* Where it is cheaper, an interval's block is solved beforehand for each input: the variables
+     * at its left end, and the delayed values at its nodes. So are the sides and columns. */
+    bool is_presolved;
+    int inputs;
+    bx_lanes *responses;       /* [interval][variable][input] */
+    bx_lanes *factors, *gains; /* otherwise: of the blocks; the terms' entries times the width */
     bx_reading *readings;
     bx_lanes *phase, *tie, *columns[2];
     bx_lanes *side;  /* the right-hand side */
     bx_lanes *nodes; /* of the last march; an interval before the first holds time 0 */
-    bx_lanes *group_factors;
+    bx_lanes *group_factors, *group_nodes, *pasts;
     double *trail_memory;
     int count; /* of marches, for the caller to reset */
     bx_arena arena;
@@ -47,7 +52,7 @@ bool bx_march_prepare(bx_march *march, const bx_collocation *collocation, const 
 void bx_march_clear(bx_march *march);
 
 /* False where a block is singular or not finite. */
-bool bx_march_factor(bx_march *march, const bx_blocks *blocks);
+bool bx_march_factor(bx_march *march);
 
 /* From and to nodes that are laid out by group. */
 void bx_march_set_side(bx_march *march, const bx_lanes *b);
@@ -61,8 +66,8 @@ void bx_march_run(double *after, bx_march *march, const double *history, const d
 void bx_march_borders(double *borders, const bx_march *march);
 
 /* The root mean square of what grows, within a period, from random errors of size 1 at every node.
- * `scratch` is as long as a history. */
-double bx_march_growth(bx_march *march, double *scratch);
+ * The scratch arrays are as long as the nodes by group, and as a history. */
+double bx_march_growth(bx_march *march, bx_lanes *nodes, double *history);
 
 /* The history of a shift in time: the eigenvector of the trivial multiplier. */
 void bx_march_shift(double *history, const bx_march *march);

@@ -1,7 +1,5 @@
 #include "cycles/monodromy.h"
 
-#include <stdlib.h>
-
 #include "cycles/vectors.h"
 
 enum { MAX_PAIRS = 300 };
@@ -10,17 +8,29 @@ enum { MAX_PAIRS = 300 };
  * stall (the adaptive simpler GMRES of Jiranek and Rozloznik, 2010). */
 static const double STALLING = 0.9;
 
+/* An image is made orthogonal once more if the first time leaves less than this of its square. */
+static const double CANCELLED = 1e-2;
+/* The images are orthogonal well within this. */
+static const double ONE_PASS = 1e-8;
+
 bool bx_monodromy_prepare(bx_monodromy *monodromy, const bx_collocation *collocation,
                           const bx_blocks *blocks) {
     monodromy->pair_count = 0;
-    return bx_march_prepare(&monodromy->march, collocation, blocks) &&
-           BX_RESERVE(monodromy->work, monodromy->work_capacity, 2 * (monodromy->march.length + 2));
+    if (!bx_march_prepare(&monodromy->march, collocation, blocks))
+        return false;
+    bx_basis_restart(&monodromy->directions, monodromy->march.length + 2);
+    bx_basis_restart(&monodromy->images, monodromy->march.length + 2);
+    int padded = monodromy->images.width * BX_LANES;
+    const bx_part parts[] = {BX_PART(monodromy->residual, padded),
+                             BX_PART(monodromy->answer, padded)};
+    return bx_room_divide(&monodromy->room, parts, BX_COUNT(parts));
 }
 
 void bx_monodromy_clear(bx_monodromy *monodromy) {
     bx_march_clear(&monodromy->march);
-    free(monodromy->work);
-    free(monodromy->pairs);
+    bx_room_clear(&monodromy->directions.room);
+    bx_room_clear(&monodromy->images.room);
+    bx_room_clear(&monodromy->room);
     *monodromy = (bx_monodromy){0};
 }
 
@@ -34,51 +44,59 @@ static void mismatch(double *out, bx_march *march, const double *y, bool with_si
     out[length + 1] += bx_inner(c->tie + c->nodes * c->n, y + length, 2);
 }
 
+/* Takes from an image what the pairs' images have of it, and the same from its direction. Returns
+ * the square that was taken. */
+static double remove_known(double *image, double *direction, const bx_monodromy *monodromy) {
+    double along[MAX_PAIRS];
+    bx_basis_project(along, &monodromy->images, monodromy->pair_count, image);
+    bx_basis_subtract(image, &monodromy->images, monodromy->pair_count, along);
+    bx_basis_subtract(direction, &monodromy->directions, monodromy->pair_count, along);
+    return bx_inner(along, along, monodromy->pair_count);
+}
+
 /* Adds a pair for the direction given by the residual, or by the last image. */
-static bool add_pair(bx_monodromy *monodromy, const double *residual, bool stalling) {
-    int size = monodromy->march.length + 2, count = monodromy->pair_count;
-    if (count == size || count == MAX_PAIRS ||
-        !BX_RESERVE(monodromy->pairs, monodromy->pair_capacity, (count + 1) * 2 * size))
+static bool add_pair(bx_monodromy *monodromy, bool stalling) {
+    int size = monodromy->images.width * BX_LANES, count = monodromy->pair_count;
+    if (count == monodromy->march.length + 2 || count == MAX_PAIRS)
         return false;
-    double *image = monodromy->pairs + (size_t)count * 2 * size, *direction = image + size;
-    BX_COPY(direction, stalling ? image - 2 * size : residual, size);
-    bx_normalise(direction, size);
+    double *image = bx_basis_add(&monodromy->images, count);
+    double *direction = bx_basis_add(&monodromy->directions, count);
+    if (!image || !direction)
+        return false;
+    BX_COPY(direction, stalling ? image - size : monodromy->residual, size);
     mismatch(image, &monodromy->march, direction, false);
-    for (int pass = 0; pass < 2; pass++) {
-        double before = bx_inner(image, image, size);
-        for (int k = 0; k < count; k++) {
-            const double *old = monodromy->pairs + (size_t)k * 2 * size;
-            bx_add_multiple(image, -bx_inner(old, image, size), old, 2 * size);
-        }
-        if (bx_inner(image, image, size) > 1e-4 * before)
-            break;
-    }
-    double length = bx_normalise(image, size);
-    if (!(length > 0 && isfinite(length)))
+    double taken = remove_known(image, direction, monodromy), square = bx_inner(image, image, size);
+    if (square < CANCELLED * taken)
+        square -= remove_known(image, direction, monodromy);
+    if (!(square > 0 && isfinite(square)))
         return false;
-    bx_multiply(direction, 1 / length, size);
+    bx_multiply(image, 1 / sqrt(square), size);
+    bx_multiply(direction, 1 / sqrt(square), size);
     monodromy->pair_count++;
     return true;
 }
 
 void bx_monodromy_solve(bx_lanes *b, double *q, bx_monodromy *monodromy, double tolerance) {
     bx_march *march = &monodromy->march;
-    int size = march->length + 2;
-    double *residual = monodromy->work, *y = residual + size;
+    int size = monodromy->images.width * BX_LANES;
+    double *residual = monodromy->residual, *y = monodromy->answer;
     bx_march_set_side(march, b);
     BX_ZERO(y, size);
+    BX_ZERO(residual, size);
     mismatch(residual, march, y, true);
     bx_add_multiple(residual + march->length, -1, q, 2);
-    double left = sqrt(bx_inner(residual, residual, size)), goal = tolerance * left;
-    bool stalling = false;
-    for (int k = 0, known = monodromy->pair_count; left > goal; k++) {
-        if (k >= known && !add_pair(monodromy, residual, stalling))
-            break;
-        const double *pair = monodromy->pairs + (size_t)k * 2 * size;
-        bx_add_multiple(residual, -bx_inner(pair, residual, size), pair, 2 * size);
-        double before = left;
+    double goal = tolerance * sqrt(bx_inner(residual, residual, size));
+    for (int pass = 0; pass < (tolerance < ONE_PASS ? 2 : 1); pass++)
+        remove_known(residual, y, monodromy);
+    double left = sqrt(bx_inner(residual, residual, size));
+    for (bool stalling = false; left > goal && add_pair(monodromy, stalling);) {
+        const double *image = bx_basis_vector(&monodromy->images, monodromy->pair_count - 1);
+        double along = bx_inner(image, residual, size), before = left;
+        bx_add_multiple(residual, -along, image, size);
+        bx_add_multiple(y, -along,
+                        bx_basis_vector(&monodromy->directions, monodromy->pair_count - 1), size);
         left = sqrt(bx_inner(residual, residual, size));
-        stalling = k >= known && left > STALLING * before;
+        stalling = left > STALLING * before;
     }
     BX_COPY(q, y + march->length, 2);
     bx_march_run(residual, march, y, q, true);

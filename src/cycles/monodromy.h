@@ -3,16 +3,17 @@
  * itself, and with it the periodic solution. */
 #pragma once
 
+#include "cycles/basis.h"
 #include "cycles/march.h"
 
 /* Starts as {0}. */
 typedef struct {
     bx_march march;
-    double *work;
     /* Pairs of a direction and its image, the images orthonormal, kept from solve to solve. */
-    double *pairs;
+    bx_basis directions, images;
     int pair_count;
-    int work_capacity, pair_capacity;
+    double *residual, *answer;
+    bx_room room;
 } bx_monodromy;
 
 /* Call after each linearisation, and then factor the march. False when out of memory. */

@@ -19,7 +19,7 @@ typedef struct {
 } bx_product;
 void bx_product_clear(bx_product *product);
 
-/* Of factors[count - 1] ... factors[0], each n by n. In no set order. The factors are overwritten
- * by triangular ones, in which the leading mode comes first as a rule. */
-bx_status bx_product_eigenvalues(bx_polar *values, bx_product *product, double *factors, int count,
-                                 int n);
+/* Of factors[count - 1] ... factors[0], each n by n, which are overwritten. In no set order.
+ * `gains` gets the growth over each factor of one mode, as a rule the leading one. */
+bx_status bx_product_eigenvalues(bx_polar *values, double *gains, bx_product *product,
+                                 double *factors, int count, int n);

@@ -7,7 +7,11 @@
 #include "base/dense.h"
 #include "base/memory.h"
 
-enum { MOST_LEVELS = 32, SMALL_HEIGHT = 10 };
+/* Like BX_FOR_SMALL_SIZES, with fewer copies, since each is long. */
+#define FOR_SMALLEST_SIZES(n, kernel, ...)                                                         \
+    ((n) == 2 ? kernel(__VA_ARGS__, 2) : (n) == 3 ? kernel(__VA_ARGS__, 3) : kernel(__VA_ARGS__, n))
+
+enum { MOST_LEVELS = 32, SMALL_HEIGHT = 8 };
 
 static int height(int n) {
     return 2 * n + 2;
@@ -49,7 +53,7 @@ bool bx_ring_prepare(bx_ring *ring, int n, int intervals) {
     const bx_part parts[] = {BX_PART(ring->last, (n + 2) * (n + 2)),
                              BX_PART(ring->closing, n + 2),
                              BX_PART(ring->pivots, n + 2),
-                             BX_PART(ring->column, height(n)),
+                             BX_PART(ring->column, 2 * height(n)),
                              BX_PART(ring->relations, (groups + 1) * height(n) * (n + 2)),
                              BX_PART(ring->sides, (groups + 1) * (n + 2)),
                              BX_PART(ring->ends, (groups + 1) * 2 * n),
@@ -73,7 +77,6 @@ void bx_ring_clear(bx_ring *ring) {
  * two groups. -1 stands for zeros. */
 BX_INLINE void stack(bx_lanes *restrict column, const bx_lanes *a, const bx_lanes *b, int upper,
                      int lower, int n) {
-    BX_UNROLLED
     for (int i = 0; i < n + 2; i++) {
         bx_lanes even = {0}, odd = {0};
         if (upper >= 0)
@@ -89,22 +92,24 @@ BX_INLINE void stack(bx_lanes *restrict column, const bx_lanes *a, const bx_lane
     }
 }
 
-/* Applies the first `count` eliminations of a panel. */
-BX_INLINE void eliminate(bx_lanes *restrict column, const bx_lanes *panel, int count, int n) {
-    BX_SHORT_LOOP
+/* Applies the first `count` eliminations of a panel to one column or two. Two side by side keep the
+ * processor busy while each waits for its sums. */
+BX_INLINE void eliminate(bx_lanes *restrict columns, int width, const bx_lanes *panel, int count,
+                         int n) {
     for (int k = 0; k < count; k++) {
         const bx_lanes *pivot = panel + k * pivot_size(n);
-        bx_lanes_reflect(column + k, 1, pivot + k, pivot + height(n), 2 * n - k);
-        column[2 * n] -= pivot[2 * n] * column[k];
-        column[2 * n + 1] -= pivot[2 * n + 1] * column[k];
+        for (int which = 0; which < width; which++) {
+            bx_lanes *column = columns + which * height(n);
+            bx_lanes_reflect(column + k, 1, pivot + k, pivot + height(n), 2 * n - k);
+            column[2 * n] -= pivot[2 * n] * column[k];
+            column[2 * n + 1] -= pivot[2 * n + 1] * column[k];
+        }
     }
 }
 
 BX_INLINE void split(bx_lanes *top, bx_lanes *joined, const bx_lanes *restrict column, int n) {
-    BX_UNROLLED
     for (int i = 0; i < n; i++)
         top[i] = column[i];
-    BX_UNROLLED
     for (int i = 0; i < n + 2; i++)
         joined[i] = column[n + i];
 }
@@ -112,14 +117,12 @@ BX_INLINE void split(bx_lanes *top, bx_lanes *joined, const bx_lanes *restrict c
 /* `joined` may be a. A small column lives in registers. */
 BX_INLINE void join(bx_lanes *joined, bx_lanes *panel, const bx_lanes *a, const bx_lanes *b,
                     bx_lanes *column, int n) {
-    BX_SHORT_LOOP
     for (int k = 0; k < n; k++) {
         bx_lanes *pivot = panel + k * pivot_size(n), tau, image;
         stack(column, a, b, n + k, k, n);
-        eliminate(column, panel, k, n);
+        eliminate(column, 1, panel, k, n);
         bx_lanes_reflector(&tau, &image, column + k, 2 * n - k);
         bx_lanes reciprocal = 1 / image;
-        BX_UNROLLED
         for (int i = 0; i < 2 * n; i++)
             pivot[i] = column[i];
         pivot[2 * n] = column[2 * n] * reciprocal;
@@ -127,15 +130,20 @@ BX_INLINE void join(bx_lanes *joined, bx_lanes *panel, const bx_lanes *a, const 
         pivot[height(n)] = tau;
         pivot[height(n) + 1] = reciprocal;
     }
-    for (int k = 0; k < height(n); k++) {
-        stack(column, a, b, k < n || k >= 2 * n ? k : -1, k >= n ? k : -1, n);
-        eliminate(column, panel, n, n);
-        split(panel + n * pivot_size(n) + k * n, joined + k * (n + 2), column, n);
+    bx_lanes *tops = panel + n * pivot_size(n), *second = column + height(n);
+#pragma GCC unroll 1
+    for (int k = 0; k <= n; k++) {
+        int one = k < n ? k : 2 * n, other = k < n ? n + k : 2 * n + 1;
+        stack(column, a, b, one, k < n ? -1 : one, n);
+        stack(second, a, b, k < n ? -1 : other, other, n);
+        eliminate(column, 2, panel, n, n);
+        split(tops + one * n, joined + one * (n + 2), column, n);
+        split(tops + other * n, joined + other * (n + 2), second, n);
     }
 }
 
 BX_INLINE void join_all(const bx_ring *ring, int n) {
-    bx_lanes small[SMALL_HEIGHT], *column = height(n) <= SMALL_HEIGHT ? small : ring->column;
+    bx_lanes small[2 * SMALL_HEIGHT], *column = height(n) <= SMALL_HEIGHT ? small : ring->column;
     bx_lanes *panel = ring->panels, *relations = ring->relations;
     int size = height(n) * (n + 2), identity = bx_groups_of(ring->intervals);
     for (int count = ring->intervals; count > 1; count = (count + 1) / 2)
@@ -145,7 +153,7 @@ BX_INLINE void join_all(const bx_ring *ring, int n) {
 }
 
 BX_FOR_EACH_PROCESSOR static void join_any(const bx_ring *ring) {
-    BX_FOR_SMALL_SIZES(ring->n, join_all, ring);
+    FOR_SMALLEST_SIZES(ring->n, join_all, ring);
 }
 
 bool bx_ring_factor(bx_ring *ring, const double *corner) {
@@ -171,7 +179,7 @@ BX_INLINE void reduce(const bx_ring *ring, bx_lanes *column, int n) {
         for (int g = 0, groups = bx_groups_of(count); g < groups; g += 2) {
             stack(column, sides + g * (n + 2),
                   sides + (g + 1 < groups ? g + 1 : identity) * (n + 2), 0, 0, n);
-            eliminate(column, panel, n, n);
+            eliminate(column, 1, panel, n, n);
             split(middle, sides + g / 2 * (n + 2), column, n);
             middle += n;
             panel += panel_size(n);
@@ -183,23 +191,18 @@ BX_INLINE void reduce(const bx_ring *ring, bx_lanes *column, int n) {
 BX_INLINE void part(bx_lanes *parted, const bx_lanes *ends, const bx_lanes *panel,
                     const bx_lanes *side, const double *q, bx_lanes *restrict x, int n) {
     const bx_lanes *top = panel + n * pivot_size(n);
-    BX_UNROLLED
     for (int i = 0; i < n; i++) {
         bx_lanes known = side[i] - top[2 * n * n + i] * q[0] - top[(2 * n + 1) * n + i] * q[1];
         bx_lanes other = top[i] * ends[0];
-        BX_UNROLLED
         for (int k = 1; k < n; k++)
             other += top[k * n + i] * ends[k];
-        BX_UNROLLED
         for (int k = n; k < 2 * n; k++)
             known -= top[k * n + i] * ends[k];
         x[i] = known - other;
     }
-    BX_SHORT_LOOP
     for (int k = n - 1; k >= 0; k--) {
         const bx_lanes *pivot = panel + k * pivot_size(n);
         bx_lanes middle = x[k] * pivot[height(n) + 1], left = ends[k], right = ends[n + k];
-        BX_UNROLLED
         for (int i = 0; i < k; i++)
             x[i] -= pivot[i] * middle;
         parted[k] = BX_SHUFFLE(left, middle, 0, 8, 1, 9, 2, 10, 3, 11);
@@ -217,7 +220,7 @@ BX_INLINE void solve(double *q, const bx_ring *ring, int n) {
         closing[i] = ring->sides[i][0] + (i < n ? 0 : q[i - n]);
     bx_lu_solve(closing, ring->last, ring->pivots, n + 2, false);
     for (int i = 0; i < n; i++)
-        ring->ends[i] = ring->ends[n + i] = closing[i] - (bx_lanes){0};
+        ring->ends[i] = ring->ends[n + i] = BX_ALL_LANES(closing[i]);
     q[0] = closing[n];
     q[1] = closing[n + 1];
 
@@ -234,7 +237,7 @@ BX_INLINE void solve(double *q, const bx_ring *ring, int n) {
 }
 
 BX_FOR_EACH_PROCESSOR static void solve_any(double *q, const bx_ring *ring) {
-    BX_FOR_SMALL_SIZES(ring->n, solve, q, ring);
+    FOR_SMALLEST_SIZES(ring->n, solve, q, ring);
 }
 
 void bx_ring_solve(double *q, bx_ring *ring) {

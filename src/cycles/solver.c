@@ -82,7 +82,7 @@ static bool factor(bx_cycle_solver *solver) {
         count_solves(solver, c->n + 2);
         return bx_condensed_factor(&solver->condensed, c, &solver->blocks);
     }
-    if (!bx_march_factor(&solver->monodromy.march, &solver->blocks))
+    if (!bx_march_factor(&solver->monodromy.march))
         return false;
     if (!solver->is_direct)
         return true;
@@ -215,7 +215,8 @@ void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *s
         *multipliers = (bx_multipliers){.error = INFINITY};
     }
     if (!is_condensed(c) && !solver->out_of_memory)
-        solver->growth = bx_march_growth(&solver->monodromy.march, solver->monodromy.work);
+        solver->growth =
+            bx_march_growth(&solver->monodromy.march, solver->side, solver->monodromy.answer);
     count_solves(solver, solver->monodromy.march.count);
     solver->work += solver->floquet.work;
 }

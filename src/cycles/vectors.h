@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/long_vector.h"
+#include "base/processor.h"
 
 static inline double bx_inner(const double *a, const double *b, int count) {
     return bx_long_dot(a, b, count);
@@ -27,13 +28,15 @@ static inline double bx_normalise(double *v, int count) {
 
 /* Finds I - tau w w^T, with w[0] = 1, that takes v to a multiple of the first axis. v[0] becomes
  * that multiple and the rest of v becomes w. Returns tau. */
-static inline double bx_reflector(double *v, int count) {
+BX_INLINE double bx_reflector(double *v, int count) {
     double rest = 0;
+    BX_SHORT_LOOP
     for (int i = 1; i < count; i++)
         rest += v[i] * v[i];
     if (rest == 0)
         return 0;
     double image = -copysign(sqrt(v[0] * v[0] + rest), v[0]), head = v[0] - image;
+    BX_SHORT_LOOP
     for (int i = 1; i < count; i++)
         v[i] *= 1 / head;
     v[0] = image;
@@ -41,12 +44,14 @@ static inline double bx_reflector(double *v, int count) {
 }
 
 /* Applies that reflection to x[0], x[stride], ... */
-static inline void bx_reflect(double *x, int stride, const double *w, double tau, int count) {
+BX_INLINE void bx_reflect(double *x, int stride, const double *w, double tau, int count) {
     double along = x[0];
+    BX_SHORT_LOOP
     for (int i = 1; i < count; i++)
         along += w[i] * x[i * stride];
     along *= tau;
     x[0] -= along;
+    BX_SHORT_LOOP
     for (int i = 1; i < count; i++)
         x[i * stride] -= along * w[i];
 }
