@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(bifex VERSION 0.1.0 LANGUAGES C
+project(bifex VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Bifurcation diagrams of ODE and delay models from their text")
 
 set(CMAKE_C_STANDARD 11)
