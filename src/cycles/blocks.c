@@ -126,11 +126,11 @@ BX_INLINE void divide(bx_lanes *tile, bool is_full, const bx_lanes *inverse) {
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void factor(bx_lanes *factors, const bx_blocks *blocks,
-                                         const bx_collocation *c, int group) {
+BX_FOR_EACH_PROCESSOR void bx_blocks_factor(bx_lanes *factors, const bx_blocks *blocks,
+                                            const bx_collocation *collocation, int group) {
     const bx_plan *plan = blocks->plan;
     for (const bx_tile_row *row = plan->rows; row < plan->rows + plan->n; row++) {
-        start_row(factors, blocks, row, c, group);
+        start_row(factors, blocks, row, collocation, group);
         if (row < plan->rows + plan->coupled)
             reduce_row(factors, blocks, row);
         bx_lanes *pivot = factors + plan->tiles[row->pivot].place * BX_DEGREE;
@@ -140,34 +140,29 @@ BX_FOR_EACH_PROCESSOR static void factor(bx_lanes *factors, const bx_blocks *blo
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void solve(bx_lanes *x, const bx_lanes *factors, const bx_plan *plan,
-                                        bool *is_live) {
-    for (const bx_sweep *sweep = plan->sweeps; sweep < plan->sweeps + plan->sweep_count; sweep++) {
-        bx_lanes *own = x + sweep->variable * BX_DEGREE, sum[BX_DEGREE];
-        bool live = is_live[sweep->variable];
-        BX_EACH_POINT(i) sum[i] = own[i];
+BX_FOR_EACH_PROCESSOR void bx_blocks_solve(bx_lanes *x, const bx_lanes *b, const bx_lanes *factors,
+                                           const bx_blocks *blocks, int only) {
+    static const bx_lanes ZEROS[BX_DEGREE];
+    const bx_sweep *sweep = blocks->plan->sweeps, *end = sweep + blocks->plan->sweep_count;
+    bool *is_live = blocks->is_live;
+    for (; sweep < end; sweep++) {
+        int variable = sweep->variable;
+        bool back = sweep->pivot < 0,
+             live = back ? is_live[variable] : only < 0 || only == variable;
+        bx_lanes *own = x + variable * BX_DEGREE, sum[BX_DEGREE];
+        const bx_lanes *start = back ? own : only < 0 ? b + variable * BX_DEGREE : live ? b : ZEROS;
+        BX_EACH_POINT(i) sum[i] = start[i];
         for (const bx_tile *tile = sweep->first; tile < sweep->end; tile++) {
             if (!is_live[tile->variable])
                 continue;
             live = true;
-            subtract(sum, factors + tile->place * BX_DEGREE, tile->is_full || sweep->pivot < 0,
+            subtract(sum, factors + tile->place * BX_DEGREE, tile->is_full || back,
                      x + tile->variable * BX_DEGREE);
         }
-        is_live[sweep->variable] = live;
-        if (live && sweep->pivot >= 0)
+        is_live[variable] = live;
+        if (live && !back)
             apply(own, factors + sweep->pivot * BX_DEGREE, sum);
         else
             BX_EACH_POINT(i) own[i] = sum[i];
     }
-}
-
-void bx_blocks_factor(bx_lanes *factors, const bx_blocks *blocks, const bx_collocation *collocation,
-                      int group) {
-    factor(factors, blocks, collocation, group);
-}
-
-void bx_blocks_solve(bx_lanes *x, const bx_lanes *factors, const bx_blocks *blocks, int only) {
-    for (int i = 0; i < blocks->plan->n; i++)
-        blocks->is_live[i] = only < 0 || i == only;
-    solve(x, factors, blocks->plan, blocks->is_live);
 }

@@ -26,11 +26,17 @@ static inline size_t bx_blocks_size(const bx_blocks *blocks) {
     return (size_t)blocks->plan->runs * BX_DEGREE;
 }
 
+/* The right-hand side that a unit change of a variable at the left ends makes in that variable. */
+BX_INLINE void bx_blocks_left_side(bx_lanes *side, const bx_collocation *c) {
+    BX_EACH_POINT(at) side[at] = BX_ALL_LANES(-c->derivative[at + 1][0]);
+}
+
 /* Each pivot is replaced by its inverse, and the tiles after it are multiplied by that. Where a
  * block is singular, its factors are not finite. */
 void bx_blocks_factor(bx_lanes *factors, const bx_blocks *blocks, const bx_collocation *collocation,
                       int group);
 
-/* In place, on x[variable * BX_DEGREE + at]. Unless `only` is -1, x is 0 outside that variable,
- * which saves work. */
-void bx_blocks_solve(bx_lanes *x, const bx_lanes *factors, const bx_blocks *blocks, int only);
+/* On [variable * BX_DEGREE + at]; x may be b. Unless `only` is -1, the right-hand side is 0 outside
+ * that variable, and b holds that variable alone. */
+void bx_blocks_solve(bx_lanes *x, const bx_lanes *b, const bx_lanes *factors,
+                     const bx_blocks *blocks, int only);

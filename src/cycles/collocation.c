@@ -14,7 +14,8 @@ double bx_collocation_slope(const bx_collocation *collocation, const double *u, 
     return sum;
 }
 
-BX_FOR_EACH_PROCESSOR static void move(bx_collocation *c, double drift) {
+BX_FOR_EACH_PROCESSOR void bx_collocation_move(bx_collocation *collocation, double drift) {
+    bx_collocation *c = collocation;
     double *times = c->moved.times, total = 0, growth = 0;
     for (int j = 0; j < c->groups * BX_LANES; j += BX_LANES) {
         double factors[BX_LANES];
@@ -35,10 +36,6 @@ BX_FOR_EACH_PROCESSOR static void move(bx_collocation *c, double drift) {
         c->widths[g] = BX_LANES_AT(times + j + 1) - BX_LANES_AT(times + j);
 }
 
-void bx_collocation_move(bx_collocation *collocation, double drift) {
-    move(collocation, drift);
-}
-
 static bool gather(bx_collocation *c, const double *u, bool with_slopes) {
     int count = c->nodes * c->n;
     c->period = exp(u[count]);
@@ -53,7 +50,8 @@ static bool gather(bx_collocation *c, const double *u, bool with_slopes) {
 
 /* `sums` gets the nodes' share of the phase condition and of the tie, and the sum of the rest. */
 BX_FOR_EACH_PROCESSOR static void find_residual(double *sums, const bx_collocation *c) {
-    bx_lanes phase = {0}, tie = {0}, total = {0};
+    bx_lanes phase = {0}, tie = {0}, total = {0}, is_real = {0};
+    BX_EACH_LANE(l) is_real[l] = (c->groups - 1) * BX_LANES + l < c->mesh->intervals;
     for (int i = 0; i < c->n; i++) {
         double unit = 1 / c->size[i];
         const bx_lanes *x = c->x + i * c->rows, *f = c->f + i * c->rows;
@@ -61,6 +59,8 @@ BX_FOR_EACH_PROCESSOR static void find_residual(double *sums, const bx_collocati
         for (int g = 0; g < c->groups; g++) {
             bx_lanes duration = c->widths[g] * c->period, slopes[BX_DEGREE];
             bx_collocation_slopes(slopes, c, x, g, 1, BX_DEGREE);
+            if (g + 1 == c->groups)
+                BX_EACH_POINT(at) slopes[at] *= is_real;
             int k = (g * c->n + i) * BX_DEGREE, row = g * BX_DEGREE;
             bx_lanes *restrict residual = c->residual + k;
             const bx_lanes *phases = c->phase + k, *ties = c->packed_tie + k;
@@ -78,16 +78,19 @@ BX_FOR_EACH_PROCESSOR static void find_residual(double *sums, const bx_collocati
     sums[2] = bx_lanes_sum(&total);
 }
 
-static bool fill_residual(double *residual, const bx_collocation *c, const double *u) {
+static bool fill_residual(double *residual, bx_collocation *c, const double *u) {
     const double *anchor = c->anchor->u;
     double sums[3];
     int k = c->nodes * c->n;
     find_residual(sums, c);
-    bx_lanes_unpack(residual, c->residual, &c->by_group);
-    residual[k] = sums[0];
-    residual[k + 1] = sums[1] + c->tie[k] * (u[k] - anchor[k]) +
-                      c->tie[k + 1] * (u[k + 1] - anchor[k + 1]) / c->parameter_size +
-                      c->tie[k + 2] * u[k + 2];
+    c->border_residuals[0] = sums[0];
+    c->border_residuals[1] = sums[1] + c->tie[k] * (u[k] - anchor[k]) +
+                             c->tie[k + 1] * (u[k + 1] - anchor[k + 1]) / c->parameter_size +
+                             c->tie[k + 2] * u[k + 2];
+    if (residual) {
+        bx_lanes_unpack(residual, c->residual, &c->by_group);
+        BX_COPY(residual + k, c->border_residuals, 2);
+    }
     return isfinite(sums[2]);
 }
 

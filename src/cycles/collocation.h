@@ -60,6 +60,7 @@ typedef struct {
     bool looks_within;      /* some node looks back into its own interval */
     /* The residual, and its derivatives in log T, the scaled parameter and the drift, by group. */
     bx_lanes *residual, *columns[3];
+    double border_residuals[2]; /* of the phase condition and the tie */
     /* Of the last linearisation, as [variable * groups * BX_LANES + interval]: the slope at the
      * left end, on [0, 1], less the duration times f there. In the user's units. */
     double *defects;
@@ -82,7 +83,8 @@ bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double 
 /* Moves the mesh to where it is at the given drift. Evaluating does so too. */
 void bx_collocation_move(bx_collocation *collocation, double drift);
 
-/* False where the rates are not finite. The residual has one value fewer than u. */
+/* False where the rates are not finite. The residual has one value fewer than u. It may be NULL,
+ * since the fields have it too. */
 bool bx_collocation_residual(double *residual, bx_collocation *collocation, const double *u);
 bool bx_collocation_linearise(double *residual, bx_collocation *collocation, const double *u);
 

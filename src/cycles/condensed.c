@@ -1,5 +1,6 @@
 /* With x_j the change at the start of interval j and q that of (log T, parameter), the interval's
- * nodes are own_j + responses_j (x_j, q). The last of them is x_{j+1}, which makes the relation. */
+ * nodes are own_j + responses_j (x_j, -q). The last of them is x_{j+1}, which makes the relation.
+ */
 #include "cycles/condensed.h"
 
 void bx_condensed_clear(bx_condensed *condensed) {
@@ -42,18 +43,16 @@ BX_FOR_EACH_PROCESSOR static void relate(bx_condensed *condensed, const bx_collo
     bx_lanes *response = condensed->responses + (size_t)group * (n + 2) * order;
     bx_lanes *relation = condensed->ring.relations + group * (2 * n + 2) * (n + 2);
     bx_blocks_factor(factors, blocks, c, group);
-    for (int k = 0; k < n + 2; k++, response += order) {
-        for (int i = 0; i < order; i += BX_DEGREE) {
-            if (k >= n)
-                BX_EACH_POINT(at) response[i + at] = -c->columns[k - n][group * order + i + at];
-            else if (i == k * BX_DEGREE)
-                BX_EACH_POINT(at) response[i + at] = BX_ALL_LANES(-c->derivative[at + 1][0]);
-            else
-                BX_EACH_POINT(at) response[i + at] = (bx_lanes){0};
-        }
-        bx_blocks_solve(response, factors, blocks, k < n ? k : -1);
-        condense(relation + (k < n ? k : n + k) * (n + 2), response, 1, c, group);
-    }
+    bx_lanes of_left[BX_DEGREE];
+    bx_blocks_left_side(of_left, c);
+    for (int k = 0; k < n; k++)
+        bx_blocks_solve(response + k * order, of_left, factors, blocks, k);
+    for (int k = 0; k < 2; k++)
+        bx_blocks_solve(response + (n + k) * order, c->columns[k] + group * order, factors, blocks,
+                        -1);
+    for (int k = 0; k < n + 2; k++)
+        condense(relation + (k < n ? k : n + k) * (n + 2), response + k * order, k < n ? 1 : -1, c,
+                 group);
     for (int k = 0; k < n; k++)
         for (int i = 0; i < n + 2; i++)
             relation[(n + k) * (n + 2) + i] = BX_ALL_LANES(-(double)(i == k));
@@ -75,27 +74,25 @@ BX_INLINE void expand(bx_lanes *restrict nodes, const bx_lanes *responses, const
         BX_EACH_POINT(at) sum[at] = nodes[at];
         for (int k = 0; k < n; k++, response += n * BX_DEGREE)
             BX_EACH_POINT(at) sum[at] += response[at] * ends[k];
-        BX_EACH_POINT(at) sum[at] += response[at] * q[0] + response[n * BX_DEGREE + at] * q[1];
+        BX_EACH_POINT(at) sum[at] -= response[at] * q[0] + response[n * BX_DEGREE + at] * q[1];
         sum[BX_DEGREE - 1] = ends[n + i];
         BX_EACH_POINT(at) nodes[at] = sum[at];
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void solve(bx_lanes *b, double *q, bx_condensed *condensed,
-                                        const bx_collocation *c, const bx_blocks *blocks) {
+BX_FOR_EACH_PROCESSOR void bx_condensed_solve(bx_lanes *x, double *q, bx_condensed *condensed,
+                                              const bx_lanes *b, const bx_collocation *collocation,
+                                              const bx_blocks *blocks) {
+    const bx_collocation *c = collocation;
     int n = c->n, order = n * BX_DEGREE;
     bx_ring *ring = &condensed->ring;
-    for (int g = 0; g < c->groups; g++) {
-        bx_blocks_solve(b + g * order, condensed->factors + g * bx_blocks_size(blocks), blocks, -1);
-        condense(ring->sides + g * (n + 2), b + g * order, -1, c, g);
-    }
+    for (int g = 0; g < c->groups; g++)
+        bx_blocks_solve(x + g * order, b + g * order,
+                        condensed->factors + g * bx_blocks_size(blocks), blocks, -1);
+    for (int g = 0; g < c->groups; g++)
+        condense(ring->sides + g * (n + 2), x + g * order, -1, c, g);
     bx_ring_solve(q, ring);
     for (int g = 0; g < c->groups; g++)
-        expand(b + g * order, condensed->responses + (size_t)g * (n + 2) * order,
+        expand(x + g * order, condensed->responses + (size_t)g * (n + 2) * order,
                ring->ends + g * 2 * n, q, n);
-}
-
-void bx_condensed_solve(bx_lanes *b, double *q, bx_condensed *condensed,
-                        const bx_collocation *collocation, const bx_blocks *blocks) {
-    solve(b, q, condensed, collocation, blocks);
 }

@@ -9,7 +9,7 @@
 typedef struct {
     bx_lanes *factors; /* of the blocks, by group */
     /* For each group, n + 2 columns: its nodes for a unit change of each variable at the left ends,
-     * of log T and of the parameter. */
+     * and for a unit fall of log T and of the parameter. */
     bx_lanes *responses;
     bx_ring ring;
     bx_room room;
@@ -23,8 +23,8 @@ void bx_condensed_clear(bx_condensed *condensed);
 /* The last two rows are the phase condition and the tie. */
 bool bx_condensed_factor(bx_condensed *condensed, const bx_collocation *collocation,
                          const bx_blocks *blocks);
-/* In place, on the nodes, by group, and on the two values after them. */
-void bx_condensed_solve(bx_lanes *b, double *q, bx_condensed *condensed,
+/* x and b are nodes by group, and may be one. q, the two values after them, is solved in place. */
+void bx_condensed_solve(bx_lanes *x, double *q, bx_condensed *condensed, const bx_lanes *b,
                         const bx_collocation *collocation, const bx_blocks *blocks);
 
 /* An entry of the maps from the starts of a group's intervals to their ends. */

@@ -39,8 +39,8 @@ BX_INLINE void pack_chunk(bx_lanes *packed, const double *v, const bx_layout *la
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void pack(bx_lanes *packed, const double *v, const bx_layout *layout,
-                                       bool with_zeros) {
+BX_FOR_EACH_PROCESSOR void bx_lanes_pack(bx_lanes *packed, const double *v, const bx_layout *layout,
+                                         bool with_zeros) {
     if (layout->n == 1) {
         pack_chunk(packed, v, layout, SINGLE_PLACES, BX_DEGREE, with_zeros);
         return;
@@ -67,8 +67,8 @@ BX_INLINE void unpack_chunk(double *v, const bx_lanes *packed, const bx_layout *
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void unpack(double *v, const bx_lanes *packed,
-                                         const bx_layout *layout) {
+BX_FOR_EACH_PROCESSOR void bx_lanes_unpack(double *v, const bx_lanes *packed,
+                                           const bx_layout *layout) {
     if (layout->n == 1) {
         unpack_chunk(v, packed, layout, SINGLE_PLACES);
         return;
@@ -77,14 +77,6 @@ BX_FOR_EACH_PROCESSOR static void unpack(double *v, const bx_lanes *packed,
         int places[BX_LANES], first = find_places(places, layout, chunk);
         unpack_chunk(v + first, packed, layout, places);
     }
-}
-
-void bx_lanes_pack(bx_lanes *packed, const double *v, const bx_layout *layout, bool with_zeros) {
-    pack(packed, v, layout, with_zeros);
-}
-
-void bx_lanes_unpack(double *v, const bx_lanes *packed, const bx_layout *layout) {
-    unpack(v, packed, layout);
 }
 
 static size_t vectors_in(bx_part part) {

@@ -40,7 +40,7 @@ typedef struct {
     bx_lanes *phase, *tie, *columns[2];
     bx_lanes *side;  /* the right-hand side */
     bx_lanes *nodes; /* of the last march; an interval before the first holds time 0 */
-    bx_lanes *group_factors, *group_nodes, *pasts;
+    bx_lanes *group_factors, *group_nodes, *group_side, *pasts;
     double *trail_memory;
     int count; /* of marches, for the caller to reset */
     bx_arena arena;

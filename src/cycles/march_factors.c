@@ -67,6 +67,7 @@ bool bx_march_prepare(bx_march *march, const bx_collocation *collocation, const 
         BX_PART(march->columns[1], vector),
         BX_PART(march->pasts, march->read_count),
         BX_PART(march->group_nodes, c->n * BX_DEGREE),
+        BX_PART(march->group_side, c->n * BX_DEGREE),
         BX_PART(march->responses, presolved ? count * responses : 0),
         BX_PART(march->gains, presolved ? 0 : count * march->term_count),
         BX_PART(march->readings, count * c->lag_count),
@@ -108,45 +109,44 @@ static void spread_vector(bx_lanes *intervals, const bx_lanes *groups, const bx_
     for (int g = 0; g < march->collocation->groups; g++) {
         const bx_lanes *nodes = groups + n * g * BX_DEGREE;
         if (presolved) {
-            nodes = BX_COPY(march->group_nodes, nodes, n * BX_DEGREE);
-            bx_blocks_solve(march->group_nodes, factors_of(march, g), march->blocks, -1);
+            bx_blocks_solve(march->group_nodes, nodes, factors_of(march, g), march->blocks, -1);
+            nodes = march->group_nodes;
         }
         spread(intervals + n * g * BX_LANES, 1, nodes, (int)n);
     }
 }
 
-/* Solves for the side in `group_nodes`, and leaves that 0. */
-BX_INLINE double add_response(const bx_march *march, int group, int input, int only) {
+static double add_response(const bx_march *march, int group, int input, const bx_lanes *side,
+                           int only) {
     int n = march->collocation->n;
-    bx_lanes *nodes = march->group_nodes;
-    bx_blocks_solve(nodes, factors_of(march, group), march->blocks, only);
-    double check = spread(march->responses + (size_t)group * BX_LANES * n * march->inputs + input,
-                          march->inputs, nodes, n);
-    for (int i = 0; i < n; i++)
-        BX_EACH_POINT(at) nodes[i * BX_DEGREE + at] = (bx_lanes){0};
-    return check;
+    bx_blocks_solve(march->group_nodes, side, factors_of(march, group), march->blocks, only);
+    return spread(march->responses + (size_t)group * BX_LANES * n * march->inputs + input,
+                  march->inputs, march->group_nodes, n);
 }
 
 /* Returns 0 if they are finite. */
 BX_FOR_EACH_PROCESSOR static double take_responses(const bx_march *march, int group) {
     const bx_collocation *c = march->collocation;
-    const bx_delayed_term *end = march->terms + march->term_count;
-    bx_lanes *nodes = march->group_nodes;
+    bx_lanes *side = march->group_side, of_left[BX_DEGREE];
     double check = 0;
     int input = 0;
-    BX_ZERO(nodes, c->n * BX_DEGREE);
-    for (; input < c->n; input++) {
-        BX_EACH_POINT(at) nodes[input * BX_DEGREE + at] = BX_ALL_LANES(-c->derivative[at + 1][0]);
-        check += add_response(march, group, input, input);
-    }
-    for (const bx_delayed_term *first = march->terms; first < end; first++) {
-        for (int at = 0; first->reads_anew && at < BX_DEGREE; at++) {
-            const bx_delayed_term *term = first;
-            do {
-                nodes[term->row * BX_DEGREE + at] =
-                    c->widths[group] * c->entries[term->entry * c->rows + group * BX_DEGREE + at];
-            } while (++term < end && !term->reads_anew);
-            check += add_response(march, group, input++, term == first + 1 ? first->row : -1);
+    bx_blocks_left_side(of_left, c);
+    for (; input < c->n; input++)
+        check += add_response(march, group, input, of_left, input);
+    BX_ZERO(side, c->n * BX_DEGREE);
+    const bx_delayed_term *terms = march->terms;
+    for (int first = 0, end = 0; first < march->term_count; first = end) {
+        for (end++; end < march->term_count && !terms[end].reads_anew;)
+            end++;
+        int only = end == first + 1 ? terms[first].row : -1;
+        for (int at = 0, row = group * BX_DEGREE; at < BX_DEGREE; at++, row++) {
+            for (int k = first; k < end; k++)
+                side[terms[k].row * BX_DEGREE + at] =
+                    c->widths[group] * c->entries[terms[k].entry * c->rows + row];
+            check +=
+                add_response(march, group, input++, side + (only < 0 ? 0 : only * BX_DEGREE), only);
+            for (int k = first; k < end; k++)
+                side[terms[k].row * BX_DEGREE + at] = (bx_lanes){0};
         }
     }
     return check;
@@ -208,7 +208,7 @@ void bx_march_set_side(bx_march *march, const bx_lanes *b) {
     spread_vector(march->side, b, march, march->is_presolved);
 }
 
-BX_FOR_EACH_PROCESSOR static void gather_nodes(bx_lanes *nodes, const bx_march *march) {
+BX_FOR_EACH_PROCESSOR void bx_march_get_nodes(bx_lanes *nodes, const bx_march *march) {
     int n = march->collocation->n, count = march->collocation->mesh->intervals;
     for (int first = 0; first < count; first += BX_LANES) {
         for (int i = 0; i < n; i++, nodes += BX_DEGREE) {
@@ -219,8 +219,4 @@ BX_FOR_EACH_PROCESSOR static void gather_nodes(bx_lanes *nodes, const bx_march *
             BX_EACH_POINT(at) nodes[at] = turned[at];
         }
     }
-}
-
-void bx_march_get_nodes(bx_lanes *nodes, const bx_march *march) {
-    gather_nodes(nodes, march);
 }

@@ -76,7 +76,8 @@ static bool add_pair(bx_monodromy *monodromy, bool stalling) {
     return true;
 }
 
-void bx_monodromy_solve(bx_lanes *b, double *q, bx_monodromy *monodromy, double tolerance) {
+void bx_monodromy_solve(bx_lanes *x, double *q, bx_monodromy *monodromy, const bx_lanes *b,
+                        double tolerance) {
     bx_march *march = &monodromy->march;
     int size = monodromy->images.width * BX_LANES;
     double *residual = monodromy->residual, *y = monodromy->answer;
@@ -100,5 +101,5 @@ void bx_monodromy_solve(bx_lanes *b, double *q, bx_monodromy *monodromy, double 
     }
     BX_COPY(q, y + march->length, 2);
     bx_march_run(residual, march, y, q, true);
-    bx_march_get_nodes(b, march);
+    bx_march_get_nodes(x, march);
 }

@@ -21,6 +21,8 @@ bool bx_monodromy_prepare(bx_monodromy *monodromy, const bx_collocation *colloca
                           const bx_blocks *blocks);
 void bx_monodromy_clear(bx_monodromy *monodromy);
 
-/* In place, on the nodes, by group, and on the two values after them, whose rows are the phase
- * condition and the tie. To the given relative residual, or as near as rounding allows. */
-void bx_monodromy_solve(bx_lanes *b, double *q, bx_monodromy *monodromy, double tolerance);
+/* x and b are nodes by group, and may be one. q, the two values after them, is solved in place; its
+ * rows are the phase condition and the tie. To the given relative residual, or as near as rounding
+ * allows. */
+void bx_monodromy_solve(bx_lanes *x, double *q, bx_monodromy *monodromy, const bx_lanes *b,
+                        double tolerance);

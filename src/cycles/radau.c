@@ -53,11 +53,7 @@ void bx_radau_basis(double *values, double *slopes, double x) {
     find_basis(values, slopes ? slopes : unwanted, x, 1);
 }
 
-BX_FOR_EACH_PROCESSOR static void find_bases(double *restrict values, double *restrict slopes,
-                                             const double *restrict x) {
+BX_FOR_EACH_PROCESSOR void bx_radau_bases(double *restrict values, double *restrict slopes,
+                                          const double *restrict x) {
     BX_EACH_LANE(l) find_basis(values + l, slopes + l, x[l], BX_LANES);
-}
-
-void bx_radau_bases(double *values, double *slopes, const double *x) {
-    find_bases(values, slopes, x);
 }

@@ -236,10 +236,6 @@ BX_INLINE void solve(double *q, const bx_ring *ring, int n) {
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void solve_any(double *q, const bx_ring *ring) {
+BX_FOR_EACH_PROCESSOR void bx_ring_solve(double *q, bx_ring *ring) {
     FOR_SMALLEST_SIZES(ring->n, solve, q, ring);
-}
-
-void bx_ring_solve(double *q, bx_ring *ring) {
-    solve_any(q, ring);
 }

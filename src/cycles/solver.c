@@ -99,7 +99,7 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
     if (!bx_collocation_linearise(f, c, u))
         return false;
     const bx_part parts[] = {BX_PART(solver->border, length), BX_PART(solver->response, length),
-                             BX_PART(solver->side, (size_t)c->n * c->rows)};
+                             BX_PART(solver->nodes, (size_t)c->n * c->rows)};
     if (!bx_room_divide(&solver->room, parts, BX_COUNT(parts)) ||
         !bx_face_mask(&solver->masked, c, &solver->unmasked)) {
         solver->out_of_memory = true;
@@ -122,23 +122,24 @@ bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *
     return bx_collocation_residual(f, &solver->collocation, u);
 }
 
-/* Solves for `side` and q in place. `scratch` is as long as a vector. */
-static void solve_scaled(double *q, bx_cycle_solver *solver, double *scratch, double tolerance) {
+/* Puts the answer in `nodes`, and in q. `scratch` is as long as a vector. */
+static void solve_scaled(double *q, bx_cycle_solver *solver, const bx_lanes *b, double *scratch,
+                         double tolerance) {
     const bx_collocation *c = &solver->collocation;
     bx_monodromy *monodromy = &solver->monodromy;
     if (is_condensed(c)) {
-        bx_condensed_solve(solver->side, q, &solver->condensed, c, &solver->blocks);
+        bx_condensed_solve(solver->nodes, q, &solver->condensed, b, c, &solver->blocks);
         count_solves(solver, 1);
     } else if (solver->is_direct) {
-        bx_lanes_unpack(scratch, solver->side, &c->by_group);
+        bx_lanes_unpack(scratch, b, &c->by_group);
         BX_COPY(scratch + c->nodes * c->n, q, 2);
         bx_sparse_solve(solver->direct.matrix, scratch, false);
         BX_COPY(q, scratch + c->nodes * c->n, 2);
-        bx_lanes_pack(solver->side, scratch, &c->by_group, true);
+        bx_lanes_pack(solver->nodes, scratch, &c->by_group, true);
     } else {
         monodromy->march.count = 0;
         bx_monodromy_solve(
-            solver->side, q, monodromy,
+            solver->nodes, q, monodromy, b,
             fmax(DBL_EPSILON, tolerance / fmax(1, solver->growth / HARMLESS_GROWTH)));
         count_solves(solver, monodromy->march.count);
         solver->work +=
@@ -155,14 +156,15 @@ BX_FOR_EACH_PROCESSOR static void apply_units(bx_lanes *nodes, const bx_collocat
     }
 }
 
-/* The right-hand side is `side` and the two values that x has after its nodes. */
-static void solve_at_fixed_drift(double *x, bx_cycle_solver *solver, double tolerance) {
+/* The right-hand side is b and the two values that x has after its nodes. */
+static void solve_at_fixed_drift(double *x, bx_cycle_solver *solver, const bx_lanes *b,
+                                 double tolerance) {
     const bx_collocation *c = &solver->collocation;
     int count = c->nodes * c->n;
     double q[] = {x[count], x[count + 1]};
-    solve_scaled(q, solver, x, tolerance);
-    apply_units(solver->side, c);
-    bx_lanes_unpack(x, solver->side, &c->by_group);
+    solve_scaled(q, solver, b, x, tolerance);
+    apply_units(solver->nodes, c);
+    bx_lanes_unpack(x, solver->nodes, &c->by_group);
     x[count] = q[0];
     x[count + 1] = q[1] * c->parameter_size;
     if (solver->masked)
@@ -173,13 +175,24 @@ static void solve_at_fixed_drift(double *x, bx_cycle_solver *solver, double tole
 static void find_response(bx_cycle_solver *solver, double tolerance) {
     const bx_collocation *c = &solver->collocation;
     int count = c->nodes * c->n;
-    BX_COPY(solver->side, c->columns[2], c->n * c->rows);
+    if (solver->response_tolerance <= tolerance)
+        return;
     solver->response[count] = 0;
     solver->response[count + 1] = c->tie[count + 2];
     solver->response[count + 2] = -1;
-    solve_at_fixed_drift(solver->response, solver, tolerance);
+    solve_at_fixed_drift(solver->response, solver, c->columns[2], tolerance);
     solver->response_along = bx_inner(solver->border, solver->response, count + 3);
     solver->response_tolerance = is_condensed(c) || solver->is_direct ? 0 : tolerance;
+}
+
+/* For b, the two values that x has after its nodes, and `last` on the border. */
+static void solve_with_drift(double *x, bx_cycle_solver *solver, const bx_lanes *b, double last,
+                             double tolerance) {
+    int m = bx_orbit_length(solver->collocation.mesh);
+    solve_at_fixed_drift(x, solver, b, tolerance);
+    x[m - 1] = 0;
+    last -= bx_inner(solver->border, x, m);
+    bx_add_multiple(x, last / solver->response_along, solver->response, m);
 }
 
 void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
@@ -188,15 +201,21 @@ void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
     double last = b[m - 1];
     double tolerance = last == 0 ? bx_larger(CORRECTION_RESIDUAL, solver->correction_residual)
                                  : bx_larger(TANGENT_RESIDUAL, solver->tangent_residual);
-    if (solver->response_tolerance > tolerance)
-        find_response(solver, tolerance);
-    b[m - 1] = 0;
-    if (last == 0 || bx_inner(b, b, m) != 0) {
-        bx_lanes_pack(solver->side, b, &c->by_group, true);
-        solve_at_fixed_drift(b, solver, tolerance);
-        last -= bx_inner(solver->border, b, m);
+    find_response(solver, tolerance);
+    if (last != 0 && bx_inner(b, b, m - 1) == 0) {
+        bx_long_combine(b, 0, b, last / solver->response_along, solver->response, m);
+        return;
     }
-    bx_add_multiple(b, last / solver->response_along, solver->response, m);
+    bx_lanes_pack(solver->nodes, b, &c->by_group, true);
+    solve_with_drift(b, solver, solver->nodes, last, tolerance);
+}
+
+void bx_cycle_solver_correction(double *change, bx_cycle_solver *solver) {
+    const bx_collocation *c = &solver->collocation;
+    double tolerance = bx_larger(CORRECTION_RESIDUAL, solver->correction_residual);
+    find_response(solver, tolerance);
+    BX_COPY(change + c->nodes * c->n, c->border_residuals, 2);
+    solve_with_drift(change, solver, c->residual, 0, tolerance);
 }
 
 void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *solver) {
@@ -216,7 +235,7 @@ void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *s
     }
     if (!is_condensed(c) && !solver->out_of_memory)
         solver->growth =
-            bx_march_growth(&solver->monodromy.march, solver->side, solver->monodromy.answer);
+            bx_march_growth(&solver->monodromy.march, solver->nodes, solver->monodromy.answer);
     count_solves(solver, solver->monodromy.march.count);
     solver->work += solver->floquet.work;
 }

@@ -24,7 +24,7 @@ typedef struct {
     double *border, *response;
     double response_along;     /* the border */
     double response_tolerance; /* INFINITY while there is none */
-    bx_lanes *side;
+    bx_lanes *nodes;           /* of a solve, by group */
     bx_room room;
     bool masked; /* the factors are of the equations within a face */
     bx_scratch unmasked;
@@ -35,11 +35,13 @@ typedef struct {
 /* Keeps the count of work, the growth and the residuals. */
 void bx_cycle_solver_clear(bx_cycle_solver *solver);
 
-/* As the functions of a bx_problem. */
+/* As the functions of a bx_problem, but f may be NULL. */
 bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
                                const double *border);
 bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *u);
 void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b);
+/* Solves for the residual that was evaluated last, at right angles to the border. */
+void bx_cycle_solver_correction(double *change, bx_cycle_solver *solver);
 
 /* Makes the linearisation and its factors those of all variables, on a face or off it. */
 void bx_cycle_solver_unmask(bx_cycle_solver *solver);
