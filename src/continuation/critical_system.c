@@ -176,12 +176,12 @@ bool bx_defining_start(bx_defining *system, bx_condition condition, const double
     return true;
 }
 
-static void hopf_conditions(bx_defining *system, double *f) {
+/* f has the two residuals. */
+static void hopf_gradients(bx_defining *system, const double *f) {
     const bx_border *border = &system->border;
     int y = system->size - 1;
     double omega = cimag(border->z);
     double complex slope = bx_border_slope(border);
-    f[1] = cimag(border->g) / omega;
     for (int j = 0; j < y; j++)
         system->gradients[1][j] = cimag(system->work[j]) / omega;
     system->gradients[0][y] = -cimag(slope);
@@ -233,23 +233,15 @@ static void crossing_condition(bx_defining *system, double *f) {
     }
 }
 
-static bool root_condition(bx_defining *system, double *f, const double *u) {
-    bx_border *border = &system->border;
-    if (!bx_border_evaluate(border, critical_root(system, u), system->scale))
-        return false;
-    f[0] = creal(border->g);
-    bx_border_gradient(system->work, border, border->v);
-    for (int j = 0; j < system->size - 1; j++)
-        system->gradients[0][j] = creal(system->work[j]);
-    return true;
-}
-
-bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const double *scale) {
+static bool equilibrium_conditions(bx_defining *system, double *f, const double *u,
+                                   const double *scale) {
     bx_steady *steady = system->steady;
     int n = steady->n, y = system->size - 1;
-    BX_COPY(system->scale, scale, system->size);
-    for (int j = 0; j < y; j++)
+    for (int j = 0; j < y; j++) {
+        system->scale[j] = scale[j];
         system->point[j] = j < n && system->held[j] ? 0 : u[j];
+    }
+    system->scale[y] = scale[y];
     if (!bx_steady_evaluate(steady, system->point))
         return false;
     bool unfolded = system->condition == BX_CROSSING_BRANCHES;
@@ -258,16 +250,41 @@ bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const
             return false;
         f[i] = system->held[i] ? u[i] : steady->f[i] + (unfolded ? u[y] * system->border.b[i] : 0);
     }
+    return true;
+}
+
+static bool root_conditions(bx_defining *system, double *f, const double *u) {
+    bx_border *border = &system->border;
+    if (!bx_border_evaluate(border, critical_root(system, u), system->scale))
+        return false;
+    f[0] = creal(border->g);
+    if (system->condition == BX_IMAGINARY_PAIR)
+        f[1] = cimag(border->g) / cimag(border->z);
+    return true;
+}
+
+static void root_gradient(bx_defining *system) {
+    bx_border_gradient(system->work, &system->border, system->border.v);
+    for (int j = 0; j < system->size - 1; j++)
+        system->gradients[0][j] = creal(system->work[j]);
+}
+
+bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const double *scale) {
+    int n = system->steady->n, y = system->size - 1;
+    if (!equilibrium_conditions(system, f, u, scale))
+        return false;
     if (system->condition == BX_ANY_EQUILIBRIUM)
         return true;
     if (system->condition == BX_ON_KINK)
         kink_condition(system, f + n);
-    else if (!root_condition(system, f + n, u))
+    else if (root_conditions(system, f + n, u))
+        root_gradient(system);
+    else
         return false;
     system->gradients[0][y] = 0;
     BX_ZERO(system->gradients[1], system->size);
     if (system->condition == BX_IMAGINARY_PAIR) {
-        hopf_conditions(system, f + n);
+        hopf_gradients(system, f + n);
     } else if (system->condition == BX_CROSSING_BRANCHES) {
         crossing_condition(system, f + n);
     } else {
@@ -275,6 +292,14 @@ bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const
         system->gradients[1][y] = 1;
     }
     return true;
+}
+
+bool bx_defining_evaluate_lightly(bx_defining *system, double *f, const double *u,
+                                  const double *scale) {
+    if (system->condition != BX_IMAGINARY_PAIR)
+        return bx_defining_evaluate(system, f, u, scale);
+    return equilibrium_conditions(system, f, u, scale) &&
+           root_conditions(system, f + system->steady->n, u);
 }
 
 bool bx_defining_factor(bx_defining *system, const double *last_row) {

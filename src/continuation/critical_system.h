@@ -63,6 +63,9 @@ bool bx_defining_restart(bx_defining *system, const double *u, const double *sca
 
 /* Puts the n + 2 residuals in f and sets the gradients. */
 bool bx_defining_evaluate(bx_defining *system, double *f, const double *u, const double *scale);
+/* The same, but the gradients of a Hopf point are left as they were. */
+bool bx_defining_evaluate_lightly(bx_defining *system, double *f, const double *u,
+                                  const double *scale);
 /* Factors the Jacobian last evaluated. With two varied parameters, `last_row` makes it square. */
 bool bx_defining_factor(bx_defining *system, const double *last_row);
 void bx_defining_solve(bx_defining *system, double *b);

@@ -12,6 +12,7 @@ typedef struct {
     bx_tape tape;
     bx_program *program; /* of the tape's factors */
     double *factors;
+    bool fresh; /* they are those of the last state and parameters */
     double complex *tails;
     /* Made when first needed: */
     bx_walk walk;
@@ -109,11 +110,15 @@ static bool load(bx_jets *jets, const double complex *x, const double *parameter
         return false;
     double complex *tail = jets->code.tails + size;
     BX_COPY(tail, x, states * size);
-    for (int i = 0; i < states; i++, tail += size)
+    for (int i = 0; i < states; i++, tail += size) {
+        jets->code.fresh &= jets->state[i] == creal(*tail);
         jets->state[i] = creal(*tail);
+    }
     for (int i = 0; i < count; i++) {
-        if (jets->parameters[i] != parameters[i])
+        if (jets->parameters[i] != parameters[i]) {
             bx_program_touch(jets->code.program, i);
+            jets->code.fresh = false;
+        }
         jets->parameters[i] = parameters[i];
         if (jets->moving[i]) {
             tail[jets->ring.variables] = direction ? direction[i] : 0;
@@ -169,8 +174,10 @@ void bx_jets_first_rates(double complex *f, bx_jets *jets, const double complex 
             f[k] = NAN;
         return;
     }
-    bx_program_run((double *const[BX_PROGRAM_SECTIONS]){code->factors}, code->program, 0,
-                   jets->state);
+    if (!code->fresh)
+        bx_program_run((double *const[BX_PROGRAM_SECTIONS]){code->factors}, code->program, 0,
+                       jets->state);
+    code->fresh = true;
     bx_series_run(code->tails, &jets->ring, &code->tape, code->factors, count);
     if (!store(f, jets, count)) {
         run_wide(jets, count);

@@ -3,9 +3,11 @@
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
+#include "base/vector.h"
 #include "results/table.h"
 
-const double BX_EDGE_SLACK = 1e-9, BX_CLOSE_BY = 1e-5;
+const double BX_EDGE_SLACK = 1e-9, BX_CLOSE_BY = 1e-5, BX_PLAIN_STEP = 0.1,
+             BX_MAX_CONTRACTION = 0.02;
 
 /* At an edge of 0 the scale is a hundredth of the width at most, so this is as close by. */
 static const double CLOSE_TO_ZERO = 1e-3;
@@ -16,12 +18,17 @@ static const double ELSEWHERE = 0.618;
  * that takes both signs. */
 static const double NONNEGATIVE_FLOOR = 1e-3, SIGNED_FLOOR = 0.1;
 
+/* The longest step is set as the curve goes. */
 static const bx_tracer_settings SETTINGS = {
-    .first_step = 0.01, .max_step = 0.1, .min_step = 1e-8, .max_turn = 0.12, .tolerance = 1e-10};
+    .first_step = 0.01, .min_step = 1e-8, .max_turn = 0.12, .tolerance = 1e-10};
 
 /* The most that a step may turn a phase or a null vector, in radians; and a step so short, scaled,
  * that a null vector is let off. */
 static const double MAX_PHASE = 0.5, MAX_SWING = 0.5, SHORT_STEP = 1e-4;
+
+/* After a scaled correction as small as this, the factors are good for the next, and the tangent.
+ */
+static const double NEARLY_THERE = 3e-6;
 
 static bool linearise(void *self, double *f, const double *u, const double *border,
                       const double *scale) {
@@ -32,6 +39,50 @@ static bool linearise(void *self, double *f, const double *u, const double *bord
 
 bool bx_atlas_linearise(bx_atlas *atlas, const double *u) {
     return linearise(atlas, atlas->residual, u, atlas->tracer.border, atlas->tracer.scale);
+}
+
+/* Newton's method. Where the curve is smooth, a step ends on a look with the last factors. Crossing
+ * branches need an exact tangent, along which a test can stay at 0. */
+static bool correct(void *self, bx_place *place, const double *border) {
+    enum { MAX_CORRECTIONS = 12 };
+    bx_atlas *atlas = self;
+    bx_defining *system = &atlas->system;
+    const double *scale = atlas->tracer.scale;
+    double *change = atlas->change, last = INFINITY, tolerance = SETTINGS.tolerance;
+    bool light = false, smooth = place == &atlas->tracer.to &&
+                                 atlas->tracer.settings.max_step > BX_PLAIN_STEP &&
+                                 system->condition != BX_CROSSING_BRANCHES;
+    atlas->contraction = 0;
+    for (int k = 0; k < MAX_CORRECTIONS; k++) {
+        if (light ? !bx_defining_evaluate_lightly(system, change, place->u, scale)
+                  : !linearise(atlas, change, place->u, border, scale))
+            return false;
+        change[atlas->m - 1] = 0;
+        bx_defining_solve(system, change);
+        for (int j = 0; j < atlas->m; j++)
+            place->u[j] -= change[j];
+        double size = bx_scaled_length(change, scale, atlas->m);
+        if (size <= tolerance ||
+            (!light && size > last / 2 && size <= BX_ROUNDING_ALLOWANCE * tolerance))
+            return true;
+        if (!isfinite(size) || (!light && size > last && (k > 1 || size > 2 * last)))
+            return false;
+        if (k == 1)
+            atlas->contraction = size / last;
+        light = smooth && !light && size <= NEARLY_THERE && size <= BX_MAX_CONTRACTION * last;
+        last = size;
+    }
+    return false;
+}
+
+void bx_atlas_set_pace(bx_atlas *atlas, double longest, double last) {
+    bool striding = last > BX_PLAIN_STEP && longest > BX_PLAIN_STEP;
+    atlas->tracer.settings.max_step = longest;
+    atlas->tracer.settings.max_turn = (striding ? 2 : 1) * SETTINGS.max_turn;
+}
+
+bool bx_atlas_is_striding(const bx_atlas *atlas) {
+    return atlas->tracer.settings.max_turn > SETTINGS.max_turn;
 }
 
 static void solve(void *self, double *b) {
@@ -67,18 +118,28 @@ static double swing_verdict(bx_atlas *atlas, double length) {
     return bx_border_sign(border) * atlas->border_sign < 0 ? 2 : bx_border_turn(border) / MAX_SWING;
 }
 
+/* The cubic of a long step is not good enough to find an end on, and beside another curve it could
+ * leap across. */
+static double long_step_verdict(const bx_atlas *atlas, const bx_place *to) {
+    bool ends = !bx_atlas_contains(atlas, to->u) ||
+                (atlas->system.condition == BX_IMAGINARY_PAIR && to->u[atlas->m - 1] <= 0);
+    return ends || atlas->contraction > BX_MAX_CONTRACTION ? to->s / BX_PLAIN_STEP : 0;
+}
+
 /* All else that is watched is left to the scan, which splits a step and need not retake it. */
 static double judge(void *self, const bx_place *from, const bx_place *to) {
     bx_atlas *atlas = self;
     double verdict = atlas->system.condition == BX_IMAGINARY_PAIR ? phase_verdict(atlas, from, to)
                                                                   : swing_verdict(atlas, to->s);
+    if (to->s > BX_PLAIN_STEP)
+        verdict = bx_larger(verdict, long_step_verdict(atlas, to));
     verdict = fmax(verdict, bx_features_verdict(&atlas->features, from, to));
     bx_steady_move(&atlas->steady, to->u);
     return verdict;
 }
 
 static const bx_problem PROBLEM = {
-    .linearise = linearise, .solve = solve, .scale = scale_of, .judge = judge};
+    .correct = correct, .solve = solve, .scale = scale_of, .judge = judge};
 
 bx_status bx_atlas_init(bx_atlas *atlas, bx_ledger *ledger, const bx_progress *progress,
                         bx_error *error) {
@@ -100,8 +161,8 @@ bx_status bx_atlas_init(bx_atlas *atlas, bx_ledger *ledger, const bx_progress *p
         atlas->modes[k].p = BX_NEW(&atlas->arena, double complex, n);
         atlas->modes[k].q = BX_NEW(&atlas->arena, double complex, n);
     }
-    double **vectors[] = {&atlas->floor, &atlas->scale, &atlas->guess, &atlas->direction,
-                          &atlas->residual};
+    double **vectors[] = {&atlas->floor,     &atlas->scale,    &atlas->guess,
+                          &atlas->direction, &atlas->residual, &atlas->change};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(&atlas->arena, double, m);
     return atlas->roots && atlas->charmat && !atlas->arena.failed ? BX_OK : bx_no_memory(error);

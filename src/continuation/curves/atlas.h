@@ -46,8 +46,9 @@ typedef struct {
     bx_tracer tracer;
     bx_features features;
     double border_sign, system_sign; /* at the start of the step */
-    double *floor;                   /* the least scale of each unknown */
-    double *scale, *guess, *direction, *residual;
+    double contraction; /* the second correction of Newton's method over the first, or 0 */
+    double *floor;      /* the least scale of each unknown */
+    double *scale, *guess, *direction, *residual, *change;
 
     bx_arena arena;
 } bx_atlas;
@@ -63,6 +64,11 @@ void bx_atlas_report_to(bx_atlas *atlas, bx_notes *notes);
 bool bx_atlas_check(bx_atlas *atlas, bx_status status);
 bool bx_atlas_check_memory(bx_atlas *atlas, bool allocated);
 bool bx_atlas_running(bx_atlas *atlas); /* also asks about cancelling */
+
+/* Sets the longest next step, after one of length `last`. Among long steps, one may turn further.
+ */
+void bx_atlas_set_pace(bx_atlas *atlas, double longest, double last);
+bool bx_atlas_is_striding(const bx_atlas *atlas);
 
 /* Linearises the curve's system at u, within the tracer's step. */
 bool bx_atlas_linearise(bx_atlas *atlas, const double *u);
@@ -105,5 +111,10 @@ bx_hermite bx_arc_component(bx_arc arc, int index);
 
 /* How far, scaled, a point may be outside the box or the domain by rounding. */
 extern const double BX_EDGE_SLACK;
+/* Scaled. A step is longer only where all that is watched changes smoothly, and no end is near. */
+extern const double BX_PLAIN_STEP;
+/* Newton's method contracts by about its first correction over the distance to another curve. A
+ * long step may not go beyond this. */
+extern const double BX_MAX_CONTRACTION;
 /* A curve that stalls this close, scaled, to an edge or a kink has reached it. */
 extern const double BX_CLOSE_BY;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "continuation/curves/edge.h"
 #include "continuation/curves/landing.h"
 #include "continuation/curves/sites.h"
@@ -14,6 +15,11 @@ static const double RANGE_GAP = 1e-7, SINGULAR_GAP = 1e-4, BRANCH_POINT_GAP = 2e
 static const double SLOW = 1e-2;
 /* A variable this many times its floor, and its size at the start, is on its way to infinity. */
 static const double UNBOUNDED = 1e9, GROWN = 1e4;
+
+/* The longest scaled step, and how far its chord may sag, as a part of the box, in a picture. */
+static const double LONG_STEP = 0.4, MAX_SAG = 5e-4;
+/* A logarithmic axis is at least about so many scales wide. */
+static const double LOGARITHMIC_WIDTH = 5;
 
 static const char RANGE[] = "range", DOMAIN[] = "domain", CLOSED[] = "closed loop",
                   TAKENS[] = "Bogdanov-Takens point", NO_FREQUENCY[] = "zero frequency";
@@ -100,7 +106,7 @@ static bool pin_end(bx_scan *scan, ending end) {
 static void drop_unsigned_knots(bx_curve *curve, const bx_tracer *tracer) {
     for (const bx_knot *last = &curve->knots[curve->count - 1];
          last > curve->knots && last->l1 == 0 && !last->special &&
-         bx_tracer_distance(tracer, last->u, tracer->probe.u) < tracer->settings.max_step;
+         bx_tracer_distance(tracer, last->u, tracer->probe.u) < BX_PLAIN_STEP;
          last--)
         curve->count--;
 }
@@ -202,26 +208,86 @@ static bool is_unbounded(const bx_atlas *atlas, const double *start) {
     return false;
 }
 
-static bool step(bx_atlas *atlas) {
+/* What was meant to be a long step and is not must meet the limits of a plain one. So must one past
+ * a singular point, which is only interpolated. */
+static bool must_be_plain(const bx_scan *scan) {
+    bx_atlas *atlas = scan->atlas;
+    if (atlas->tracer.to.s <= BX_PLAIN_STEP)
+        return bx_atlas_is_striding(atlas);
+    return bx_scan_is_singular(scan, scan->start.orientation, bx_sample_orientation(atlas));
+}
+
+static bool step(const bx_scan *scan) {
+    bx_atlas *atlas = scan->atlas;
     bx_tracer *tracer = &atlas->tracer;
     atlas->system_sign = bx_defining_sign(&atlas->system);
     if (bx_defining_has_root(&atlas->system))
         atlas->border_sign = bx_border_sign(&atlas->system.border);
-    return bx_tracer_step(tracer) && !tracer->forced &&
+    bool stepped = bx_tracer_step(tracer);
+    if (stepped && must_be_plain(scan)) {
+        bx_atlas_set_pace(atlas, BX_PLAIN_STEP, 0);
+        tracer->step = tracer->to.s;
+        stepped = bx_tracer_step(tracer);
+    }
+    return stepped && !tracer->forced &&
            (atlas->system.condition != BX_CROSSING_BRANCHES ||
             bx_defining_branches_cross(&atlas->system, tracer->to.u));
+}
+
+/* The distance along the tangent at the end of the step to where the curve would end. */
+static double room_ahead(const bx_atlas *atlas) {
+    const bx_place *to = &atlas->tracer.to;
+    double room = INFINITY;
+    for (int j = 0; j < atlas->m; j++) {
+        int k = j - atlas->n;
+        if (k == 0 || k == 1) {
+            double end = to->tangent[j] < 0 ? atlas->axes[k].low : atlas->axes[k].high;
+            room = bx_smaller(room, fabs((end - to->u[j]) / to->tangent[j]));
+        } else if (to->tangent[j] < 0 && to->u[j] > 0 &&
+                   (k > 0 || atlas->diagram->model->variables[j].nonnegative)) {
+            room = bx_smaller(room, -to->u[j] / to->tangent[j]);
+        }
+    }
+    return room;
+}
+
+/* From the step just scanned. Its roughness and contraction grow as the cube of its length, and its
+ * sag as the square. */
+static double longest_next_step(const bx_scan *scan, double contraction) {
+    static const double SAFETY = 0.8;
+    const bx_atlas *atlas = scan->atlas;
+    const bx_place *from = &atlas->tracer.from, *to = &atlas->tracer.to;
+    if (!bx_defining_has_root(&atlas->system))
+        return BX_PLAIN_STEP;
+    double start[2], turn[2];
+    for (int k = 0, j = atlas->n; k < 2; k++, j++) {
+        double width = bx_smaller(atlas->axes[k].high - atlas->axes[k].low,
+                                  LOGARITHMIC_WIDTH * atlas->tracer.scale[j]);
+        start[k] = from->tangent[j] / width;
+        turn[k] = to->tangent[j] / width - start[k];
+    }
+    double sag = to->s / 8 * fabs(start[0] * turn[1] - start[1] * turn[0]) /
+                 sqrt(start[0] * start[0] + start[1] * start[1]);
+    double longest = bx_smaller(LONG_STEP, SAFETY * room_ahead(atlas));
+    longest = bx_smaller(longest, to->s * sqrt(MAX_SAG / sag));
+    longest =
+        bx_smaller(longest, to->s * SAFETY /
+                                cbrt(bx_larger(scan->roughness, contraction / BX_MAX_CONTRACTION)));
+    return bx_larger(BX_PLAIN_STEP, longest);
 }
 
 static const char *follow_one_way(bx_scan *scan, const double *start) {
     bx_atlas *atlas = scan->atlas;
     bx_tracer *tracer = &atlas->tracer;
     tracer->step = tracer->settings.first_step;
+    bx_atlas_set_pace(atlas, BX_PLAIN_STEP, 0);
     bx_scan_begin(scan);
     for (int k = 0, crawled = 0; k < MAX_STEPS; k++) {
         if (!bx_atlas_running(atlas))
             return NULL;
-        if (!step(atlas))
+        if (!step(scan))
             return explain_stall(atlas);
+        double contraction = atlas->contraction;
         ending end = find_ending(atlas);
         bool at_branch_point =
             end.reason == DOMAIN && bx_scan_passes_branch_point(scan, scan->start.orientation,
@@ -232,8 +298,10 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
             return finish(scan, end, at_branch_point);
         if (bx_scan_to(scan, &tracer->to) && !bx_atlas_linearise(atlas, tracer->to.u))
             return explain_stall(atlas);
+        bx_atlas_set_pace(atlas, longest_next_step(scan, contraction), tracer->to.s);
         bx_curves_adapt(atlas, tracer->to.tangent);
         bx_tracer_accept(tracer);
+        bx_sample_stretch(&scan->start, tracer->stretch);
         crawled += tracer->step < SINGULAR_GAP && bx_atlas_at_edge(atlas, tracer->from.u);
         if (crawled > MAX_CRAWL)
             return RANGE;

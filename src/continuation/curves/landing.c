@@ -13,6 +13,8 @@ static const double NEGLIGIBLE = 1e-11;
 static const double MAX_MOVE = 0.5, ROUGH = 1e-3;
 /* The scaled distance from a branch point at which Newton's method can come to rest. */
 static const double ON_BRANCH_POINT = 1e-6;
+/* A part of the effect of the parameters on a root that is rounding. */
+static const double FLAT = 1e-12;
 /* The part of an offset that is enough to leave a face. */
 static const double FIRST_PART = 1e-8;
 /* The floor of the frequency's scale, as parts of its value and of its gain. */
@@ -106,15 +108,17 @@ static bool find_tangent(bx_atlas *atlas, bx_condition condition) {
     return true;
 }
 
-/* A curve of branch points solves the equations of a fold too, but singularly: w . dF/dp is 0. */
+/* A curve of branch points solves the equations of a fold too, but singularly: w . dF/dp is 0.
+ * So, to rounding, does a branch as flat as x^10 at 0, along which the root does not move. */
 static bool is_false_fold(bx_atlas *atlas) {
     const bx_defining *system = &atlas->system;
+    if (kind_of(system) != BX_FOLD_CURVE)
+        return false;
     bx_orientation at = bx_sample_orientation(atlas);
-    double pull = 0;
-    for (int j = atlas->n; j < atlas->n + 2; j++)
-        pull += fabs(system->gradients[0][j]) * system->scale[j];
-    return kind_of(system) == BX_FOLD_CURVE &&
-           hypot(at.normal[0], at.normal[1]) < ON_BRANCH_POINT * pull;
+    double pull = 0, push = 0;
+    for (int j = 0; j < atlas->n + 2; j++)
+        *(j < atlas->n ? &push : &pull) += fabs(system->gradients[0][j]) * system->scale[j];
+    return hypot(at.normal[0], at.normal[1]) < ON_BRANCH_POINT * pull || push < FLAT * pull;
 }
 
 static bool meet_curve(bx_atlas *atlas, const bx_seed *seed, bx_condition condition,
@@ -197,8 +201,13 @@ static bool passes_near(bx_atlas *atlas, const bx_knot *knot, const double *u) {
         }
         t += miss / chord;
     }
-    return bx_atlas_distance(atlas, u, atlas->guess, atlas->m) <
-           CLOSE * sqrt(chord) + BX_SAME_PLACE;
+    double close = CLOSE * sqrt(chord) + BX_SAME_PLACE;
+    if (bx_atlas_distance(atlas, u, atlas->guess, atlas->m) < close)
+        return true;
+    /* Right beside a singular point a tangent can be noise, and then the chord is better. */
+    for (int j = 0; j < atlas->m; j++)
+        atlas->guess[j] = knot->u[j] + along / chord * atlas->direction[j];
+    return bx_atlas_distance(atlas, u, atlas->guess, atlas->m) < close;
 }
 
 /* Curves can run closer together than a cubic can tell, so Newton's method has the last word. */

@@ -100,6 +100,20 @@ static void follow(bx_seats *seats, bx_seed *seed, bx_branch_kind kind) {
     bx_seats_share(seats, chosen.count, follow_piece, &chosen);
 }
 
+/* Right beside a site, rounding can let Newton's method land where no step can be taken. The site's
+ * audit says if a curve is then missing. */
+static bool is_stillborn(bx_atlas *atlas, const bx_seed *seed) {
+    const bx_curve *curve = seed->ahead;
+    if (seed->site < 0 || !curve->stalls[0] || !curve->stalls[1] || curve->visit_count > 0)
+        return false;
+    BX_COPY(atlas->floor, curve->floor, atlas->m);
+    for (int k = 0; k < curve->count; k++)
+        if (bx_atlas_distance(atlas, seed->u, curve->knots[k].u, atlas->n + 2) >
+            2 * fabs(seed->offset))
+            return false;
+    return strcmp(curve->ends[0], "step floor") == 0 && strcmp(curve->ends[1], "step floor") == 0;
+}
+
 /* A curve that ends at a kink may go on beyond it in another direction. */
 static void enter(bx_atlas *atlas, bx_curve *followed) {
     bx_ledger *ledger = atlas->ledger;
@@ -131,7 +145,7 @@ void bx_curves_follow_seeds(bx_seats *seats) {
         next->failed = landing == BX_LANDING_FAILED;
         if (landing == BX_LANDED && !next->ahead)
             follow(seats, next, kind);
-        if (landing == BX_LANDED && next->ahead)
+        if (landing == BX_LANDED && next->ahead && !is_stillborn(atlas, next))
             enter(atlas, next->ahead);
     }
 }

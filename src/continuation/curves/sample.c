@@ -15,6 +15,8 @@ static const double ON_AXIS = 1e-10;
 static const double DEFECTIVE = 1e-4;
 /* A test function that dips below this part of its smaller end gets a closer look. */
 static const double DIP = 0.5;
+/* What is smooth departs from a parabola by less than this part of its size. */
+static const double SMOOTH = 0.03;
 /* The scaled distance from a kink at which its two sides are judged. */
 static const double ASIDE = 1e-8;
 
@@ -46,11 +48,13 @@ static void read_zero_root(bx_reading *readings, bx_atlas *atlas) {
     const bx_border *border = &system->border;
     double left = 0, right = 0, quadratic = 0, size = 0;
     for (int i = 0; i < atlas->n; i++) {
-        double w = creal(border->w[i]) * system->scale[i], v = creal(border->v[i]);
+        /* The scale of the place itself, not of the step, gives a test one value and a slope. */
+        double scale = bx_larger(atlas->floor[i], fabs(atlas->steady.x[i]));
+        double w = creal(border->w[i]) * scale, v = creal(border->v[i]);
         quadratic += system->gradients[0][i] * v;
         if (border->block[i]) {
             left += atlas->diagram->model->variables[i].algebraic ? 0 : w * w;
-            right += (v / system->scale[i]) * (v / system->scale[i]);
+            right += (v / scale) * (v / scale);
         }
     }
     left = sqrt(left);
@@ -169,7 +173,8 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, b
     bx_sample_read(sample->readings, atlas);
     /* The system stands one small correction short of the place, which may be what hides l1. */
     if (fabs(sample->readings[BX_TEST_L1].value) <= sample->readings[BX_TEST_L1].noise &&
-        bx_defining_evaluate(&atlas->system, atlas->residual, place->u, atlas->tracer.scale))
+        bx_defining_evaluate_lightly(&atlas->system, atlas->residual, place->u,
+                                     atlas->tracer.scale))
         bx_sample_read(sample->readings, atlas);
     bx_sample_roots(sample, atlas, carry);
     /* The two roots of a Jordan block share their null vectors, which so remain good. */
@@ -182,12 +187,20 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, b
 
     for (int j = 0; j < atlas->m; j++)
         atlas->guess[j] = place->u[j] + SLOPE_STEP * place->tangent[j];
-    if (!bx_defining_evaluate(&atlas->system, atlas->residual, atlas->guess, atlas->tracer.scale))
+    if (!bx_defining_evaluate_lightly(&atlas->system, atlas->residual, atlas->guess,
+                                      atlas->tracer.scale))
         return;
     bx_reading ahead[BX_TEST_COUNT];
     bx_sample_read(ahead, atlas);
     for (int k = 0; k < BX_TEST_COUNT; k++)
         sample->readings[k].slope = (ahead[k].value - sample->readings[k].value) / SLOPE_STEP;
+}
+
+void bx_sample_stretch(bx_sample *sample, double factor) {
+    for (int k = 0; k < BX_TEST_COUNT; k++)
+        sample->readings[k].slope *= factor;
+    for (int k = 0; k < sample->others.count; k++)
+        sample->others.roots[k].slope *= factor;
 }
 
 int bx_reading_sign(bx_reading reading) {
@@ -239,6 +252,39 @@ bool bx_samples_resolved(const bx_sample *a, const bx_sample *b) {
     int change = b->others.unstable - a->others.unstable;
     return abs(change) <= 2 && foretells(&a->others, width, change) &&
            foretells(&b->others, -width, -change);
+}
+
+/* The trapezium rule on the slopes is exact for a parabola. */
+static double roughness(bx_reading a, bx_reading b, double width) {
+    double miss = fabs(b.value - a.value - width * (a.slope + b.slope) / 2);
+    double size = bx_larger(fabs(a.value), fabs(b.value));
+    if (!(size > a.noise + b.noise))
+        return 0;
+    miss = isnan(miss) ? INFINITY : miss / size;
+    /* A power law is smooth in its logarithm. */
+    if (miss > SMOOTH / 8 && a.value / b.value > 0)
+        miss = bx_smaller(miss, fabs(log(b.value / a.value) -
+                                     width * (a.slope / a.value + b.slope / b.value) / 2));
+    return miss / SMOOTH;
+}
+
+static bx_reading real_part(const bx_root *root) {
+    return (bx_reading){creal(root->value), creal(root->slope), margin(root)};
+}
+
+double bx_samples_roughness(const bx_sample *a, const bx_sample *b) {
+    enum { NEAREST = 4 }; /* roots on either side of the axis */
+    double width = b->place.s - a->place.s, most = 0;
+    int unstable = a->others.unstable;
+    if (unstable < 0 || unstable != b->others.unstable || a->multiple || b->multiple)
+        return INFINITY;
+    for (int k = 0; k < BX_TEST_COUNT; k++)
+        most = bx_larger(most, roughness(a->readings[k], b->readings[k], width));
+    for (int k = unstable > NEAREST ? unstable - NEAREST : 0;
+         k < unstable + NEAREST && k < a->others.count && k < b->others.count; k++)
+        most = bx_larger(
+            most, roughness(real_part(&a->others.roots[k]), real_part(&b->others.roots[k]), width));
+    return most;
 }
 
 static bool keeps_away(const bx_spectrum *spectrum, double distance, double omega) {

@@ -39,9 +39,14 @@ bx_orientation bx_sample_orientation(bx_atlas *atlas);
 void bx_sample_roots(bx_sample *sample, bx_atlas *atlas, bool carry);
 /* Copies the place and fills all. It leaves the system evaluated a little further on. */
 void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, bool carry);
+/* Multiplies the slopes, as the tracer has the tangent. */
+void bx_sample_stretch(bx_sample *sample, double factor);
 
 /* Whether nothing can have happened between two samples but what their signs show. */
 bool bx_samples_resolved(const bx_sample *a, const bx_sample *b);
+/* How far the tests and the roots near the axis are from parabolas between them. Up to 1 is smooth;
+ * the foot of a peak is rough long before its top could be foretold. */
+double bx_samples_roughness(const bx_sample *a, const bx_sample *b);
 /* Whether l1 has no pole between them, or close by: no root comes near 0 or 2 i omega. */
 bool bx_samples_nonresonant(const bx_sample *a, const bx_sample *b, double omega);
 

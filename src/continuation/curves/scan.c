@@ -94,6 +94,10 @@ bool bx_scan_passes_branch_point(const bx_scan *scan, bx_orientation a, bx_orien
     return kind == BX_HOPF_CURVE && a.determinant * b.determinant < 0;
 }
 
+bool bx_scan_is_singular(const bx_scan *scan, bx_orientation a, bx_orientation b) {
+    return a.determinant * b.determinant < 0 || bx_scan_passes_branch_point(scan, a, b);
+}
+
 void bx_scan_estimate(bx_scan *scan, double s) {
     bx_tracer *tracer = &scan->atlas->tracer;
     double part = s / tracer->to.s;
@@ -124,6 +128,10 @@ static double monitor(void *user, const bx_place *place) {
     change *sought = user;
     bx_atlas *atlas = sought->scan->atlas;
     bx_sample *trial = &sought->scan->trial;
+    /* The system stands one small correction short of the place, which a flat test magnifies. */
+    if (!bx_defining_evaluate_lightly(&atlas->system, atlas->residual, place->u,
+                                      atlas->tracer.scale))
+        return sought->last = NAN;
     if (!sought->of_root) {
         bx_sample_read(trial->readings, atlas);
         return sought->last = trial->readings[sought->which].value;
@@ -261,11 +269,11 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
     double width = b->place.s - a->place.s;
     bool hopf = atlas->curve->kind == BX_HOPF_CURVE;
     bool near_pole = hopf && !bx_samples_nonresonant(a, b, (a->place.u[y] + b->place.u[y]) / 2);
-    bool singular = a->orientation.determinant * b->orientation.determinant < 0 ||
-                    bx_scan_passes_branch_point(scan, a->orientation, b->orientation);
+    bool singular = bx_scan_is_singular(scan, a->orientation, b->orientation);
     bool split = singular    ? width > SINGULAR_WIDTH
                  : near_pole ? width > POLE_WIDTH
                              : width > LEAST_WIDTH && !bx_samples_resolved(a, b);
+    split |= width > BX_PLAIN_STEP && bx_samples_roughness(a, b) > 1;
     if (split && scan->budget-- == 0)
         bx_atlas_doubt(atlas, a->place.u, "points may be missing: too much happens on a curve");
     if (split && scan->budget >= 0 && depth < BX_SCAN_DEPTH && bx_atlas_running(atlas) &&
@@ -287,6 +295,7 @@ static void scan_between(bx_scan *scan, const bx_sample *a, const bx_sample *b, 
 bool bx_scan_to(bx_scan *scan, const bx_place *place) {
     bx_sample_take(&scan->end, scan->atlas, place, true);
     scan->budget = SAMPLES_PER_STEP;
+    scan->roughness = bx_samples_roughness(&scan->start, &scan->end);
     int knots = scan->atlas->curve->count;
     scan_between(scan, &scan->start, &scan->end, 0);
     keep(scan, &scan->end);

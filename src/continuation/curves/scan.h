@@ -8,8 +8,9 @@ enum { BX_SCAN_DEPTH = 16 };
 typedef struct {
     bx_atlas *atlas;
     bx_sample start, end, trial, middles[BX_SCAN_DEPTH];
-    int budget;   /* of samples for the step */
-    bool doubted; /* the roots of this curve have been doubted already */
+    int budget;       /* of samples for the step */
+    double roughness; /* of the last step */
+    bool doubted;     /* the roots of this curve have been doubted already */
     /* The last sign that each test had, and whether rounding has hidden it since. */
     int signs[BX_TEST_COUNT];
     bool hidden[BX_TEST_COUNT];
@@ -31,6 +32,8 @@ bx_point_type bx_scan_point_type(const bx_scan *scan, bx_test test);
 
 /* Whether the curve passes a branch point of equilibria between two orientations. */
 bool bx_scan_passes_branch_point(const bx_scan *scan, bx_orientation a, bx_orientation b);
+/* Whether it passes that, or any other point at which its own system is singular. */
+bool bx_scan_is_singular(const bx_scan *scan, bx_orientation a, bx_orientation b);
 
 /* Puts the tracer's probe on the step's cubic, for a point at which the system is singular. */
 void bx_scan_estimate(bx_scan *scan, double s);
