@@ -1,6 +1,7 @@
 #include "ddeeig/block.h"
 
 #include "base/random.h"
+#include "ddeeig/abreast.h"
 #include "ddeeig/balance.h"
 #include "ddeeig/decay.h"
 #include "ddeeig/expansion.h"
@@ -25,6 +26,7 @@ static void summarise(bx_block *block) {
 }
 
 static void expand(bx_block *block) {
+    block->abreast_is_loaded = false;
     block->expanded = block->longest > 0 && bx_expansion_load(block);
 }
 
@@ -34,13 +36,11 @@ static void predict(bx_block *block, const bx_linear *linear) {
             linear->entries[block->entry_source[e]] * block->balance[e] - block->entries[e];
     for (int k = 1; k < block->slots; k++)
         block->lag_change[k] = linear->lags[block->lag_source[k]] - block->lags[k];
-    if (block->expanded)
-        bx_expansion_take_change(block);
+    bx_block_find_motions(block);
     for (int r = 0; r < block->found.count; r++) {
         bx_found *root = &block->found.roots[r];
-        double complex motion = bx_block_motion(block, root);
-        if (bx_is_finite(motion))
-            root->value += motion;
+        if (!isnan(creal(root->motion)))
+            root->value += root->motion;
     }
 }
 
@@ -60,13 +60,21 @@ void bx_block_load(bx_block *block, const bx_linear *linear, bool carry) {
     expand(block);
 }
 
+bool bx_block_holds(const bx_block *block, const bx_linear *linear) {
+    for (int k = 1; k < block->slots; k++)
+        if (block->lags[k] != linear->lags[block->lag_source[k]])
+            return false;
+    for (int e = 0; e < block->count; e++)
+        if (block->entries[e] != linear->entries[block->entry_source[e]] * block->balance[e])
+            return false;
+    return true;
+}
+
 void bx_block_take_slope(bx_block *block, const bx_linear_slope *slope) {
     for (int e = 0; e < block->count; e++)
         block->entry_change[e] = slope->entries[block->entry_source[e]] * block->balance[e];
     for (int k = 1; k < block->slots; k++)
         block->lag_change[k] = slope->lags[block->lag_source[k]];
-    if (block->expanded)
-        bx_expansion_take_change(block);
 }
 
 /* log det at z, with the terms of one lag weighted by `weight`. */
@@ -213,14 +221,36 @@ static double complex motion_by_vectors(bx_block *block, const bx_found *root) {
     return bx_times(change, bx_reciprocal(derivative));
 }
 
-double complex bx_block_motion(bx_block *block, const bx_found *root) {
-    double complex z = root->value;
-    double complex motion = root->vectors >= 0 ? motion_by_vectors(block, root)
-                            : block->expanded  ? bx_expansion_motion(block, z)
-                                               : NAN;
-    if (!bx_is_finite(motion))
-        return bx_complex(NAN, NAN);
-    return cimag(z) == 0 ? creal(motion) : motion;
+static void set_motion(bx_found *root, double complex motion) {
+    root->motion = !bx_is_finite(motion)     ? bx_complex(NAN, NAN)
+                   : cimag(root->value) == 0 ? creal(motion)
+                                             : motion;
+}
+
+static void find_motions_abreast(bx_block *block, bx_found *const *roots, int count) {
+    double complex motions[BX_BANK];
+    if (count > 1)
+        bx_abreast_motions(motions, block, &block->found, roots, count);
+    for (int k = 0; k < count; k++)
+        set_motion(roots[k], count > 1 ? motions[k] : motion_by_vectors(block, roots[k]));
+}
+
+void bx_block_find_motions(bx_block *block) {
+    bx_found *waiting[BX_BANK];
+    int count = 0, most = block->abreast && bx_abreast_ready(block) ? BX_BANK : 1;
+    if (block->expanded)
+        bx_expansion_take_change(block);
+    for (int r = 0; r < block->found.count; r++) {
+        bx_found *root = &block->found.roots[r];
+        if (root->vectors >= 0)
+            waiting[count++] = root;
+        else
+            set_motion(root, block->expanded ? bx_expansion_motion(block, root->value) : NAN);
+        if (count == most || r == block->found.count - 1) {
+            find_motions_abreast(block, waiting, count);
+            count = 0;
+        }
+    }
 }
 
 bool bx_block_may_go_on(bx_block *block) {

@@ -19,7 +19,8 @@ typedef struct {
     double complex value;
     double error;
     int multiplicity;
-    int vectors; /* its place in the list's vectors; -1 when it has none */
+    int vectors;           /* its place in the list's vectors; -1 when it has none */
+    double complex motion; /* from bx_block_find_motions */
 } bx_found;
 
 typedef struct {
@@ -48,6 +49,7 @@ typedef struct {
     struct bx_link *links; /* for balancing */
     int link_count;
     struct bx_expansion *expansion; /* NULL unless the block is small */
+    struct bx_abreast *abreast;     /* made at its first use */
     bx_workspace *work;
     /* The system last loaded: */
     double *entries, *lags;
@@ -56,6 +58,7 @@ typedef struct {
     bool *active;     /* for each lag: it has an entry that is not 0 */
     double longest;   /* of the active lags; 0 for an ODE */
     bool expanded;    /* it has lags, and its expansion stands for it */
+    bool abreast_is_loaded;
     /* The answer, which is also where the next call on a path starts: */
     bx_found_list found, former;
     double line;
@@ -78,6 +81,7 @@ typedef struct {
 /* Takes the entries and lags from the whole system, and balances them. With `carry`, the found
  * roots are moved to their first-order estimates; without, they are forgotten. */
 void bx_block_load(bx_block *block, const bx_linear *linear, bool carry);
+bool bx_block_holds(const bx_block *block, const bx_linear *linear); /* that very system */
 void bx_block_take_slope(bx_block *block, const bx_linear_slope *slope);
 
 /* Clears the entries of lags that cancel in the determinant. True if there were any. */
@@ -91,9 +95,9 @@ void bx_block_derive(double complex *v, bx_block *block, bool transposed); /* v 
 bx_forms bx_block_forms(const bx_block *block, double complex z, const double complex *p,
                         const double complex *q);
 
-/* How a root moves under entry_change and lag_change, to first order. NaN with neither vectors nor
- * an expansion. */
-double complex bx_block_motion(bx_block *block, const bx_found *root);
+/* How each found root moves under entry_change and lag_change, to first order. NaN with neither
+ * vectors nor an expansion. */
+void bx_block_find_motions(bx_block *block);
 
 /* False once the work has failed or been cancelled. */
 bool bx_block_may_go_on(bx_block *block);

@@ -48,5 +48,5 @@ bx_local bx_expansion_at(const bx_block *block, double complex z);
 /* The error of a root at z, as for the matrix; NaN if the expansion rounds much worse than that. */
 double bx_expansion_error(bx_block *block, double complex z, const bx_local *local);
 
-/* As bx_block_motion. */
+/* For bx_block_find_motions. */
 double complex bx_expansion_motion(const bx_block *block, double complex z);

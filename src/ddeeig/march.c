@@ -20,20 +20,45 @@ static const double FADED = 30;
 /* Up to this order few roots are near, and extrapolation from three points does best. */
 enum { SMALL_ORDER = 8, FEW_POINTS = 3 };
 
+/* With determinants abreast: the ratio of the distances at which a first step is looked for; how
+ * much longer or shorter than wanted a step to a point that is ready may be; and the most by which
+ * each step is expected to be longer than the last. */
+static const double ASIDE_CUT = 0.125, READY_LONGER = 1.25, READY_SHORTER = 0.4,
+                    PLANNED_GROWTH = 1.7;
+
 /* Evaluations that a path may take, and further ones for each variable and each LAG_STEP. */
 enum { ALLOWANCE = 3000, ALLOWANCE_EACH = 100, MOST_RETRIES = 60, CANCEL_INTERVAL = 64 };
 
-static double complex evaluate(bx_march *march, double complex at) {
+/* Sets the weights for a point of the path, and returns its z. */
+static double complex weigh(const bx_march *march, double complex at) {
     bx_block *block = march->block;
     double complex z = march->fading ? march->fixed : at;
-    if (++march->evaluations > march->allowance ||
-        (march->evaluations % CANCEL_INTERVAL == 0 && !bx_block_may_go_on(block)))
-        march->failed = true;
     bx_block_weigh(block, z);
     for (int k = 1; march->long_lags > 0 && k < block->slots; k++)
         if (block->lags[k] >= march->long_lags)
             block->weights[k] = march->fading ? block->weights[k] * at : 0;
-    return bx_deflated_logarithm(block, z, march->chosen, march->chosen_count);
+    return z;
+}
+
+static void look_ahead(bx_march *march) {
+    bx_lookahead *ahead = &march->ahead;
+    for (int k = 0; k < ahead->count; k++)
+        bx_abreast_place(march->block, k, weigh(march, ahead->at[k]));
+    bx_abreast_determinants(ahead->values, ahead->exponents, march->block, ahead->count);
+    march->allowance -= BX_BANK; /* in rounding noise, most are in vain */
+}
+
+static double complex evaluate(bx_march *march, double complex at) {
+    bx_block *block = march->block;
+    const bx_lookahead *ahead = &march->ahead;
+    if (++march->evaluations > march->allowance ||
+        (march->evaluations % CANCEL_INTERVAL == 0 && !bx_block_may_go_on(block)))
+        march->failed = true;
+    for (int k = 0; k < ahead->count; k++)
+        if (ahead->at[k] == at && bx_is_finite(ahead->values[k]))
+            return bx_deflate(block, march->fading ? march->fixed : at, ahead->values[k],
+                              ahead->exponents[k], march->chosen, march->chosen_count);
+    return bx_deflated_logarithm(block, weigh(march, at), march->chosen, march->chosen_count);
 }
 
 static void remember(bx_track *track, int most, double complex z, double complex value) {
@@ -63,6 +88,8 @@ static double complex on_nearest_branch(double complex difference) {
 
 void bx_march_start(bx_march *march, double complex z) {
     march->allowance += ALLOWANCE + ALLOWANCE_EACH * (double)march->block->n;
+    march->abreast = !march->careful && bx_abreast_ready(march->block);
+    march->ahead.count = march->ahead.steps = 0;
     march->track.points = 1;
     march->before.points = 0;
     march->start = march->track.at[0] = z;
@@ -81,11 +108,20 @@ static double longest_step(const bx_march *march, double complex direction) {
     return lag > 0 ? LAG_STEP / lag : INFINITY;
 }
 
+static void look_aside_abreast(bx_march *march, double complex direction, double step) {
+    bx_lookahead *ahead = &march->ahead;
+    for (ahead->count = ahead->steps = 0; ahead->count < BX_BANK; step *= ASIDE_CUT)
+        ahead->at[ahead->count++] = march->track.at[0] - I * direction * step;
+    look_ahead(march);
+}
+
 /* Finds a first step. The point beside the path shows in its modulus, which has no branches, how
  * fast the argument turns along it. */
 static void look_aside(bx_march *march, double complex direction, double step, double misfit) {
     double complex z = march->track.at[0], value = march->track.differences[0];
     for (int retry = 0; retry < MOST_RETRIES && !march->failed; retry++) {
+        if (march->abreast && retry % BX_BANK == 0)
+            look_aside_abreast(march, direction, step);
         double complex aside = z - I * direction * step;
         double complex change = on_nearest_branch(evaluate(march, aside) - value);
         if (aside != z && bx_modulus(change) <= misfit / 2) {
@@ -95,7 +131,8 @@ static void look_aside(bx_march *march, double complex direction, double step, d
             march->step = step;
             return;
         }
-        step *= bx_larger(1e-2, bx_smaller(0.25, misfit / 4 / bx_modulus(change)));
+        step *= march->abreast ? ASIDE_CUT
+                               : bx_larger(1e-2, bx_smaller(0.25, misfit / 4 / bx_modulus(change)));
     }
     march->failed = true;
 }
@@ -118,15 +155,73 @@ static double extend(bx_track *track, const bx_march *march, double complex z,
     return bx_modulus(off);
 }
 
+static double complex point_beyond(double complex from, double complex end) {
+    return end + (end - from) / 2;
+}
+
 /* The last step of a leg has none after it, and so is checked by a point beyond its end. */
 static double try_step(bx_track *next, bx_march *march, double complex z, bool is_last) {
-    double complex beyond = z + (z - march->track.at[0]) / 2;
+    double complex beyond = point_beyond(march->track.at[0], z);
     double complex value_beyond = is_last ? evaluate(march, beyond) : 0;
     *next = march->track;
     double off = extend(next, march, z, evaluate(march, z));
     if (!is_last)
         return off;
     return bx_larger(off, bx_modulus(on_nearest_branch(value_beyond - extrapolate(next, beyond))));
+}
+
+/* No more than `step` towards the end, leaving no sliver for the last step. */
+static double complex step_towards(double complex from, double complex end, double step) {
+    double distance = bx_size(end - from);
+    return distance <= step ? end : from + (end - from) / distance * bx_smaller(step, distance / 2);
+}
+
+/* The furthest point ahead that will do for a step of about this length; else where the march is.
+ */
+static double complex ready_point(const bx_march *march, double complex end, double step,
+                                  double longest) {
+    double complex from = march->track.at[0], way = end - from;
+    double distance = bx_size(way);
+    for (int k = march->ahead.steps - 1; k >= 0; k--) {
+        double complex z = march->ahead.at[k], to = z - from;
+        double length = bx_size(to);
+        bool on_leg = creal(to) * cimag(way) == cimag(to) * creal(way) &&
+                      creal(to) * creal(way) + cimag(to) * cimag(way) > 0 && length <= distance;
+        if (on_leg && length <= bx_smaller(READY_LONGER * step, longest) &&
+            length >= READY_SHORTER * bx_smaller(step, distance))
+            return z;
+    }
+    return from;
+}
+
+/* Plans steps that go on growing as the next one does, and computes their determinants. */
+static void plan_steps(bx_march *march, double complex end, double step, double longest) {
+    bx_lookahead *ahead = &march->ahead;
+    const bx_track *track = &march->track;
+    double complex at = track->at[0], last = at;
+    double growth = track->points <= FEW_POINTS ? PLANNED_GROWTH
+                                                : sqrt(step / bx_size(track->at[1] - track->at[2]));
+    growth = bx_smaller(PLANNED_GROWTH, bx_larger(1, growth));
+    for (ahead->count = 0; ahead->count < BX_BANK && at != end; step *= growth) {
+        last = at;
+        at = ahead->at[ahead->count++] = step_towards(at, end, bx_smaller(step, longest));
+    }
+    ahead->steps = ahead->count;
+    if (ahead->count < BX_BANK)
+        ahead->at[ahead->count++] = point_beyond(last, end);
+    look_ahead(march);
+}
+
+static double complex next_point(bx_march *march, double complex end, double longest, bool retry) {
+    double complex from = march->track.at[0];
+    double step = bx_smaller(march->step, longest);
+    if (!march->abreast)
+        return step_towards(from, end, step);
+    double complex z = ready_point(march, end, retry ? step / READY_LONGER : step, longest);
+    if (z != from)
+        return z;
+    plan_steps(march, end, step, longest);
+    return march->ahead.at[0];
 }
 
 bool bx_march_step(bx_march *march, double complex end) {
@@ -140,11 +235,8 @@ bool bx_march_step(bx_march *march, double complex end) {
     if (march->track.points == 1)
         look_aside(march, direction, bx_smaller(distance / 8, longest / 2), misfit);
     for (int retry = 0; retry < MOST_RETRIES && !march->failed; retry++, most_growth = 1) {
-        double complex from = march->track.at[0];
-        double step = bx_smaller(march->step, longest);
-        distance = bx_size(end - from);
-        step = distance <= step ? distance : bx_smaller(step, distance / 2);
-        double complex z = step == distance ? end : from + direction * step;
+        double complex from = march->track.at[0], z = next_point(march, end, longest, retry > 0);
+        double step = bx_size(z - from);
         if (z == from)
             break;
         bx_track next;
@@ -170,4 +262,11 @@ bool bx_march_step(bx_march *march, double complex end) {
 void bx_march_to(bx_march *march, double complex end) {
     while (bx_march_step(march, end))
         continue;
+}
+
+double bx_march_argument(bx_march *march) {
+    if (!march->abreast || march->failed)
+        return NAN;
+    bx_abreast_place(march->block, 0, weigh(march, march->track.at[0]));
+    return bx_abreast_argument(march->block);
 }

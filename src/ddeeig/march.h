@@ -4,7 +4,7 @@
  * of roots can agree by chance; the step after it then does not, and both are taken back. */
 #pragma once
 
-#include "ddeeig/block.h"
+#include "ddeeig/abreast.h"
 
 enum { BX_MARCH_POINTS = 5 };
 
@@ -14,6 +14,13 @@ typedef struct {
     double complex at[BX_MARCH_POINTS], differences[BX_MARCH_POINTS]; /* the newest point first */
     int points;
 } bx_track;
+
+/* Determinants at the points that the next steps are expected to take. */
+typedef struct {
+    double complex at[BX_BANK], values[BX_BANK];
+    int exponents[BX_BANK], count;
+    int steps; /* how many of the points are on the leg */
+} bx_lookahead;
 
 typedef struct {
     /* The caller's: */
@@ -32,12 +39,18 @@ typedef struct {
     double complex start;
     int evaluations;
     double step, allowance;
+    bool abreast;
+    bx_lookahead ahead;
 } bx_march;
 
 /* Starts a path, or starts again after a change to the caller's fields. */
 void bx_march_start(bx_march *march, double complex z);
 
 /* One step towards `end`, which is level with the last point or straight above or below it.
- * False if the march is there already or has failed. Leaves Delta factored at the new point. */
+ * False if the march is there already or has failed. A careful one leaves Delta factored at the new
+ * point. */
 bool bx_march_step(bx_march *march, double complex end);
 void bx_march_to(bx_march *march, double complex end);
+
+/* bx_abreast_argument where the march is; NaN unless it goes abreast. */
+double bx_march_argument(bx_march *march);

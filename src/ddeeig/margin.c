@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "ddeeig/hunt.h"
+#include "ddeeig/krylov.h"
 #include "ddeeig/polish.h"
 #include "ddeeig/roots.h"
 
@@ -218,11 +219,24 @@ static bool settle(trial *t, double line, int stable) {
     return true;
 }
 
+/* The first roots of a large ODE. */
+static void start_afresh(bx_block *block, double widest) {
+    double complex estimates[BX_KRYLOV_ORDER];
+    int count = bx_krylov_estimates(estimates, block), taken = 0, stable = 0;
+    for (; taken < count && stable < MOST_STABLE; taken++)
+        stable += creal(estimates[taken]) < 0;
+    if (stable >= FEW_STABLE) {
+        bx_polish_estimates(block, estimates, taken);
+        block->crowded = true;
+    } else if (bx_hunt_dense_cost(block, 0) < FRESH_START_COST) {
+        bx_hunt_dense(block, 0, widest, MOST_STABLE + 1);
+    }
+}
+
 bool bx_margin_find(double *extent, bx_block *block, bool rightmost) {
     double widest = bx_larger(-1 / block->longest, 2 * bx_region_leftmost(block));
-    if (block->found.count == 0 && block->longest == 0 &&
-        bx_hunt_dense_cost(block, 0) < FRESH_START_COST)
-        bx_hunt_dense(block, 0, widest, MOST_STABLE + 1);
+    if (block->found.count == 0 && block->longest == 0)
+        start_afresh(block, widest);
     int stable = trim(block, widest);
     trial t = {.block = block, .rightmost = rightmost, .spare_extent = SPARE_EXTENT};
     if (!settle(&t, propose(block, stable, widest, rightmost), stable)) {

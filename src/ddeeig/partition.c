@@ -3,6 +3,7 @@
 #include <btf.h>
 #include <stdlib.h>
 
+#include "ddeeig/abreast.h"
 #include "ddeeig/balance.h"
 #include "ddeeig/expansion.h"
 
@@ -153,6 +154,7 @@ bool bx_partition_init(bx_partition *partition, const bx_linear *shape, const bo
 void bx_partition_clear(bx_partition *partition) {
     for (int b = 0; b < partition->count; b++) {
         bx_block *block = &partition->blocks[b];
+        bx_abreast_free(block);
         bx_sparse_free(block->delta);
         bx_sparse_free(block->comparison);
         free(block->found.roots);

@@ -6,10 +6,11 @@
 #include <float.h>
 
 #include "base/random.h"
+#include "ddeeig/abreast.h"
 #include "ddeeig/simple.h"
 
 /* A defective root is approached linearly, and needs the many. */
-enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10, MOST_SIMPLE_STEPS = 20 };
+enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10, MOST_SIMPLE_STEPS = 20, MOST_STEPS_ABREAST = 6 };
 
 /* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
 static const double NEARLY_DEFECTIVE = 1e5;
@@ -81,6 +82,10 @@ static double first_order_error(bx_forms forms) {
     return BX_ENTRY_ROUNDING * forms.value_size / bx_modulus(forms.derivative);
 }
 
+static bool is_nearly_defective(bx_forms forms) {
+    return !(forms.derivative_size < NEARLY_DEFECTIVE * bx_size(forms.derivative));
+}
+
 /* The least distance r at which the first-order error, taken at z + r, is below r. It is finite at
  * a defective root too. Leaves the vectors of that point. */
 static double error_from_outside(bx_block *block, double complex z) {
@@ -129,7 +134,7 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
             if (!improve_vectors(block, false))
                 return false;
         bx_forms forms = bx_block_forms(block, z, block->p, block->q);
-        bool ill = !(forms.derivative_size < NEARLY_DEFECTIVE * bx_size(forms.derivative));
+        bool ill = is_nearly_defective(forms);
         if (ill && bx_modulus(forms.value) <= BX_ENTRY_ROUNDING * forms.value_size)
             return accept(root, block, z,
                           DEFECT_FACTOR *
@@ -151,7 +156,13 @@ double complex bx_deflated_logarithm(bx_block *block, double complex z, const in
     if (!bx_block_factor(block, z))
         return bx_complex(NAN, NAN);
     int exponent;
-    double complex determinant = bx_sparse_determinant(&exponent, block->delta), product = 1;
+    double complex determinant = bx_sparse_determinant(&exponent, block->delta);
+    return bx_deflate(block, z, determinant, exponent, chosen, count);
+}
+
+double complex bx_deflate(const bx_block *block, double complex z, double complex determinant,
+                          int exponent, const int *chosen, int count) {
+    double complex product = 1;
     for (int r = 0; r < (chosen ? count : block->found.count); r++) {
         const bx_found *root = &block->found.roots[chosen ? chosen[r] : r];
         double complex factor = z - root->value;
@@ -283,23 +294,91 @@ int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
                             own ? BX_GUESS_ROUGH : kind);
 }
 
+/* Polishes in place those of the roots that converge without trouble. The matrix is factored a
+ * little aside, since at a root that is exact already it may have no factors. */
+static void polish_abreast(bx_block *block, const bx_found_list *list, bx_found *const *roots,
+                           int count) {
+    double complex z[BX_BANK], aside[BX_BANK];
+    bool open[BX_BANK];
+    for (int k = 0; k < count; k++) {
+        z[k] = roots[k]->value;
+        aside[k] = z[k] + CLEAR_RADIUS * roots[k]->error;
+        roots[k]->error = NAN;
+        open[k] = true;
+    }
+    bx_abreast_take_vectors(block, list, roots, count);
+    for (int step = 0, left = count; left > 0 && step < MOST_STEPS_ABREAST; step++) {
+        bx_forms forms[BX_BANK];
+        bx_abreast_iterate(forms, block, aside, count);
+        for (int k = 0; k < count; k++) {
+            if (!open[k])
+                continue;
+            double complex next =
+                aside[k] - bx_times(forms[k].value, bx_reciprocal(forms[k].derivative));
+            double error = first_order_error(forms[k]);
+            bool lost = !bx_is_finite(next) || is_nearly_defective(forms[k]);
+            open[k] = !lost && bx_modulus(next - z[k]) > error;
+            left -= !open[k];
+            if (open[k]) {
+                z[k] = next;
+                aside[k] = next + CLEAR_RADIUS * error;
+            } else if (!lost && bx_size(next) > error) {
+                roots[k]->value = next;
+                roots[k]->error = error;
+                bx_abreast_give_vectors(bx_found_vectors(block, list, roots[k]), block, k);
+            }
+        }
+    }
+}
+
+/* Leaves the error NaN on the roots that are still to be polished. */
+static void polish_simple_ones(bx_block *block, const bx_found_list *list) {
+    bx_found *waiting[BX_BANK];
+    bool abreast = list->count > 1 && bx_abreast_ready(block);
+    for (int r = 0, count = 0; r < list->count; r++) {
+        bx_found *root = &list->roots[r];
+        if (abreast && root->vectors >= 0 && root->multiplicity == 1)
+            waiting[count++] = root;
+        else
+            root->error = NAN;
+        if (count == BX_BANK || (count > 0 && r == list->count - 1)) {
+            polish_abreast(block, list, waiting, count);
+            count = 0;
+        }
+    }
+}
+
 void bx_polish_carried(bx_block *block) {
     bx_found_list former = block->found;
     block->found = block->former;
     block->former = former;
     block->found.count = block->found.places = 0;
+    polish_simple_ones(block, &former);
     for (int r = 0; r < former.count; r++) {
-        const bx_found *root = &former.roots[r];
-        bool plain = root->vectors < 0 || (block->expanded && root->multiplicity == 1);
+        bx_found root = former.roots[r];
+        bool plain = root.vectors < 0 || (block->expanded && root.multiplicity == 1);
         if (!plain) {
-            BX_COPY(block->p, bx_found_vectors(block, &former, root), block->n);
-            BX_COPY(block->q, bx_found_vectors(block, &former, root) + block->n, block->n);
+            BX_COPY(block->p, bx_found_vectors(block, &former, &root), block->n);
+            BX_COPY(block->q, bx_found_vectors(block, &former, &root) + block->n, block->n);
         }
-        int index =
-            bx_polish_and_list(block, root->value, plain ? BX_GUESS_NEAR : BX_GUESS_CARRIED);
-        if (index >= 0 && root->multiplicity > 1)
+        if (!isnan(root.error) &&
+            (cimag(root.value) == 0 || cimag(root.value) > RESOLUTION * root.error)) {
+            list_root(block, root, false);
+            continue;
+        }
+        int index = bx_polish_and_list(block, root.value, plain ? BX_GUESS_NEAR : BX_GUESS_CARRIED);
+        if (index >= 0 && root.multiplicity > 1)
             bx_measure_multiplicity(block, index);
     }
+}
+
+void bx_polish_estimates(bx_block *block, const double complex *estimates, int count) {
+    scatter(block->q, block->n, 0);
+    scatter(block->p, block->n, 1);
+    for (int k = 0; k < count; k++)
+        append(block, (bx_found){estimates[k], BLURRED * bx_size(estimates[k]), .multiplicity = 1},
+               true);
+    bx_polish_carried(block);
 }
 
 void bx_settle_sides(bx_block *block) {

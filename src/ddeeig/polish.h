@@ -21,6 +21,9 @@ void bx_list_plain(bx_block *block, double complex value, double error);
 /* Polishes the listed roots, which are estimates, and keeps those that converge. */
 void bx_polish_carried(bx_block *block);
 
+/* The same for close estimates that have no vectors. The list must be empty. */
+void bx_polish_estimates(bx_block *block, const double complex *estimates, int count);
+
 /* True if it has changed. */
 bool bx_measure_multiplicity(bx_block *block, int index);
 
@@ -32,6 +35,10 @@ void bx_settle_sides(bx_block *block);
  * 2 pi i. The roots are the `count` listed ones in `chosen`, or all if that is NULL. */
 double complex bx_deflated_logarithm(bx_block *block, double complex z, const int *chosen,
                                      int count);
+
+/* The same, given the determinant as a number times 2^exponent. */
+double complex bx_deflate(const bx_block *block, double complex z, double complex determinant,
+                          int exponent, const int *chosen, int count);
 
 /* How many listed roots lie right of the line, with conjugates and multiplicities. */
 int bx_listed_right_of(const bx_block *block, double line);

@@ -57,6 +57,24 @@ static bool is_clear(bx_block *block, double x, double y) {
     return true;
 }
 
+static bool is_ordinary_size(double x) { /* its square is safe */
+    return x > 1e-100 && x < 1e100;
+}
+
+/* The same for eight heights abreast. */
+static void are_clear(bool clear[BX_BANK], bx_block *block, double x, const double *y) {
+    bx_eight *sizes = bx_abreast_diagonals(block);
+    for (int i = 0; i < block->n; i++) {
+        double across = bx_larger(0, x - block->diagonal[i]);
+        BX_EACH_LANE (l)
+            sizes[i].re[l] = sqrt(across * across + y[l] * y[l]);
+        if (block->algebraic[i])
+            BX_EACH_LANE (l)
+                sizes[i].re[l] = fabs(block->diagonal[i]);
+    }
+    bx_abreast_compare(clear, block);
+}
+
 static bool argument_is_sure(bx_block *block, double x, double y) {
     set_sizes(block, x);
     if (!is_clear(block, x, y))
@@ -112,13 +130,36 @@ static bx_region around_discs(bx_block *block, double line) {
     return region;
 }
 
+static double top_precision(const bx_block *block) {
+    return block->longest > 0 ? 1.3 : 4;
+}
+
+/* The lowest of eight heights, evenly spaced in logarithm from `low` up, that is clear; or the top.
+ */
+static double lower_top_abreast(bx_block *block, double line, double low, double top) {
+    double y[BX_BANK], ratio = pow(top / low, 1.0 / BX_BANK);
+    bool clear[BX_BANK];
+    BX_EACH_LANE (l)
+        y[l] = l == 0 ? low : ratio * y[l - 1];
+    are_clear(clear, block, line, y);
+    int lowest = BX_BANK;
+    while (lowest > 0 && clear[lowest - 1])
+        lowest--;
+    top = lowest < BX_BANK ? y[lowest] : top;
+    return lowest == 0 || ratio <= top_precision(block)
+               ? top
+               : lower_top_abreast(block, line, y[lowest - 1], top);
+}
+
 static double lower_top(bx_block *block, double line, double top) {
     double low = block->longest > 0 ? LOW_TOP / block->longest : top / 64;
     if (block->n == 1 || top <= low || !isfinite(top))
         return top;
+    if (is_ordinary_size(top) && is_ordinary_size(low) && bx_abreast_ready(block))
+        return lower_top_abreast(block, line, low, top);
     if (is_clear(block, line, low))
         return low;
-    while (top > (block->longest > 0 ? 1.3 : 4) * low) {
+    while (top > top_precision(block) * low) {
         double middle = sqrt(low) * sqrt(top);
         *(is_clear(block, line, middle) ? &top : &low) = middle;
     }
@@ -193,14 +234,20 @@ bx_region bx_region_right_of(bx_block *block, double line) {
     return region;
 }
 
-/* The argument of the deflated determinant at z, continued from +infinity at the same height. */
-static double argument_from_infinity(bx_block *block, double complex z, double modulo_turns) {
-    double argument = 0, constant = 0;
+/* Of the diagonal D at z, continued from +infinity at the same height. */
+static double diagonal_argument(const bx_block *block, double complex z) {
+    double argument = 0;
     for (int i = 0; i < block->n; i++)
-        if (block->algebraic[i])
-            constant += block->diagonal[i] > 0 ? M_PI : 0;
-        else
-            argument += carg(z - block->diagonal[i]);
+        argument += block->algebraic[i] ? 0 : carg(z - block->diagonal[i]);
+    return argument;
+}
+
+/* The same of the deflated determinant, given that of the determinant to within pi. */
+static double deflated_argument(const bx_block *block, double complex z, double argument,
+                                double modulo_turns) {
+    double constant = 0;
+    for (int i = 0; i < block->n; i++)
+        constant += block->algebraic[i] && block->diagonal[i] > 0 ? M_PI : 0;
     for (int r = 0; r < block->found.count; r++) {
         const bx_found *root = &block->found.roots[r];
         argument -= root->multiplicity * carg(z - root->value);
@@ -210,7 +257,37 @@ static double argument_from_infinity(bx_block *block, double complex z, double m
     return argument + remainder(modulo_turns - constant - argument, 2 * M_PI);
 }
 
-/* The upper half of the contour: up the line, and from its top to the right. */
+static void march_up(bx_march *march, const bx_region *region) {
+    bx_march_start(march, region->line);
+    bx_march_to(march, bx_complex(region->line, region->reach));
+    if (region->reach < region->top) {
+        march->fixed = bx_complex(region->line, region->reach);
+        march->long_lags = region->long_lags;
+        march->fading = true;
+        bx_march_start(march, 1);
+        bx_march_to(march, 0);
+        march->fading = false;
+        bx_march_start(march, march->fixed);
+        bx_march_to(march, bx_complex(region->line, region->top));
+    }
+}
+
+/* Goes on until the determinant's argument is that of the diagonal, to within pi, and returns it.
+ */
+static double march_right(bx_march *march, const bx_region *region) {
+    bx_block *block = march->block;
+    double end = region->line, width = bx_smaller(region->top, 1 / block->longest) / 2;
+    for (; !argument_is_sure(block, end, region->top); width *= 3) {
+        end = region->line + width;
+        if (!isfinite(end))
+            return NAN;
+    }
+    bx_march_to(march, bx_complex(end, region->top));
+    return diagonal_argument(block, march->track.at[0]);
+}
+
+/* The upper half of the contour: up the line, and from its top to the right, unless the pivots at
+ * the top tell what that would add. */
 static int count_once(bx_block *block, const bx_region *region, bool careful) {
     if (region->top == 0)
         return -bx_listed_right_of(block, region->line);
@@ -221,30 +298,15 @@ static int count_once(bx_block *block, const bx_region *region, bool careful) {
         if (count >= 0)
             return count - bx_listed_right_of(block, region->line);
     }
-    double end = region->line, width = bx_smaller(region->top, 1 / block->longest) / 2;
-    for (; !argument_is_sure(block, end, region->top); width *= 3) {
-        end = region->line + width;
-        if (!isfinite(end))
-            return BX_NOT_COUNTED;
-    }
     bx_march march = {.block = block, .careful = careful};
-    bx_march_start(&march, region->line);
-    bx_march_to(&march, bx_complex(region->line, region->reach));
-    if (region->reach < region->top) {
-        march.fixed = bx_complex(region->line, region->reach);
-        march.long_lags = region->long_lags;
-        march.fading = true;
-        bx_march_start(&march, 1);
-        bx_march_to(&march, 0);
-        march.fading = false;
-        bx_march_start(&march, march.fixed);
-        bx_march_to(&march, bx_complex(region->line, region->top));
-    }
-    bx_march_to(&march, bx_complex(end, region->top));
-    if (march.failed)
+    march_up(&march, region);
+    double argument = bx_march_argument(&march);
+    if (isnan(argument) && !march.failed)
+        argument = march_right(&march, region);
+    if (isnan(argument) || march.failed)
         return BX_NOT_COUNTED;
-    double argument =
-        argument_from_infinity(block, march.track.at[0], cimag(march.track.differences[0]));
+    argument =
+        deflated_argument(block, march.track.at[0], argument, cimag(march.track.differences[0]));
     return (int)lround((argument - march.track.turn) / M_PI);
 }
 

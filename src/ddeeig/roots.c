@@ -152,6 +152,8 @@ static bool wants_every_root(bx_block *block, const request *r) {
 static bx_status solve_block(bx_block *block, const bx_linear *linear, const request *r,
                              bx_error *error) {
     bool carry = r->carry && block->carriable;
+    if (carry && bx_block_holds(block, linear))
+        return BX_OK;
     bx_block_load(block, linear, carry);
     bool whole = carry || !bx_block_drop_idle_lags(block);
     block->carriable = false;
@@ -198,13 +200,14 @@ static bool add_block(bx_spectrum *spectrum, bx_block *block, const request *r) 
     spectrum->confirmed &= block->confirmed;
     if (r->purpose != RIGHT_OF)
         spectrum->line = bx_larger(spectrum->line, block->line);
-    if (r->slope)
+    if (r->slope) {
         bx_block_take_slope(block, r->slope);
+        bx_block_find_motions(block);
+    }
     for (int k = 0; k < block->found.count; k++) {
         const bx_found *found = &block->found.roots[k];
-        bx_root root = {found->value, bx_complex(NAN, NAN), found->error};
-        if (r->slope)
-            root.slope = bx_block_motion(block, found);
+        bx_root root = {found->value, r->slope ? found->motion : bx_complex(NAN, NAN),
+                        found->error};
         if (!add_root(spectrum, root, found->multiplicity))
             return false;
     }
