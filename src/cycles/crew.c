@@ -23,7 +23,7 @@ typedef struct bx_scout {
     double allowed;
     _Atomic double granted;
     double spent_unaware;
-    const struct bx_scout *due; /* for which the crew's thread waits, while it runs this one */
+    bool at_home; /* it runs on the crew's own thread, and so may look at the others */
     bx_status status;
     bx_error error;
     struct bx_scout *next;
@@ -31,6 +31,14 @@ typedef struct bx_scout {
 
 static double spent_by(const scout *s) {
     return s->follower.walker.solver.work;
+}
+
+/* Calls off the later scouts whose seeds this one has reached from the other end. */
+static void call_off_reached(const scout *s) {
+    for (scout *later = s->next; later; later = later->next)
+        if (later->seed < s->seed_count && later->seed < s->follower.seed_count &&
+            s->follower.seeds[later->seed].done)
+            bx_errand_call_off(&later->errand);
 }
 
 /* Called between steps. */
@@ -42,13 +50,13 @@ static void look_up(void *context, const char *stage) {
         s->spent_unaware = spent_by(s);
         bx_follower_limit_work(&s->follower, granted);
         if (s->spent_unaware > granted)
-            s->errand.dropped = true;
+            bx_errand_call_off(&s->errand);
     }
-    /* That one may have come to this seed from the other end. */
-    const scout *due = s->due;
-    if (due && due->errand.finished && s->seed < due->seed_count &&
-        s->seed < due->follower.seed_count && due->follower.seeds[s->seed].done)
-        s->errand.dropped = true;
+    if (!s->at_home)
+        return;
+    for (const scout *other = s->crew->scouts; other; other = other->next)
+        if (other == s || other->errand.finished)
+            call_off_reached(other);
 }
 
 /* The follower gets the seeds without their orbits, but for a copy of the one that it starts from.
@@ -222,30 +230,35 @@ static scout *detach(bx_crew *crew, int seed) {
     return s;
 }
 
-/* While another thread has the scout, this one sets out for later seeds. */
-static void await(bx_crew *crew, scout *s) {
-    for (scout *other = crew->scouts; other && !s->errand.finished; other = other->next) {
-        if (!bx_errand_claim(&other->errand))
-            continue;
-        other->due = s;
-        bx_errand_run(&other->errand);
+/* Sees a scout through. While another thread has it, this one sets out for later seeds. */
+static void await(bx_crew *crew, scout *due) {
+    due->next = crew->scouts;
+    crew->scouts = due;
+    for (scout *s = due; s && !due->errand.finished; s = s->next) {
+        if (bx_errand_claim(&s->errand)) {
+            s->at_home = true;
+            bx_errand_run(&s->errand);
+        }
     }
-    bx_errand_finish(&s->errand);
+    bx_errand_finish(&due->errand);
+    crew->scouts = due->next;
 }
 
 bx_status bx_crew_follow(bx_crew *crew, int seed, double work, bx_error *error) {
     scout *s = detach(crew, seed);
-    if (s && s->errand.claimed) {
+    bool is_out = s && s->errand.claimed && !s->errand.called_off;
+    if (is_out) {
         s->granted = work;
         await(crew, s);
     }
-    if (s && !(s->errand.finished && is_up_to_date(crew, s, work))) {
-        free_scout(s);
-        s = NULL;
+    if (!is_out || !is_up_to_date(crew, s, work)) {
+        if (s)
+            free_scout(s);
+        s = new_scout(crew, seed, work);
+        if (!s)
+            return BX_NO_MEMORY;
+        await(crew, s);
     }
-    if (!s && !(s = new_scout(crew, seed, work)))
-        return BX_NO_MEMORY;
-    bx_errand_finish(&s->errand);
     bx_status status = take_over(crew, s) ? s->status : BX_NO_MEMORY;
     if (status != BX_OK && error)
         *error = s->error;
@@ -282,7 +295,7 @@ bool bx_crew_add_seed(bx_crew *crew, bx_seed seed) {
 
 void bx_crew_clear(bx_crew *crew) {
     for (scout *s = crew->scouts; s; s = s->next)
-        s->errand.claimed = s->errand.dropped = true;
+        bx_errand_call_off(&s->errand);
     while (crew->scouts)
         bx_crew_forget(crew, crew->scouts->seed);
     for (int k = 0; k < crew->seed_count; k++)

@@ -10,7 +10,7 @@ static void pass_report(void *user, const char *stage, double fraction) {
 
 static bool is_cancelled(void *user) {
     bx_errand *errand = user;
-    return errand->dropped || bx_progress_cancelled(errand->outer);
+    return errand->called_off || bx_progress_cancelled(errand->outer);
 }
 
 void bx_errand_init(bx_errand *errand, const bx_progress *outer, void (*run)(void *),
@@ -46,7 +46,12 @@ void bx_errand_finish(bx_errand *errand) {
     bx_task_withdraw(&errand->task);
 }
 
+void bx_errand_call_off(bx_errand *errand) {
+    errand->called_off = true;
+    errand->claimed = true;
+}
+
 void bx_errand_drop(bx_errand *errand) {
-    errand->claimed = errand->dropped = true;
+    bx_errand_call_off(errand);
     bx_task_withdraw(&errand->task);
 }

@@ -6,14 +6,14 @@
 
 /* Starts as {0}, and must not move until it is dropped. */
 typedef struct bx_errand {
-    /* For the work to use. It is cancelled with the job, or when the errand is dropped. */
+    /* For the work to use. It is cancelled with the job, or when the errand is called off. */
     bx_progress progress;
     const bx_progress *outer;
     void (*run)(void *context);
     void (*report)(void *context, const char *stage); /* hears of its progress; may be NULL */
     void *context;
     bx_task task;
-    atomic_bool claimed, finished, dropped;
+    atomic_bool claimed, finished, called_off;
 } bx_errand;
 
 void bx_errand_init(bx_errand *errand, const bx_progress *outer, void (*run)(void *),
@@ -26,5 +26,6 @@ void bx_errand_run(bx_errand *errand);
 /* Runs it, or waits for the thread that does. */
 void bx_errand_finish(bx_errand *errand);
 
-/* After this, no thread touches it. */
+void bx_errand_call_off(bx_errand *errand);
+/* The same, and waits until no thread touches it. */
 void bx_errand_drop(bx_errand *errand);

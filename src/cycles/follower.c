@@ -294,6 +294,7 @@ static bool trace_branch(bx_follower *follower) {
         ends[0] = origins[kind];
         ends[1] = follow(follower, 0);
     }
+    bx_progress_report(walker->progress, "cycles", NAN);
     weigh_new_seeds(follower, first_seed);
     warn_of_negatives(follower);
     warn_of_unknown_stability(follower);
