@@ -93,17 +93,26 @@ BX_INLINE void stack(bx_lanes *restrict column, const bx_lanes *a, const bx_lane
 }
 
 /* Applies the first `count` eliminations of a panel to one column or two. Two side by side keep the
- * processor busy while each waits for its sums. */
+ * processor busy while each waits for its sum. */
 BX_INLINE void eliminate(bx_lanes *restrict columns, int width, const bx_lanes *panel, int count,
                          int n) {
+    int rows = height(n);
     for (int k = 0; k < count; k++) {
         const bx_lanes *pivot = panel + k * pivot_size(n);
-        for (int which = 0; which < width; which++) {
-            bx_lanes *column = columns + which * height(n);
-            bx_lanes_reflect(column + k, 1, pivot + k, pivot + height(n), 2 * n - k);
-            column[2 * n] -= pivot[2 * n] * column[k];
-            column[2 * n + 1] -= pivot[2 * n + 1] * column[k];
-        }
+        bx_lanes along[2];
+        for (int c = 0; c < width; c++)
+            along[c] = pivot[k] * columns[c * rows + k];
+        for (int i = k + 1; i < 2 * n; i++)
+            for (int c = 0; c < width; c++)
+                along[c] += pivot[i] * columns[c * rows + i];
+        for (int c = 0; c < width; c++)
+            along[c] *= pivot[rows];
+        for (int i = k; i < 2 * n; i++)
+            for (int c = 0; c < width; c++)
+                columns[c * rows + i] -= along[c] * pivot[i];
+        for (int i = 2 * n; i < rows; i++)
+            for (int c = 0; c < width; c++)
+                columns[c * rows + i] -= pivot[i] * columns[c * rows + k];
     }
 }
 
