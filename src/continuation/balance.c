@@ -79,6 +79,27 @@ static parts split(bx_model *model, const parts *known, bx_expr id, const double
     }
 }
 
+static bx_expr undelayed(void *user, bx_graph *graph, bx_expr leaf) {
+    (void)user;
+    bx_term term = graph->terms[leaf];
+    return term.op == BX_OP_STATE ? bx_graph_leaf(graph, BX_OP_STATE, term.a, 0) : leaf;
+}
+
+/* At an equilibrium a delayed term is the same as a present one, and is then computed once. */
+static bool drop_delays(bx_model *model) {
+    bx_expr *rates = malloc(2 * (size_t)model->n * sizeof *rates);
+    if (!rates)
+        return false;
+    for (int i = 0; i < model->n; i++)
+        rates[i] = model->variables[i].rate;
+    bx_graph_substitute(rates + model->n, &model->graph, rates, model->n, undelayed, NULL);
+    for (int i = 0; i < model->n; i++)
+        model->variables[i].rate = rates[model->n + i];
+    model->lag_count = 0;
+    free(rates);
+    return true;
+}
+
 bx_model *bx_balance_model(const bx_outline *outline, const double *parameters) {
     bx_model *model = bx_model_copy(outline->model);
     parts *known = calloc(outline->model->graph.count, sizeof *known);
@@ -100,7 +121,7 @@ bx_model *bx_balance_model(const bx_outline *outline, const double *parameters) 
         model->variables[i].rate = bx_graph_unary(graph, BX_OP_LOG, ratio);
     }
     free(known);
-    if (made && !model->graph.failed)
+    if (made && (model->lag_count == 0 || drop_delays(model)) && !model->graph.failed)
         return model;
     if (model)
         bx_model_free(model);

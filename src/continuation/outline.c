@@ -44,6 +44,12 @@ static double operation_value(bx_op op, double a, double b, double c) {
     return vanishes ? 0 : NAN;
 }
 
+double bx_outline_operate(const bx_outline *outline, bx_expr id) {
+    const bx_term *term = &outline->model->graph.terms[id];
+    const double *value = outline->value;
+    return operation_value(term->op, value[term->a], value[term->b], value[term->c]);
+}
+
 static bool is_singular(const bx_graph *graph, const bx_term *term, double a, double b) {
     if (term->op == BX_OP_DIV)
         return b == 0 && (bx_graph_uses(graph, term->b) & BX_USES_STATE);

@@ -19,3 +19,6 @@ bool bx_outline_evaluate(bx_outline *outline, const double *parameters, const bo
 
 /* The same with everything known, at a constant state. */
 void bx_outline_evaluate_at(bx_outline *outline, const double *parameters, const double *state);
+
+/* What an operation gives for the values that its operands have now. */
+double bx_outline_operate(const bx_outline *outline, bx_expr id);

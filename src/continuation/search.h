@@ -1,5 +1,6 @@
-/* Finds equilibria with no guess from the user: Newton from the initial values, from the invariant
- * faces and from a seeded spread over many orders of magnitude. It is thorough, not a proof. */
+/* Finds equilibria with no guess from the user: by elimination where the equations allow it, which
+ * misses none; else by Newton's method from the initial values, and on each invariant face from a
+ * seeded spread over many orders of magnitude, which is thorough but no proof. */
 #pragma once
 
 #include "base/progress.h"
@@ -31,9 +32,31 @@ bx_status bx_search_new(bx_search **search, bx_steady *steady, const bx_progress
 void bx_search_free(bx_search *search);
 
 /* Replaces `found` by the equilibria at the given values of the varied parameters, the others being
- * the system's. `guesses`, n values each, are tried first. The answer depends on nothing else. */
+ * the system's. `guesses`, n values each, are tried first where it comes to starts. The answer
+ * depends on nothing else. */
 bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *varied,
                         const double *guesses, int guess_count, bx_search_effort effort);
+
+/* After a search that was complete, and so had no use for guesses: puts first the states that they
+ * and `init` lead to, as other searches do. */
+void bx_search_order(bx_equilibria *found, bx_search *search, const double *guesses, int count);
+
+/* Whether elimination applies; it may still leave doubts at some values. */
+bool bx_search_is_exact(bx_search *search);
+
+/* Whether a varied parameter enters the rates at all, and not just the delays. */
+bool bx_search_is_moved(const bx_search *search);
+
+/* With one varied parameter: given points (a state, then the parameter) that include all equilibria
+ * at both ends of the range, gives one on each further branch, of n + 1 values. False if
+ * elimination cannot tell that there are no others. */
+bool bx_search_complete(bx_equilibria *more, bx_search *search, const double *points, int count,
+                        int stride, double low, double high);
+
+/* For pieces of bx_workers_share: after bx_search_lead, each seat has a search that gives the same
+ * answers as this one, until a parameter that is not varied changes. NULL when out of memory. */
+bx_status bx_search_lead(bx_search *search, const double *varied);
+bx_search *bx_search_at_seat(bx_search *search, int seat);
 
 /* One try with the varied parameters free in their ranges, which finds branches that exist over
  * only a sliver of them. u holds the varied parameters to start from, and gets the equilibrium. */

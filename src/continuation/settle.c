@@ -22,8 +22,8 @@ void bx_settler_init(bx_settler *settler, bx_arena *arena, bx_steady *steady,
                      const double *natural) {
     int m = steady->n + steady->varied_count;
     *settler = (bx_settler){.steady = steady, .natural = natural};
-    double **vectors[] = {&settler->scale, &settler->step, &settler->size, &settler->start,
-                          &settler->trial};
+    double **vectors[] = {&settler->scale, &settler->step,  &settler->size,
+                          &settler->start, &settler->trial, &settler->terms};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(arena, double, m);
     settler->others = BX_NEW(arena, double, 2 * m);
@@ -37,33 +37,60 @@ void bx_settler_clear(bx_settler *settler) {
     bx_face_matrix_clear(&settler->matrix);
 }
 
+static double size_of(const bx_settler *settler, const double *a, const double *b, int i) {
+    return bx_larger(bx_larger(fabs(a[i]), fabs(b[i])), FLOOR * settler->natural[i]);
+}
+
 double bx_settler_apart(const bx_settler *settler, const double *a, const double *b) {
     double most = 0;
-    for (int i = 0; i < settler->steady->n; i++) {
-        double size = bx_larger(bx_larger(fabs(a[i]), fabs(b[i])), FLOOR * settler->natural[i]);
-        most = bx_larger(most, fabs(a[i] - b[i]) / size);
-    }
+    for (int i = 0; i < settler->steady->n; i++)
+        most = bx_larger(most, fabs(a[i] - b[i]) / size_of(settler, a, b, i));
     return most;
 }
 
-bool bx_settler_is_equilibrium(bx_settler *settler, const double *u) {
+bool bx_settler_is_near(const bx_settler *settler, const double *a, const double *b,
+                        double within) {
+    for (int i = 0; i < settler->steady->n; i++)
+        if (fabs(a[i] - b[i]) > within * size_of(settler, a, b, i))
+            return false;
+    return true;
+}
+
+static bool is_within_rounding(const double *f, const double *size, int n) {
+    for (int i = 0; i < n; i++)
+        if (!isfinite(size[i]) || !(fabs(f[i]) <= ROUNDING * size[i]))
+            return false;
+    return true;
+}
+
+/* The steady has just been evaluated at u. */
+static bool rates_vanish(bx_settler *settler, const double *u) {
     bx_steady *steady = settler->steady;
     const bx_pattern *pattern = steady->pattern;
-    double *size = settler->size;
-    bx_steady_evaluate(steady, u);
-    bx_system_sizes(size, steady->system, 0, steady->x);
-    /* The state and the parameter are rounded too. */
+    double *size = settler->size, *terms = settler->terms;
+    int n = steady->n;
+    /* The state and the parameter are rounded, which is mostly enough to account for the rates. */
+    for (int i = 0; i < n; i++) {
+        double effect = steady->varied_count ? fabs(steady->fp[i] * u[n]) : 0;
+        size[i] = isfinite(effect) ? effect : 0;
+    }
+    bool smooth = true;
     for (int e = 0; e < pattern->count; e++) {
         double effect = fabs(steady->entries[e] * u[pattern->column[e]]);
+        smooth &= isfinite(effect) != 0;
         size[pattern->row[e]] += isfinite(effect) ? effect : 0;
     }
-    for (int i = 0; i < steady->n; i++) {
-        double effect = steady->varied_count ? fabs(steady->fp[i] * u[steady->n]) : 0;
-        size[i] += isfinite(effect) ? effect : 0;
-        if (!isfinite(size[i]) || !(fabs(steady->f[i]) <= ROUNDING * size[i]))
-            return false;
-    }
-    return true;
+    if (smooth && is_within_rounding(steady->f, size, n))
+        return true;
+    bx_system_sizes(terms, steady->system, 0, steady->x);
+    for (int i = 0; i < n; i++)
+        size[i] += terms[i];
+    return is_within_rounding(steady->f, size, n);
+}
+
+bool bx_settler_is_equilibrium(bx_settler *settler, const double *u) {
+    bx_steady_evaluate(settler->steady, u);
+    return rates_vanish(settler, u);
 }
 
 static void set_scale(bx_settler *settler, const double *u, double floor) {
@@ -78,14 +105,14 @@ static void iterate(bx_settler *settler, double *u, const bool *active, double s
     double last = INFINITY;
     for (int k = 0; k < MAX_STEPS; k++) {
         set_scale(settler, u, FLOOR);
-        bx_steady_evaluate(steady, u);
+        bx_steady_linearise(steady, u, true);
         if (!bx_face_matrix_factor(&settler->matrix, active, settler->scale, NULL, shift))
             return;
         BX_COPY(settler->step, steady->f, n);
         bx_face_matrix_solve(&settler->matrix, settler->step);
         double length = bx_scaled_length(settler->step, settler->scale, n);
         if (!isfinite(length) || (k > 2 && length > RUNAWAY * last) ||
-            (length >= last && bx_settler_is_equilibrium(settler, u)))
+            (length >= last && rates_vanish(settler, u)))
             return;
         for (int i = 0; i < n; i++)
             u[i] -= settler->step[i];

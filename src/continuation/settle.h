@@ -8,7 +8,7 @@ typedef struct {
     const double *natural; /* borrowed */
     bx_face_matrix matrix;
     bool *everything;
-    double *scale, *step, *size, *start, *trial, *others;
+    double *scale, *step, *size, *terms, *start, *trial, *others;
 } bx_settler;
 
 void bx_settler_init(bx_settler *settler, bx_arena *arena, bx_steady *steady,
@@ -35,3 +35,4 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u);
 
 /* The largest relative difference between two states. */
 double bx_settler_apart(const bx_settler *settler, const double *a, const double *b);
+bool bx_settler_is_near(const bx_settler *settler, const double *a, const double *b, double within);

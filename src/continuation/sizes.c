@@ -107,6 +107,7 @@ static void gradient(double *out, bx_sizes *sizes, const double *at, bool affine
 
 void bx_sizes_init(bx_sizes *sizes, bx_arena *arena, bx_outline *outline) {
     *sizes = (bx_sizes){.outline = outline};
+    sizes->fitted_for = BX_NEW(arena, double, outline->model->parameter_count);
     sizes->level = BX_NEW(arena, double, outline->model->graph.count);
     sizes->pull = BX_NEW(arena, double, outline->model->graph.count);
     sizes->steps = BX_NEW(arena, struct bx_size_step, outline->count);
@@ -118,7 +119,14 @@ void bx_sizes_init(bx_sizes *sizes, bx_arena *arena, bx_outline *outline) {
 }
 
 void bx_sizes_fit(bx_sizes *sizes, const double *parameters, const double *initial) {
-    int n = sizes->outline->model->n;
+    int n = sizes->outline->model->n, count = sizes->outline->model->parameter_count;
+    bool same = sizes->fitted;
+    for (int i = 0; i < count; i++)
+        same &= sizes->fitted_for[i] == parameters[i];
+    if (same)
+        return;
+    sizes->fitted = true;
+    BX_COPY(sizes->fitted_for, parameters, count);
     bx_outline_evaluate(sizes->outline, parameters, NULL);
     for (int i = 0; i < n; i++) {
         sizes->prior[i] = isnormal(initial[i]) ? log(fabs(initial[i])) : NAN;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/vector.h"
 
 bx_status bx_steady_init(bx_steady *steady, const bx_model *model, const int *varied,
@@ -16,9 +17,8 @@ bx_status bx_steady_init(bx_steady *steady, const bx_model *model, const int *va
     bx_arena *arena = &steady->arena;
     steady->x = BX_NEW(arena, double, slots *n);
     steady->dx = BX_NEW(arena, double, slots *n);
-    steady->f = BX_NEW(arena, double, n);
-    steady->fp = BX_NEW(arena, double, varied_count *n);
-    steady->entries = BX_NEW(arena, double, steady->pattern->count);
+    steady->output_count = (1 + varied_count) * n + steady->pattern->count;
+    steady->f = BX_NEW(arena, double, steady->output_count);
     steady->entry_slopes = BX_NEW(arena, double, steady->pattern->count);
     steady->lags = BX_NEW(arena, double, model->lag_count);
     steady->lag_slopes = BX_NEW(arena, double, model->lag_count);
@@ -27,6 +27,8 @@ bx_status bx_steady_init(bx_steady *steady, const bx_model *model, const int *va
         bx_steady_clear(steady);
         return bx_no_memory(error);
     }
+    steady->fp = steady->f + n;
+    steady->entries = steady->fp + varied_count * n;
     bool any_algebraic = false;
     for (int i = 0; i < n; i++)
         any_algebraic |= algebraic[i] = model->variables[i].algebraic;
@@ -47,8 +49,8 @@ void bx_steady_clear(bx_steady *steady) {
 }
 
 static void fill_slots(double *slots, const bx_steady *steady, const double *x) {
-    for (int slot = 0; slot <= steady->model->lag_count; slot++)
-        BX_COPY(slots + slot * steady->n, x, steady->n);
+    for (int slot = 0, n = steady->n; slot <= steady->model->lag_count; slot++)
+        BX_COPY(slots + slot * n, x, n);
 }
 
 void bx_steady_move(bx_steady *steady, const double *u) {
@@ -63,17 +65,20 @@ bool bx_steady_rates(bx_steady *steady, const double *u) {
     return bx_all_finite(steady->f, steady->n);
 }
 
-bool bx_steady_evaluate(bx_steady *steady, const double *u) {
+void bx_steady_linearise(bx_steady *steady, const double *u, bool with_fp) {
     bx_steady_move(steady, u);
-    bx_system_jacobian(steady->f, steady->entries, steady->varied_count ? steady->fp : NULL,
-                       steady->system, 0, steady->x);
-    const double *lags = bx_system_lags(steady->system);
+    bx_system_jacobian(steady->f, steady->entries,
+                       with_fp && steady->varied_count ? steady->fp : NULL, steady->system, 0,
+                       steady->x);
+}
+
+bool bx_steady_evaluate(bx_steady *steady, const double *u) {
+    bx_steady_linearise(steady, u, true);
     int lag_count = steady->model->lag_count;
+    const double *lags = lag_count > 0 ? bx_system_lags(steady->system) : NULL;
     for (int k = 0; k < lag_count; k++)
-        steady->lags[k] = fmax(lags[k], 0);
-    return bx_all_finite(steady->f, steady->n) && bx_all_finite(lags, lag_count) &&
-           bx_all_finite(steady->entries, steady->pattern->count) &&
-           bx_all_finite(steady->fp, steady->varied_count * steady->n);
+        steady->lags[k] = bx_larger(0, lags[k]);
+    return bx_all_finite(lags, lag_count) && bx_all_finite(steady->f, steady->output_count);
 }
 
 bx_linear_slope bx_steady_slope(bx_steady *steady, const double *du) {

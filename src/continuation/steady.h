@@ -17,6 +17,7 @@ typedef struct {
     double *entries;  /* dF/dx is their sum over the slots */
     bx_linear linear; /* with a lag that has strayed below 0 taken as 0 */
     double *lags, *dx, *entry_slopes, *lag_slopes;
+    int output_count; /* f, fp and the entries are one array of this length */
     bx_arena arena;
 } bx_steady;
 
@@ -26,6 +27,8 @@ void bx_steady_clear(bx_steady *steady);
 
 /* u is the n variables and then the varied parameters. False unless all results are finite. */
 bool bx_steady_evaluate(bx_steady *steady, const double *u);
+/* Sets x, f, the entries and, if asked, fp; not the lags. */
+void bx_steady_linearise(bx_steady *steady, const double *u, bool with_fp);
 bool bx_steady_rates(bx_steady *steady, const double *u); /* sets x and f alone */
 void bx_steady_move(bx_steady *steady, const double *u);  /* sets x and the parameters alone */
 

@@ -1,8 +1,10 @@
 #include "continuation/wander.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/arithmetic.h"
+#include "base/exponential.h"
 #include "base/vector.h"
 #include "continuation/balance.h"
 
@@ -22,8 +24,8 @@ static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
     *wanderer = (bx_wanderer){.steady = steady, .logarithmic = logarithmic};
-    double **vectors[] = {&wanderer->scale, &wanderer->step, &wanderer->last, &wanderer->drifts[0],
-                          &wanderer->drifts[1]};
+    double **vectors[] = {&wanderer->scale,  &wanderer->step,      &wanderer->last,
+                          &wanderer->levels, &wanderer->drifts[0], &wanderer->drifts[1]};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(arena, double, steady->n + BX_MAX_VARIED);
     bx_face_matrix_init(&wanderer->matrix, arena, steady, false);
@@ -31,6 +33,8 @@ void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady,
 
 void bx_wanderer_clear(bx_wanderer *wanderer) {
     bx_face_matrix_clear(&wanderer->matrix);
+    free(wanderer->avoided);
+    *wanderer = (bx_wanderer){0};
 }
 
 static int unknowns(const bx_wanderer *w, const bx_wander *how) {
@@ -101,18 +105,38 @@ static void straighten(bx_wanderer *w, int m) {
             w->step[j] += back / room * parts[k] * w->drifts[k][j];
 }
 
-/* What multiplying the equations by the product of 1 + 1 / distance^2 does to the step. */
-static double deflation(const bx_wanderer *w, const double *u, const bx_wander *how) {
+/* In logarithms, the states to avoid are measured from the start. Those with other signs or zeros
+ * are infinitely far. False when out of memory. */
+static bool take_levels(bx_wanderer *w, const double *u, const bx_wander *how) {
     int n = w->steady->n;
-    double pull = 0;
+    BX_ZERO(w->levels, n);
+    w->avoided_count = 0;
+    if (!BX_RESERVE(w->avoided, w->avoided_capacity, how->avoid_count * n))
+        return false;
     for (int k = 0; k < how->avoid_count; k++) {
         const double *known = how->avoid + (size_t)k * n;
+        double *ratios = w->avoided + (size_t)w->avoided_count * n;
+        bool reachable = true;
+        for (int i = 0; i < n && reachable; i++) {
+            ratios[i] = how->active[i] ? known[i] / u[i] : known[i] == 0;
+            reachable = ratios[i] > 0 && isfinite(ratios[i]);
+        }
+        w->avoided_count += reachable;
+    }
+    bx_log_many(w->avoided, w->avoided, w->avoided_count * n);
+    return true;
+}
+
+/* What multiplying the equations by the product of 1 + 1 / distance^2 does to the step. */
+static double deflation(const bx_wanderer *w, const double *u, const bx_wander *how) {
+    int n = w->steady->n, count = w->logarithmic ? w->avoided_count : how->avoid_count;
+    const double *known = w->logarithmic ? w->avoided : how->avoid;
+    double pull = 0;
+    for (int k = 0; k < count; k++, known += n) {
         double square = 0, along = 0;
-        for (int i = 0; i < n && isfinite(square); i++) {
-            double apart = !w->logarithmic  ? (u[i] - known[i]) / w->scale[i]
-                           : how->active[i] ? log(u[i] / known[i])
-                           : known[i] == 0  ? 0
-                                            : INFINITY;
+        for (int i = 0; i < n; i++) {
+            double apart =
+                w->logarithmic ? w->levels[i] - known[i] : (u[i] - known[i]) / w->scale[i];
             square += apart * apart;
             along += apart * w->step[i];
         }
@@ -136,62 +160,71 @@ bool bx_wanderer_is_one_sided(const bx_wanderer *wanderer, const bool *active) {
     return false;
 }
 
-static bool find_step(bx_wanderer *w, const double *u, const bx_wander *how) {
+/* Returns its length, which is infinite if there is none. */
+static double find_step(bx_wanderer *w, const double *u, const bx_wander *how) {
     if (!set_scale(w, u, how))
-        return false;
+        return INFINITY;
     /* Rows and columns off the face may well be NaN; the factorisation looks at the others. */
-    bx_steady_evaluate(w->steady, u);
+    bx_steady_linearise(w->steady, u, how->low || !w->logarithmic);
     if (w->logarithmic && bx_wanderer_is_one_sided(w, how->active))
-        return false;
+        return INFINITY;
     if (!bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, how->shifted ? SHIFT : 0) &&
         !bx_face_matrix_factor(&w->matrix, how->active, w->scale, NULL, SHIFT))
-        return false;
+        return INFINITY;
     solve_scaled(w, w->step, w->steady->f);
-    share_with_parameters(w, unknowns(w, how));
-    return isfinite(longest(w->step, unknowns(w, how)));
+    if (how->low)
+        share_with_parameters(w, unknowns(w, how));
+    return longest(w->step, unknowns(w, how));
 }
 
-static void move(const bx_wanderer *w, double *u, const double *step, double factor,
-                 const bx_wander *how) {
+static void move(bx_wanderer *w, double *u, const double *step, const bx_wander *how) {
     int n = w->steady->n;
-    for (int i = 0; i < n; i++)
-        u[i] =
-            w->logarithmic ? u[i] * exp(-factor * step[i]) : u[i] - factor * step[i] * w->scale[i];
+    for (int i = 0; i < n; i++) {
+        w->levels[i] -= step[i];
+        u[i] = !w->logarithmic ? u[i] - step[i] * w->scale[i]
+               : step[i] != 0  ? u[i] * exp(-step[i])
+                               : u[i];
+    }
     for (int j = n; j < unknowns(w, how); j++)
-        u[j] = fmax(how->low[j - n], fmin(u[j] - factor * step[j] * w->scale[j], how->high[j - n]));
+        u[j] = fmax(how->low[j - n], fmin(u[j] - step[j] * w->scale[j], how->high[j - n]));
 }
 
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
     int m = unknowns(w, how), pressed = 0;
-    double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most);
+    double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most), previous = 0;
     bool in_plane = m > w->steady->n + 1;
     double least = in_plane ? ISLAND_CAP : MIN_CAP;
     BX_ZERO(w->last, m);
+    if (w->logarithmic && !take_levels(w, u, how))
+        return false;
     for (int k = 0; k < MAX_STEPS && cap > least; k++) {
-        if (!find_step(w, u, how))
+        double length = find_step(w, u, how);
+        if (!isfinite(length))
             return false;
         /* A step that grows has overshot, which is for the cap to mend. */
-        if (in_plane && longest(w->step, m) < longest(w->last, m))
+        if (in_plane && length < previous) {
             straighten(w, m);
-        double length = longest(w->step, m);
+            length = longest(w->step, m);
+        }
         if (length <= CLOSE) {
-            move(w, u, w->step, 1, how);
+            move(w, u, w->step, how);
             return true;
         }
-        double factor = deflation(w, u, how), previous = longest(w->last, m);
+        double factor = how->avoid_count > 0 ? deflation(w, u, how) : 1;
         length *= fabs(factor);
         if (factor * bx_dot(w->step, w->last, m) < 0 && length > previous / 2)
-            cap = fmin(cap, previous) / 2;
+            cap = bx_smaller(cap, previous) / 2;
         else
-            cap = fmin(1.5 * cap, most);
+            cap = bx_smaller(1.5 * cap, most);
         /* A step that keeps growing although we follow it leads off to 0 or to infinity. */
         pressed = w->logarithmic && length > 1e6 * cap ? pressed + 1 : 0;
         if (pressed > MAX_PRESSED || !isfinite(length))
             return false;
-        factor *= fmin(1, cap / length);
+        factor *= bx_smaller(1, cap / length);
+        previous = bx_smaller(length, cap);
         for (int i = 0; i < m; i++)
             w->last[i] = factor * w->step[i];
-        move(w, u, w->last, 1, how);
+        move(w, u, w->last, how);
     }
     return false;
 }

@@ -9,6 +9,9 @@ typedef struct {
     bool logarithmic; /* the steady is of a balance model, and variables keep their signs */
     bx_face_matrix matrix;
     double *scale, *step, *last, *drifts[BX_MAX_VARIED];
+    /* Logarithms of the state, and of those to avoid, over the start. */
+    double *levels, *avoided;
+    int avoided_count, avoided_capacity;
 } bx_wanderer;
 
 typedef struct {

@@ -3,9 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/workers.h"
 #include "continuation/shortfall.h"
 
-enum { MAX_VALUES = 128, SMALL_MODEL = 30, LARGE_MODEL = 300, MAX_LOGARITHMIC = 24 };
+enum { MAX_VALUES = 72, SMALL_MODEL = 30, LARGE_MODEL = 300, MAX_LOGARITHMIC = 24 };
 /* Irrational offsets keep the values off the round numbers at which models are degenerate. */
 static const double OFFSET = 0.3819660113, INSIDE = 1.3247179572e-4;
 /* A range that holds 0 is sampled in logarithms down to this part of its ends. */
@@ -58,37 +59,97 @@ static bx_search_effort effort_at(int k, const bx_branches_request *request,
     return k == 0 && !request->hasty ? BX_SEARCH_FULL : request->effort;
 }
 
-static bx_status search_values(bx_path *path, const bx_branches_request *request,
-                               const samples *list) {
-    int n = path->n;
-    bx_equilibria found = {0};
-    bx_status status = BX_OK;
-    bool not_isolated = false, overflowed = false;
-    for (int k = 0; k < list->count && status == BX_OK; k++) {
-        bx_progress_report(path->progress, "searching for equilibria", (double)k / list->count);
-        status = bx_search_run(&found, path->search, &list->values[k], request->guesses,
-                               request->guess_count, effort_at(k, request, path->steady->model));
-        for (int j = 0; j < found.count; j++) {
-            BX_COPY(path->point, found.states + (size_t)j * n, n);
-            path->point[n] = list->values[k];
+/* What is found at each value. */
+typedef struct {
+    bx_path *path;
+    const bx_branches_request *request;
+    const samples *list;
+    bx_equilibria found[MAX_VALUES];
+    bx_equilibria roamed[MAX_VALUES]; /* one point or none, with its parameter */
+} harvest;
+
+static bx_status search_at(harvest *h, bx_search *search, int k) {
+    const bx_branches_request *request = h->request;
+    bx_progress_report(h->path->progress, "searching for equilibria", (double)k / h->list->count);
+    return bx_search_run(&h->found[k], search, &h->list->values[k], request->guesses,
+                         request->guess_count, effort_at(k, request, h->path->steady->model));
+}
+
+static bx_status roam_at(harvest *h, bx_search *search, int k) {
+    bx_equilibria *own = &h->roamed[k];
+    if (!BX_RESERVE(own->states, own->capacity, h->path->n + 1))
+        return BX_NO_MEMORY;
+    own->states[h->path->n] = h->list->values[k];
+    own->count = bx_search_roam(search, own->states, &h->path->low, &h->path->high, k);
+    return BX_OK;
+}
+
+static bx_status hunt_at(void *context, int k, int seat) {
+    harvest *h = context;
+    bx_search *search = bx_search_at_seat(h->path->search, seat);
+    if (!search)
+        return BX_NO_MEMORY;
+    BX_TRY(search_at(h, search, k));
+    return roam_at(h, search, k);
+}
+
+static void sow_found(const harvest *h) {
+    bx_path *path = h->path;
+    for (int k = 0; k < h->list->count; k++) {
+        for (int j = 0; j < h->found[k].count; j++) {
+            BX_COPY(path->point, h->found[k].states + (size_t)j * path->n, path->n);
+            path->point[path->n] = h->list->values[k];
             bx_path_add_seed(path, path->point, false);
         }
-        /* Beside the ends a vanishing rate can pass for a continuum. */
-        not_isolated |= found.not_isolated && k == 0;
-        overflowed |= found.overflowed;
     }
-    for (int k = 0; request->effort != BX_SEARCH_GUESSES && k < list->count && !status; k++) {
-        path->point[n] = list->values[k];
-        if (bx_search_roam(path->search, path->point, &path->low, &path->high, k))
-            bx_path_add_seed(path, path->point, false);
+}
+
+/* Where a search takes microseconds, threads would only slow it. */
+static bx_status search_in_turn(harvest *h) {
+    enum { OWN, HIGH, LOW };
+    bx_path *path = h->path;
+    BX_TRY(search_at(h, path->search, OWN));
+    bx_search_order(&h->found[OWN], path->search, h->request->guesses, h->request->guess_count);
+    bool done = h->found[OWN].complete && !bx_search_is_moved(path->search);
+    for (int k = 1; !done && k < h->list->count; k++)
+        BX_TRY(search_at(h, path->search, k));
+    sow_found(h);
+    if (done || h->request->effort == BX_SEARCH_GUESSES ||
+        (h->found[HIGH].complete && h->found[LOW].complete &&
+         bx_search_complete(&h->roamed[0], path->search, path->seeds.values, path->seeds.count,
+                            path->n + 2, path->low, path->high)))
+        return BX_OK;
+    for (int k = 0; k < h->list->count; k++)
+        BX_TRY(roam_at(h, path->search, k));
+    return BX_OK;
+}
+
+static bx_status search_at_once(harvest *h) {
+    BX_TRY(bx_search_lead(h->path->search, h->list->values));
+    BX_TRY(bx_workers_share(h->path->progress, h->list->count, hunt_at, h));
+    sow_found(h);
+    return BX_OK;
+}
+
+static bx_status search_values(bx_path *path, const bx_branches_request *request,
+                               const samples *list) {
+    harvest h = {.path = path, .request = request, .list = list};
+    bool quick = request->effort == BX_SEARCH_GUESSES || bx_search_is_exact(path->search);
+    bx_status status = quick ? search_in_turn(&h) : search_at_once(&h);
+    /* Beside the ends a vanishing rate can pass for a continuum. */
+    bx_equilibria all = {.not_isolated = h.found[0].not_isolated};
+    for (int k = 0; k < list->count; k++) {
+        for (int j = 0; j < h.roamed[k].count; j++)
+            bx_path_add_seed(path, h.roamed[k].states + (size_t)j * (path->n + 1), false);
+        all.overflowed |= h.found[k].overflowed;
+        bx_equilibria_clear(&h.found[k]);
+        bx_equilibria_clear(&h.roamed[k]);
     }
-    bx_equilibria_clear(&found);
-    found = (bx_equilibria){
-        .count = path->seeds.count, .not_isolated = not_isolated, .overflowed = overflowed};
+    all.count = path->seeds.count;
     bx_explain_periods(&path->diagram->warnings, path->periods);
     if (status == BX_OK)
         path->diagram->incomplete |=
-            bx_explain_shortfall(&path->diagram->warnings, path->steady, &found) || !found.count;
+            bx_explain_shortfall(&path->diagram->warnings, path->steady, &all) || !all.count;
     return status;
 }
 

@@ -2,179 +2,36 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/arithmetic.h"
-#include "continuation/eliminate/triangle.h"
+#include "base/processor.h"
 #include "continuation/eliminate/univariate.h"
 #include "models/graph/ops.h"
 
-enum { MAX_CASES = 256, MAX_STATES = 200, POOL = 4096 };
-
-typedef struct {
-    unsigned zeros;
-    bx_triangle *triangle;
-} zero_case;
-
-struct bx_enumerator {
-    const bx_outline *outline;
-    unsigned zeros;
-    /* By parameter. A plan takes zeros and exponents as numbers, and serves while they stay. */
-    bool *varied, *in_exponent;
-    double *pinned;
-    bool planned, solvable;
-    bx_coefficients coefficients;
-    zero_case *cases;
-    int case_count, case_capacity;
-    double *states;
-    int state_capacity;
-    bx_arena arena, plan_arena;
-};
-
-static void mark_exponents(bx_enumerator *e) {
-    const bx_graph *graph = &e->outline->model->graph;
-    bool *marked = BX_NEW(&e->arena, bool, graph->count);
-    for (int k = e->outline->count - 1; k >= 0 && !e->arena.failed; k--) {
-        bx_expr id = e->outline->nodes[k];
-        const bx_term *term = &graph->terms[id];
-        if (term->op == BX_OP_POW && (graph->terms[term->a].uses & BX_USES_STATE))
-            marked[term->b] = true;
-        if (marked[id] && term->op == BX_OP_PARAMETER)
-            e->in_exponent[term->a] = true;
-        else if (marked[id] && !bx_op_is_leaf(term->op))
-            marked[term->a] = marked[term->b] = marked[term->c] = true;
-    }
-}
-
-bx_enumerator *bx_enumerator_new(const bx_outline *outline, const int *varied, int varied_count,
-                                 bool disease_free) {
-    const bx_model *model = outline->model;
-    bx_enumerator *e = calloc(1, sizeof *e);
-    if (!e)
-        return NULL;
-    e->outline = outline;
-    if (model->n > BX_MAX_SYMBOLS)
-        return e;
-    e->varied = BX_NEW(&e->arena, bool, model->parameter_count);
-    e->in_exponent = BX_NEW(&e->arena, bool, model->parameter_count);
-    e->pinned = BX_NEW(&e->arena, double, model->parameter_count);
-    mark_exponents(e);
-    if (e->arena.failed) {
-        bx_enumerator_free(e);
-        return NULL;
-    }
-    for (int k = 0; k < varied_count; k++)
-        e->varied[varied[k]] = true;
-    for (int i = 0; i < model->n; i++)
-        e->zeros |= (unsigned)(disease_free && model->variables[i].infected) << i;
-    return e;
-}
-
-static void forget_plan(bx_enumerator *e) {
-    bx_coefficients_clear(&e->coefficients);
-    bx_arena_clear(&e->plan_arena);
-    e->case_count = 0;
-}
-
-void bx_enumerator_free(bx_enumerator *e) {
-    if (!e)
-        return;
-    forget_plan(e);
-    free(e->cases);
-    free(e->states);
-    bx_arena_clear(&e->arena);
-    free(e);
-}
-
-static bool add_case(bx_enumerator *e, unsigned zeros) {
-    for (int k = 0; k < e->case_count; k++)
-        if (e->cases[k].zeros == zeros)
-            return true;
-    if (e->case_count == MAX_CASES || !BX_RESERVE(e->cases, e->case_capacity, e->case_count + 1))
-        return false;
-    e->cases[e->case_count++] = (zero_case){zeros, NULL};
-    return true;
-}
-
-/* Takes the triangle's polynomials out of the ring. */
-static void keep(bx_enumerator *e, bx_triangle *triangle) {
-    for (int k = 0; k < triangle->count; k++) {
-        bx_poly *poly = &triangle->links[k].poly;
-        for (int j = 0; j < poly->count; j++)
-            bx_coefficient_keep(&e->coefficients, poly->terms[j].coefficient);
-        poly->terms = BX_DUP(&e->plan_arena, bx_poly_term, poly->terms, poly->count);
-    }
-    for (int k = 0; k < triangle->symbol_count; k++)
-        bx_coefficient_keep(&e->coefficients, triangle->symbols[k].exponent);
-}
-
-static bool plan_case(bx_enumerator *e, bx_translator *translator, int k) {
-    int n = e->outline->model->n;
-    unsigned zeros = e->cases[k].zeros;
-    bx_triangle *triangle = e->cases[k].triangle = BX_NEW(&e->plan_arena, bx_triangle, 1);
-    bx_equations equations;
-    bx_translate(&equations, translator, zeros);
-    if (!triangle || translator->ring->failed ||
-        !bx_triangulate(triangle, translator->ring, &equations, n))
-        return false;
-    keep(e, triangle);
-    for (int i = 0; i < n; i++)
-        if (triangle->assumed >> i & 1 && !add_case(e, zeros | 1u << i))
-            return false;
-    return !e->plan_arena.failed;
-}
-
-/* Where memory runs out there is no plan, and the search goes on without. */
-static bool plan(bx_enumerator *e) {
-    bx_arena scratch = {0};
-    forget_plan(e);
-    bx_coefficients_init(&e->coefficients);
-    bx_ring ring = {&e->coefficients, malloc(POOL * sizeof(bx_poly_term)), .room = POOL};
-    bx_translator translator;
-    bool made = ring.pool && !e->coefficients.failed && add_case(e, e->zeros);
-    if (made)
-        bx_translator_init(&translator, &scratch, e->outline, &ring, e->pinned);
-    made &= !scratch.failed;
-    for (int k = 0, used = ring.used; made && k < e->case_count; k++, ring.used = used)
-        made = plan_case(e, &translator, k);
-    if (made)
-        bx_coefficients_close(&e->coefficients);
-    free(ring.pool);
-    bx_arena_clear(&scratch);
-    return made;
-}
-
-static bool has_plan(bx_enumerator *e, const double *parameters) {
-    if (e->outline->model->n > BX_MAX_SYMBOLS)
-        return false;
-    for (int i = 0; i < e->outline->model->parameter_count; i++) {
-        bool pinned = !e->varied[i] && (parameters[i] == 0 || e->in_exponent[i]);
-        e->planned &= pinned ? e->pinned[i] == parameters[i] : isnan(e->pinned[i]) != 0;
-        e->pinned[i] = pinned ? parameters[i] : NAN;
-    }
-    if (!e->planned)
-        e->solvable = plan(e);
-    e->planned = true;
-    return e->solvable;
-}
+enum { MAX_STATES = 200, MAX_CUTS = 2 * BX_MAX_WAVES };
+/* Cuts this close, relatively, are one; a zero and a pole this close may hide another curve. */
+static const double SAME_CUT = 1e-10, SHARED_CUT = 1e-6;
+/* Where a piece is sampled: irrational, to keep off the round numbers at which models degenerate.
+ */
+static const double PART = 0.4142135624, BEYOND = 1.7724538509;
 
 /* The way up through a triangle, with one root chosen for each link so far. */
 typedef struct {
-    bx_enumerator *enumerator;
+    const bx_elimination *plan;
     const bx_triangle *triangle;
-    bx_candidates *candidates;
+    bx_candidates *found;
     double values[BX_MAX_SYMBOLS], errors[BX_MAX_SYMBOLS]; /* relative; NaN where in doubt */
     bool checked; /* an equation that was left over holds, as far as rounding can tell */
 } ascent;
 
 static bx_bounded value_of(const ascent *up, bx_coefficient coefficient) {
-    return bx_coefficient_value(&up->enumerator->coefficients, coefficient);
+    return bx_coefficient_value(&up->plan->coefficients, coefficient);
 }
 
 static void set_symbol(ascent *up, int symbol, double value, double error) {
     up->values[symbol] = value;
     up->errors[symbol] = error;
-    for (int k = up->enumerator->outline->model->n; k < up->triangle->symbol_count; k++) {
+    for (int k = up->triangle->variable_count; k < up->triangle->symbol_count; k++) {
         const bx_symbol *tied = &up->triangle->symbols[k];
         if (tied->kind == BX_UNKNOWN_SYMBOL || tied->variable != symbol)
             continue;
@@ -186,19 +43,18 @@ static void set_symbol(ascent *up, int symbol, double value, double error) {
 }
 
 /* The term as a function of one unknown, all the others in it being known. */
-static bx_wave wave_of(const ascent *up, const bx_poly_term *term, int unknown) {
+BX_INLINE bx_wave wave_of(const ascent *up, const bx_poly_term *term, int unknown) {
     bx_wave wave = {value_of(up, term->coefficient), 0, 0};
     double factor = 1, error = DBL_EPSILON;
-    for (int k = 0; k < up->triangle->symbol_count; k++) {
+    for (unsigned left = term->symbols; left != 0; left &= left - 1) {
+        int k = __builtin_ctz(left), power = term->powers.of[k];
         const bx_symbol *symbol = &up->triangle->symbols[k];
-        int power = term->powers.of[k];
-        if (power == 0)
-            continue;
         if (k == unknown) {
             wave.power += power;
         } else if (symbol->kind != BX_UNKNOWN_SYMBOL && symbol->variable == unknown) {
-            *(symbol->kind == BX_POWER_SYMBOL ? &wave.power : &wave.rate) +=
-                power * value_of(up, symbol->exponent).value;
+            double exponent = power * value_of(up, symbol->exponent).value;
+            wave.power += symbol->kind == BX_POWER_SYMBOL ? exponent : 0;
+            wave.rate += symbol->kind == BX_POWER_SYMBOL ? 0 : exponent;
         } else {
             factor *= power == 1 ? up->values[k] : bx_power(up->values[k], power);
             error += power * (up->errors[k] + DBL_EPSILON);
@@ -209,25 +65,42 @@ static bx_wave wave_of(const ascent *up, const bx_poly_term *term, int unknown) 
     return wave;
 }
 
+/* The sizes of the roots on one side of 0. */
+static int roots_of(bx_bounded *roots, const ascent *up, bx_poly poly, int unknown, int side,
+                    bx_root_kinds kinds) {
+    bx_univariate sum;
+    sum.count = 0;
+    for (int k = 0; k < poly.count; k++) {
+        bx_wave wave = wave_of(up, &poly.terms[k], unknown);
+        if (side < 0 && wave.power != floor(wave.power))
+            return isfinite(wave.power) ? 0 : -1;
+        wave.rate *= side;
+        wave.c.value *= side < 0 && wave.power / 2 != floor(wave.power / 2) ? -1 : 1;
+        if (!bx_univariate_add(&sum, wave))
+            return -1;
+    }
+    return poly.count > 0 ? bx_univariate_roots(roots, &sum, kinds) : 0;
+}
+
 static bool record(ascent *up) {
-    bx_enumerator *e = up->enumerator;
-    bx_candidates *out = up->candidates;
-    int n = e->outline->model->n;
+    bx_candidates *found = up->found;
+    int n = up->triangle->variable_count;
     for (int k = 0; k < up->triangle->symbol_count; k++)
         if (!isfinite(up->values[k] + up->errors[k]))
             return false;
-    if (out->count == MAX_STATES || !BX_RESERVE(e->states, e->state_capacity, (out->count + 1) * n))
+    if (found->count == MAX_STATES ||
+        !BX_RESERVE(found->states, found->capacity, (found->count + 1) * n))
         return false;
-    BX_COPY(e->states + (size_t)out->count++ * n, up->values, n);
+    BX_COPY(found->states + (size_t)found->count++ * n, up->values, n);
     for (int i = 0; i < n; i++)
-        out->error = bx_larger(out->error, up->errors[i]);
-    out->proved &= !up->checked && !up->triangle->partial;
+        found->error = bx_larger(found->error, up->errors[i]);
+    found->proved &= !up->checked && !up->triangle->partial;
     return true;
 }
 
-static bool may_be_negative(const ascent *up, int symbol) {
-    const bx_model *model = up->enumerator->outline->model;
-    return symbol >= model->n || !model->variables[symbol].nonnegative;
+static int lowest_side(const ascent *up, int symbol) {
+    const bx_model *model = up->plan->outline->model;
+    return symbol < model->n && model->variables[symbol].nonnegative ? 1 : -1;
 }
 
 static bool climb(ascent *up, int links);
@@ -248,37 +121,29 @@ static bool climb_linear(ascent *up, int k) {
         up->checked = true;
         return climb(up, k);
     }
-    double value =
-        bx_is_sure(parts[0]) && bx_is_sure(parts[1]) ? -parts[0].value / parts[1].value : NAN;
-    if (value < 0 && !may_be_negative(up, link->symbol))
+    bool sure = bx_is_sure(parts[0]) && bx_is_sure(parts[1]);
+    double value = sure ? -parts[0].value / parts[1].value : NAN;
+    if (value < 0 && lowest_side(up, link->symbol) > 0)
         return true;
     set_symbol(up, link->symbol, value,
                parts[0].error / fabs(parts[0].value) + parts[1].error / fabs(parts[1].value));
     return climb(up, k);
 }
 
-/* Takes the roots on one side of 0. */
-static bool climb_side(ascent *up, int k, int side) {
+static bool climb_roots(ascent *up, int k) {
     const bx_link *link = &up->triangle->links[k];
-    bx_univariate sum;
-    sum.count = 0;
-    for (int j = 0; j < link->poly.count; j++) {
-        bx_wave wave = wave_of(up, &link->poly.terms[j], link->symbol);
-        if (side < 0 && wave.power != floor(wave.power))
-            return isfinite(wave.power);
-        wave.rate *= side;
-        wave.c.value *= side < 0 && fmod(wave.power, 2) != 0 ? -1 : 1;
-        if (!bx_univariate_add(&sum, wave))
+    for (int side = 1; side >= lowest_side(up, link->symbol); side -= 2) {
+        bx_bounded roots[BX_MAX_WAVES];
+        int count = roots_of(roots, up, link->poly, link->symbol, side, BX_SIMPLE_ROOTS);
+        for (int j = 0; j < count; j++) {
+            set_symbol(up, link->symbol, side * roots[j].value, roots[j].error / roots[j].value);
+            if (!climb(up, k))
+                return false;
+        }
+        if (count < 0)
             return false;
     }
-    bx_bounded roots[BX_MAX_WAVES];
-    int count = bx_univariate_roots(roots, &sum);
-    for (int j = 0; j < count; j++) {
-        set_symbol(up, link->symbol, side * roots[j].value, roots[j].error / roots[j].value);
-        if (!climb(up, k))
-            return false;
-    }
-    return count >= 0;
+    return true;
 }
 
 /* Solves the first `links` links, from the last of them. False if in doubt. */
@@ -286,22 +151,109 @@ static bool climb(ascent *up, int links) {
     if (links == 0)
         return record(up);
     const bx_link *link = &up->triangle->links[links - 1];
-    if (link->linear || link->symbol < 0)
-        return climb_linear(up, links - 1);
-    return climb_side(up, links - 1, 1) &&
-           (!may_be_negative(up, link->symbol) || climb_side(up, links - 1, -1));
+    return link->linear || link->symbol < 0 ? climb_linear(up, links - 1)
+                                            : climb_roots(up, links - 1);
 }
 
-bool bx_enumerate(bx_candidates *candidates, bx_enumerator *e, const double *parameters) {
-    if (!has_plan(e, parameters))
+static bool begin(bx_candidates *found, bx_elimination *plan, const double *parameters) {
+    *found = (bx_candidates){.states = found->states, .capacity = found->capacity, .proved = true};
+    if (!bx_elimination_prepare(plan, parameters))
         return false;
-    bx_coefficients_evaluate(&e->coefficients, parameters);
-    *candidates = (bx_candidates){.proved = true};
-    for (int k = e->case_count - 1; k >= 0; k--) {
-        ascent up = {.enumerator = e, .triangle = e->cases[k].triangle, .candidates = candidates};
-        if (!climb(&up, up.triangle->count))
+    bx_coefficients_evaluate(&plan->coefficients, parameters);
+    return true;
+}
+
+bool bx_enumerate(bx_candidates *found, bx_elimination *plan, const double *parameters) {
+    bool sure = begin(found, plan, parameters);
+    for (int k = 0; sure && k < plan->case_count; k++) {
+        ascent up = {.plan = plan, .triangle = plan->cases[k].triangle, .found = found};
+        sure = climb(&up, up.triangle->count);
+    }
+    return sure;
+}
+
+/* Sizes of the free variable, rising. */
+typedef struct {
+    bx_bounded at[MAX_CUTS];
+    int count;
+} cuts;
+
+static bool are_close(bx_bounded a, bx_bounded b, double part) {
+    return fabs(a.value - b.value) <= a.error + b.error + part * a.value;
+}
+
+static bool add_cuts(cuts *list, const ascent *up, const bx_link *link, int side) {
+    bx_bounded roots[2][BX_MAX_WAVES];
+    int counts[2];
+    for (int j = 0; j < 2; j++) {
+        counts[j] = roots_of(roots[j], up, link->cuts[j], up->triangle->free, side, BX_ANY_ROOTS);
+        if (counts[j] < 0 || list->count + counts[j] > MAX_CUTS)
+            return false;
+        for (int k = 0; k < counts[j]; k++) {
+            int place = list->count++;
+            for (; place > 0 && list->at[place - 1].value > roots[j][k].value; place--)
+                list->at[place] = list->at[place - 1];
+            list->at[place] = roots[j][k];
+        }
+    }
+    for (int zero = 0; zero < counts[0]; zero++)
+        for (int pole = 0; pole < counts[1]; pole++)
+            if (are_close(roots[0][zero], roots[1][pole], SHARED_CUT))
+                return false;
+    return true;
+}
+
+static bool is_visited(const bx_visited *visited, const bx_zero_case *own, int side, double low,
+                       double high) {
+    for (int k = 0; k < visited->count; k++) {
+        const double *point = visited->points + (size_t)k * visited->stride;
+        double size = side * point[own->triangle->free];
+        bool inside = size > low && size < high;
+        for (int i = 0; inside && i < own->triangle->variable_count - 1; i++)
+            inside = (point[i] == 0) == (own->zeros >> i & 1);
+        if (inside)
+            return true;
+    }
+    return false;
+}
+
+static bool sample_side(ascent *up, const bx_zero_case *own, const bx_visited *visited, int side) {
+    const bx_triangle *triangle = own->triangle;
+    cuts list;
+    list.count = 0;
+    for (int k = 0; k < triangle->count; k++)
+        if (!add_cuts(&list, up, &triangle->links[k], side))
+            return false;
+    for (int k = 0; k <= list.count; k++) {
+        bool first = k == 0, last = k == list.count;
+        double low = first ? 0 : list.at[k - 1].value, high = last ? INFINITY : list.at[k].value;
+        if ((!first && !last && are_close(list.at[k - 1], list.at[k], SAME_CUT)) ||
+            is_visited(visited, own, side, low * (1 + SHARED_CUT), high * (1 - SHARED_CUT)))
+            continue;
+        double size = first  ? (last ? visited->sizes[triangle->free] : high) / BEYOND
+                      : last ? low * BEYOND
+                             : low * pow(high / low, PART);
+        set_symbol(up, triangle->free, side * size, 0);
+        if (!climb(up, triangle->count))
             return false;
     }
-    candidates->states = e->states;
     return true;
+}
+
+bool bx_enumerate_pieces(bx_candidates *found, bx_elimination *plan, const double *parameters,
+                         const bx_visited *visited) {
+    bool sure = begin(found, plan, parameters);
+    for (int k = 0; sure && k < plan->case_count; k++) {
+        const bx_zero_case *own = &plan->cases[k];
+        ascent up = {.plan = plan, .triangle = own->triangle, .found = found};
+        int free = own->triangle->free, count = found->count;
+        for (int side = 1; free >= 0 && side >= lowest_side(&up, free); side -= 2)
+            sure = sure && sample_side(&up, own, visited, side);
+        if (free < 0) {
+            /* Single points are no pieces, but a doubt among them may be one. */
+            sure = climb(&up, own->triangle->count);
+            found->count = count;
+        }
+    }
+    return sure;
 }

@@ -1,25 +1,29 @@
-/* All equilibria of a small model, by elimination. Wherever a step divides by a variable, the
- * states at which that variable is 0 are a case of their own. The elimination is done once, and
- * each set of parameter values then costs little more than the roots of a polynomial. */
+/* Solves the triangles of a plan, with a bound on the rounding of every value. Both functions are
+ * false if there is no plan, or if rounding leaves a doubt, as it does at a bifurcation. */
 #pragma once
 
-#include "continuation/outline.h"
+#include "continuation/eliminate/plan.h"
 
-typedef struct bx_enumerator bx_enumerator;
-
-/* The model's equilibria, or its disease-free ones. NULL when out of memory. */
-bx_enumerator *bx_enumerator_new(const bx_outline *outline, const int *varied, int varied_count,
-                                 bool disease_free);
-void bx_enumerator_free(bx_enumerator *enumerator);
-
-/* The arrays are the enumerator's. */
+/* Starts as {0}; free `states`. They are inside the domain. */
 typedef struct {
-    const double *states; /* n values each */
-    int count;
+    double *states; /* n values each, followed by the parameter if the plan is of curves */
+    int count, capacity;
     double error; /* bounds the relative error of every value */
     bool proved;  /* each is an equilibrium; if not, each equilibrium is still among them */
 } bx_candidates;
 
-/* Lists the states inside the domain. False if the equations cannot be brought to triangular form,
- * or if rounding leaves a doubt, as it does at a bifurcation. */
-bool bx_enumerate(bx_candidates *candidates, bx_enumerator *enumerator, const double *parameters);
+/* Lists every equilibrium. */
+bool bx_enumerate(bx_candidates *found, bx_elimination *plan, const double *parameters);
+
+/* Equilibria that are known, each followed by its parameter. */
+typedef struct {
+    const double *points;
+    int count, stride;
+    const double *sizes; /* typical of each variable, and of the parameter */
+} bx_visited;
+
+/* Cuts the curves wherever a variable or the parameter is 0 or infinite, and lists one point of
+ * each piece that has not been visited. The pieces are graphs over a variable, so none is an isola.
+ */
+bool bx_enumerate_pieces(bx_candidates *found, bx_elimination *plan, const double *parameters,
+                         const bx_visited *visited);

@@ -27,16 +27,26 @@ static bx_coefficient constant_of(const bx_term *term, const bx_coefficient *kno
 }
 
 void bx_translator_init(bx_translator *translator, bx_arena *arena, const bx_outline *outline,
-                        bx_ring *ring, const double *pinned) {
+                        bx_ring *ring, const double *pinned, int free) {
     const bx_graph *graph = &outline->model->graph;
-    *translator = (bx_translator){outline, ring, BX_NEW(arena, bx_coefficient, graph->count),
+    bool *varies = BX_NEW(arena, bool, graph->count);
+    *translator = (bx_translator){outline,
+                                  ring,
+                                  free,
+                                  varies,
+                                  BX_NEW(arena, bx_coefficient, graph->count),
                                   BX_NEW(arena, bx_poly, graph->count)};
     for (int k = 0; k < outline->count && !arena->failed; k++) {
         bx_expr id = outline->nodes[k];
-        if (graph->terms[id].uses & BX_USES_STATE)
+        const bx_term *term = &graph->terms[id];
+        varies[id] =
+            bx_op_arity(term->op) > 0
+                ? varies[term->a] || varies[term->b] || varies[term->c]
+                : term->op == BX_OP_STATE || (term->op == BX_OP_PARAMETER && term->a == free);
+        if (varies[id])
             continue;
         translator->constants[id] =
-            constant_of(&graph->terms[id], translator->constants, ring->coefficients, pinned);
+            constant_of(term, translator->constants, ring->coefficients, pinned);
         translator->polys[id] = bx_poly_single(ring, translator->constants[id], -1);
     }
 }
@@ -159,19 +169,25 @@ void bx_translate(bx_equations *equations, bx_translator *translator, unsigned z
     const bx_outline *outline = translator->outline;
     const bx_model *model = outline->model;
     bx_poly *polys = translator->polys;
-    translation t = {.equations = equations, .ring = translator->ring, .n = model->n};
-    *equations = (bx_equations){.symbol_count = t.n, .unknowns = ((1u << t.n) - 1) & ~zeros};
+    int n = model->n + (translator->free >= 0);
+    translation t = {.equations = equations, .ring = translator->ring, .n = n};
+    *equations = (bx_equations){
+        .variable_count = n, .symbol_count = n, .unknowns = ((1u << n) - 1) & ~zeros};
     for (int k = 0; k < outline->count && !t.ring->failed; k++) {
         bx_expr id = outline->nodes[k];
         const bx_term *term = &model->graph.terms[id];
-        if (term->op == BX_OP_STATE)
+        if (!translator->varies[id])
+            continue;
+        switch (term->op) {
+        case BX_OP_STATE:
             polys[id] = bx_poly_single(t.ring, !(zeros >> term->a & 1), term->a);
-        else if (term->uses & BX_USES_STATE)
-            polys[id] = term->op == BX_OP_IF
-                            ? OTHER
-                            : operate(&t, term->op, polys[term->a], polys[term->b]);
+            break;
+        case BX_OP_PARAMETER: polys[id] = bx_poly_single(t.ring, 1, model->n); break;
+        case BX_OP_IF: polys[id] = OTHER; break;
+        default: polys[id] = operate(&t, term->op, polys[term->a], polys[term->b]);
+        }
     }
-    for (int i = 0; i < t.n && !t.ring->failed; i++) {
+    for (int i = 0; i < model->n && !t.ring->failed; i++) {
         bx_poly rate = polys[model->variables[i].rate];
         equations->partial |= rate.count < 0;
         if (rate.count > 0)

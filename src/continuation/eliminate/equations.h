@@ -1,7 +1,8 @@
 /* The equilibrium equations as polynomials, with some variables set to 0. The first symbols are the
- * variables. Each divisor d gets a symbol w and the equation w d = 1. An exponential or a power of
- * a single variable is a symbol that is tied to that variable. A rate with any other function of
- * the state is left out, which can only add solutions. */
+ * variables, and a free parameter counts as one more of those. Each divisor d gets a symbol w and
+ * the equation w d = 1. An exponential or a power of a single variable is a symbol that is tied to
+ * that variable. A rate with any other function of the state is left out, which can only add
+ * solutions. */
 #pragma once
 
 #include "continuation/eliminate/polynomial.h"
@@ -20,7 +21,7 @@ typedef struct {
 typedef struct {
     bx_symbol symbols[BX_MAX_SYMBOLS];
     bx_poly polys[BX_MAX_SYMBOLS];
-    int symbol_count, count;
+    int variable_count, symbol_count, count;
     unsigned unknowns;
     unsigned assumed; /* they miss solutions at which one of these variables is 0 */
     bool partial;     /* a rate is left out */
@@ -30,13 +31,16 @@ typedef struct {
 typedef struct {
     const bx_outline *outline;
     bx_ring *ring;
-    bx_coefficient *constants; /* by node id, for those that do not depend on the state */
-    bx_poly *polys;            /* by node id */
+    int free; /* the parameter that is an unknown, or -1 */
+    /* By node id: */
+    bool *varies;
+    bx_coefficient *constants;
+    bx_poly *polys;
 } bx_translator;
 
 /* A parameter is taken to be its `pinned` value, unless that is NaN. */
 void bx_translator_init(bx_translator *translator, bx_arena *arena, const bx_outline *outline,
-                        bx_ring *ring, const double *pinned);
+                        bx_ring *ring, const double *pinned, int free);
 
-/* The model has at most BX_MAX_SYMBOLS variables. */
+/* The model has fewer than BX_MAX_SYMBOLS variables. */
 void bx_translate(bx_equations *equations, bx_translator *translator, unsigned zeros);

@@ -10,14 +10,6 @@ unsigned bx_powers_symbols(bx_powers powers) {
     return symbols;
 }
 
-unsigned bx_poly_symbols(bx_poly p) {
-    bx_powers any = {{0}};
-    for (int k = 0; k < p.count; k++)
-        for (int w = 0; w < BX_COUNT(any.words); w++)
-            any.words[w] |= p.terms[k].powers.words[w];
-    return bx_powers_symbols(any);
-}
-
 bool bx_poly_equal(const bx_ring *ring, bx_poly a, bx_poly b) {
     for (int k = 0; k < a.count && a.count == b.count; k++)
         if (!bx_powers_equal(a.terms[k].powers, b.terms[k].powers) ||
@@ -86,7 +78,8 @@ static bx_poly add_product(bx_ring *ring, bx_poly sum, int factor, bx_poly a, bx
     bx_poly few = a.count < b.count ? a : b, many = a.count < b.count ? b : a;
     int start = ring->used;
     for (int k = 0; k < few.count && !ring->failed; k++) {
-        bx_poly_term term = {few.terms[k].powers, factor * few.terms[k].coefficient};
+        bx_poly_term term = few.terms[k];
+        term.coefficient *= factor;
         sum = merge(ring, sum, term, many);
         /* Each partial sum takes the place of the last. */
         if (k > 0 && sum.count > 0)

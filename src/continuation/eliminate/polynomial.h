@@ -14,6 +14,7 @@ typedef union {
 typedef struct {
     bx_powers powers;
     bx_coefficient coefficient;
+    unsigned symbols; /* those that have a power; set only in a finished plan */
 } bx_poly_term;
 
 /* By rising powers, with none repeated and no coefficient that is always 0. */
@@ -41,7 +42,6 @@ static inline bool bx_poly_is_constant(bx_poly p) {
 
 /* Bit k is set if symbol k has a power. */
 unsigned bx_powers_symbols(bx_powers powers);
-unsigned bx_poly_symbols(bx_poly p);
 bool bx_poly_equal(const bx_ring *ring, bx_poly a, bx_poly b);
 
 /* coefficient * symbol, or the coefficient alone for a symbol of -1. */

@@ -7,7 +7,9 @@
 #include "base/arithmetic.h"
 
 enum { MAX_STEPS = 120 };
-static const double FIRST_STRIDE = 4; /* in s, towards an open end; it doubles */
+/* The longest step in s towards an open end, which doubles. From far beyond a root, an exponential
+ * would let Newton's method return by only 1 a step. */
+static const double FIRST_STRIDE = 32, EXPONENTIAL_STRIDE = 2;
 
 typedef struct {
     const bx_univariate *sum;
@@ -65,7 +67,7 @@ static sample evaluate(const function *f, double s) {
 static bx_bounded solve(const function *f, double low, double high, bool rising) {
     double s = isfinite(low) ? (isfinite(high) ? (low + high) / 2 : low + 1)
                              : (isfinite(high) ? high - 1 : 0);
-    double stride = FIRST_STRIDE, last = INFINITY;
+    double stride = f->exponential ? EXPONENTIAL_STRIDE : FIRST_STRIDE, last = INFINITY;
     for (int k = 0; k < MAX_STEPS; k++) {
         sample at = evaluate(f, s);
         double step = -log(at.gain / at.loss) / (at.gain_slope / at.gain - at.loss_slope / at.loss);
@@ -138,8 +140,8 @@ static bx_bounded value_at_zero(const bx_univariate *sum) {
     return value;
 }
 
-/* The roots in s. Unless `strict`, a turning point within rounding of 0 is given as one. */
-static int isolate(bx_bounded *roots, const bx_univariate *sum, bool strict) {
+/* The roots in s. */
+static int isolate(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds kinds) {
     int place = 0, changes = sign_changes(&place, sum), turn_count = 0, count = 0;
     if (changes == 0)
         return 0;
@@ -154,9 +156,9 @@ static int isolate(bx_bounded *roots, const bx_univariate *sum, bool strict) {
     /* Without exponentials, one change of sign means one root (Descartes). */
     if (f.exponential || changes > 1)
         turn_count = differentiate(&slope, &f, f.exponential ? *first : sum->terms[place])
-                         ? isolate(turns, &slope, false)
+                         ? isolate(turns, &slope, BX_ANY_ROOTS)
                          : -1;
-    if (turn_count < 0 || turn_count == BX_MAX_WAVES || (strict && !bx_is_sure(start)))
+    if (turn_count < 0 || turn_count == BX_MAX_WAVES)
         return -1;
     double low = -INFINITY, before = bx_is_sure(start) ? start.value : 0;
     for (int k = 0; k <= turn_count; k++) {
@@ -166,7 +168,7 @@ static int isolate(bx_bounded *roots, const bx_univariate *sum, bool strict) {
             after = bx_is_sure((bx_bounded){at.gain - at.loss, at.error}) ? at.gain - at.loss : 0;
         }
         if (after == 0)
-            roots[count++] = (bx_bounded){strict ? NAN : high, 0};
+            roots[count++] = (bx_bounded){kinds == BX_SIMPLE_ROOTS ? NAN : high, turns[k].error};
         else if (before != 0 && (before > 0) != (after > 0))
             roots[count++] = solve(&f, low, high, after > 0);
         if (count > 0 && isnan(roots[count - 1].value))
@@ -177,7 +179,7 @@ static int isolate(bx_bounded *roots, const bx_univariate *sum, bool strict) {
     return count;
 }
 
-int bx_univariate_roots(bx_bounded *roots, const bx_univariate *sum) {
+int bx_univariate_roots(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds kinds) {
     bool exponential = sum->terms[0].rate != sum->terms[sum->count - 1].rate;
     for (int k = 0; k < sum->count; k++) {
         const bx_wave *term = &sum->terms[k];
@@ -185,7 +187,7 @@ int bx_univariate_roots(bx_bounded *roots, const bx_univariate *sum) {
             (exponential && !(term->power >= 0 && term->power == floor(term->power))))
             return -1;
     }
-    int count = isolate(roots, sum, true);
+    int count = bx_is_sure(value_at_zero(sum)) ? isolate(roots, sum, kinds) : -1;
     for (int k = 0; k < count; k++) {
         double t = exp(roots[k].value);
         roots[k] = (bx_bounded){t, t * (roots[k].error + DBL_EPSILON * (1 + fabs(roots[k].value)))};

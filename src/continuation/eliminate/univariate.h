@@ -25,7 +25,9 @@ static inline bool bx_is_sure(bx_bounded x) {
 /* False if there is no room. */
 bool bx_univariate_add(bx_univariate *sum, bx_wave term);
 
+typedef enum { BX_SIMPLE_ROOTS, BX_ANY_ROOTS } bx_root_kinds;
+
 /* Gives the roots, at most BX_MAX_WAVES and in rising order, and returns their number. That is -1
- * if rounding leaves it in doubt, as at a double root, or if exponentials come with powers that are
- * not whole. */
-int bx_univariate_roots(bx_bounded *roots, const bx_univariate *sum);
+ * if rounding leaves it in doubt, or if exponentials come with powers that are not whole. A turning
+ * point within rounding of 0 is such a doubt, except for BX_ANY_ROOTS, where it is a root. */
+int bx_univariate_roots(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds kinds);
