@@ -32,11 +32,11 @@ static double rate_of_return(bx_system *system, bx_orbit *orbit) {
     int length = bx_orbit_length(orbit);
     double size[2] = {0}, *residual = calloc((size_t)length, sizeof *residual);
     bx_cycle_solver solver = {0};
-    bx_scratch scratch = {0};
+    bx_room room = {0};
     bx_multipliers multipliers = {0};
     bx_collocation_init(&solver.collocation, system, 0, size);
     bool ok = residual && bx_collocation_anchor(&solver.collocation, orbit, 1) &&
-              bx_drift_begin(&solver.collocation, orbit, false, 1.0 / length, &scratch);
+              bx_drift_begin(&solver.collocation, orbit, false, 1.0 / length, &room);
     for (int step = 0; ok && step < STEPS; step++) {
         ok = bx_cycle_solver_linearise(&solver, residual, orbit->u, orbit->tangent);
         if (ok) {
@@ -45,7 +45,7 @@ static double rate_of_return(bx_system *system, bx_orbit *orbit) {
             bx_cycle_solver_multipliers(&multipliers, &solver);
         }
     }
-    bx_scratch_clear(&scratch);
+    bx_room_clear(&room);
     bx_cycle_solver_clear(&solver);
     free(residual);
     return ok ? bx_multipliers_log_modulus(&multipliers, 0) / (2 * M_PI) : NAN;

@@ -1,36 +1,76 @@
-#include "cycles/corrector.h"
-
-#include <math.h>
-
+/* Newton's method for a cycle. Between the first factorisation and the last, which gives the
+ * tangent and the multipliers, the factors are reused for as long as that is the faster way. */
 #include "base/long_vector.h"
+#include "cycles/problem.h"
 
-enum { MAX_CORRECTIONS = 24 };
-/* An old factorisation is kept while each correction is at most this part of the last. */
-static const double CHORD_CONTRACTION = 0.2;
+enum { MAX_CORRECTIONS = 24, MOST_REUSES = 6 };
+/* Old factors are kept while this many more corrections with them promise to be enough. */
+static const double WORTH_REUSING = 5;
+/* The corrections aim at the tolerance, and the last may be this much larger. */
+static const double LEEWAY = 2;
+/* A Newton correction leaves about so many times its square, by experience. */
+static const double CURVATURE = 3;
 
-bool bx_walker_correct(void *self, bx_place *place, const double *border) {
-    bx_walker *walker = self;
-    bx_tracer *tracer = &walker->tracer;
-    double tolerance = tracer->settings.tolerance, last = INFINITY, *change = tracer->change;
-    bool refactor = true, last_was_newton = false;
+/* The corrections that have been made with one factorisation. */
+typedef struct {
+    double *changes;
+    double squares[MOST_REUSES + 1];
+    int count;
+} history;
+
+/* Turns what the old factors gave into the correction of Broyden's method, by the recursion
+ * that follows from the formula of Sherman and Morrison. */
+static void update(double *change, const history *h, const bx_tracer *tracer) {
     int m = tracer->m;
+    for (int k = 0; k < h->count; k++) {
+        const double *old = h->changes + (size_t)k * m;
+        double along = bx_long_unit_dot(change, old, tracer->unit, m) / h->squares[k];
+        if (k + 1 < h->count)
+            bx_long_combine(change, 1, change, along, old + m, m);
+        else if (along < 0.5)
+            bx_long_multiply(change, 1 / (1 - along), m);
+    }
+}
+
+/* Returns the length of the correction, or NaN. New factors are made if the history is empty. */
+static double correct_once(double *u, history *h, bx_walker *walker, const double *border) {
+    const bx_tracer *tracer = &walker->tracer;
+    int m = tracer->m;
+    double *change = h->changes + (size_t)h->count * m;
+    if (!bx_problem_evaluate(walker, u, h->count == 0 ? border : NULL))
+        return NAN;
+    bx_cycle_solver_correction(change, &walker->solver);
+    update(change, h, tracer);
+    bx_long_combine(u, 1, u, -1, change, m);
+    h->squares[h->count] = bx_long_unit_dot(change, change, tracer->unit, m);
+    return sqrt(h->squares[h->count++]);
+}
+
+bool bx_problem_correct(void *self, bx_place *place, const double *border) {
+    bx_walker *walker = self;
+    bx_scratch *memory = &walker->corrections;
+    if (!BX_RESERVE(memory->data, memory->capacity, (MOST_REUSES + 1) * walker->tracer.m)) {
+        walker->status = BX_NO_MEMORY;
+        return false;
+    }
+    history h = {.changes = memory->data};
+    double tolerance = walker->tracer.settings.tolerance, last = INFINITY, last_newton = INFINITY;
     for (int k = 0; k < MAX_CORRECTIONS; k++) {
-        if (!bx_walker_evaluate(change, walker, place->u, refactor ? border : NULL))
-            return false;
-        change[m - 1] = 0;
-        bx_cycle_solver_solve(&walker->solver, change);
-        bx_long_combine(place->u, 1, place->u, -1, change, m);
-        double size = bx_long_length(change, tracer->unit, m);
+        bool newton = h.count == 0;
+        double size = correct_once(place->u, &h, walker, border);
         if (!isfinite(size))
             return false;
         bool stalled = size > last / 2 && size <= BX_ROUNDING_ALLOWANCE * tolerance;
-        if (refactor && (size <= tolerance || stalled))
+        if (newton && (size <= LEEWAY * tolerance || stalled))
             return true;
-        if (size > last && (k > 1 || size > 2 * last) && (last_was_newton || !refactor) && !stalled)
+        if (!stalled && (newton ? size > last_newton : size > last * (k > 1 ? 1 : 2)))
             return false;
-        bool nearly_done = k > 0 ? size * size / last <= tolerance : size <= tolerance * 100;
-        last_was_newton = refactor;
-        refactor = nearly_done || size > CHORD_CONTRACTION * last;
+        double rate = newton ? CURVATURE * size : size / last;
+        bool nearly_done = size * rate <= tolerance;
+        bool slow = !newton && size * pow(rate, WORTH_REUSING) > tolerance;
+        if (nearly_done || slow || h.count > MOST_REUSES)
+            h.count = 0;
+        last_newton = newton ? size : last_newton;
         last = size;
     }
     return false;

@@ -7,7 +7,6 @@
  * their part of the mesh. The branch is the same; in these coordinates it is much straighter. */
 #pragma once
 
-#include "base/dense.h"
 #include "cycles/collocation.h"
 
 /* Sets the tie of the collocation, which is anchored at the orbit. With `moving` it also sets the
@@ -15,8 +14,8 @@
  * scaled change at one node, against the mean squared change in the logarithms of the durations.
  * False when out of memory. */
 bool bx_drift_begin(bx_collocation *collocation, bx_orbit *orbit, bool moving, double weight,
-                    bx_scratch *memory);
+                    bx_room *room);
 
 /* For an orbit on the collocation's present mesh: turns its tangent back into one at fixed times.
- */
-void bx_drift_end(const bx_collocation *collocation, bx_orbit *orbit);
+ * False when out of memory. */
+bool bx_drift_end(const bx_collocation *collocation, bx_orbit *orbit, bx_room *room);

@@ -3,6 +3,7 @@
  * Detection rests on the number of multipliers outside the unit circle, so a neutral saddle cycle
  * is no torus point. The parities of the real ones show crossings that cancel in that number. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "cycles/levels.h"
 #include "cycles/locate.h"
@@ -137,6 +138,16 @@ static bool bisect(bx_follower *follower, const bx_sample *a, const bx_sample *b
            (follower->end || examine(follower, &middle, b, depth + 1));
 }
 
+/* Where a rate vanishes at an end of the range, the cycles there may form a continuum, on which
+ * Newton's method fails. The point at which the branch crosses it then stands for that end. */
+static bool ends_at_point(bx_follower *follower, const bx_sample *point) {
+    const bx_walker *walker = &follower->walker;
+    double gap = fmin(point->parameter - walker->low, walker->high - point->parameter);
+    if (walker->status == BX_OK && bx_walker_is_flat(walker, gap, point->parameter))
+        follower->end = "range";
+    return follower->end;
+}
+
 static bool pass_point(bx_follower *follower, const bx_sample *a, const bx_sample *b,
                        const bx_sample *point, verdict v, change c) {
     /* The levels before the point need the place where it is kept. */
@@ -145,8 +156,14 @@ static bool pass_point(bx_follower *follower, const bx_sample *a, const bx_sampl
     bool passed = bx_levels_pass(follower, a, point);
     follower->guess = follower->found;
     follower->found = orbit;
-    if (!passed || follower->end)
-        return passed;
+    if (passed && follower->end)
+        return true;
+    if (!passed && !ends_at_point(follower, point))
+        return false;
+    if (!passed) {
+        double *parameter = orbit.u + bx_orbit_parameter_index(&orbit);
+        *parameter = fmin(fmax(*parameter, follower->walker.low), follower->walker.high);
+    }
     if (!bx_record_add(&follower->record, &follower->walker, &orbit, &point->multipliers))
         return false;
     bx_follower_last(follower, 0)->unstable = v.unstable;
@@ -155,7 +172,7 @@ static bool pass_point(bx_follower *follower, const bx_sample *a, const bx_sampl
     /* A doubling may lie closer to a fold than any halving can part them. */
     if (v.type == BX_LPC && c.minus && !follower->end)
         bx_points_list(follower, BX_PD, 1);
-    return bx_levels_pass(follower, point, b);
+    return bx_levels_pass(follower, point, b) || ends_at_point(follower, point);
 }
 
 /* A multiplier that sweeps past +1 or -1 within a sliver of the step places the point well enough.
@@ -216,6 +233,38 @@ static bool has_fold_at(const bx_follower *follower, double parameter) {
     return false;
 }
 
+/* Of the last row and the unbroken run before it whose multipliers are lost, the one that lies
+ * furthest back from where the branch now heads. */
+static int furthest_back(const bx_follower *follower) {
+    double heading = follower->walker.here.slope;
+    int best = 0;
+    for (int back = 1; back + 1 < follower->record.count &&
+                       bx_follower_last(follower, back)->multiplier_count == 0;
+         back++)
+        if ((bx_follower_last(follower, back)->parameter -
+             bx_follower_last(follower, best)->parameter) *
+                heading <
+            0)
+            best = back;
+    return best;
+}
+
+/* Whether the branch turned at that row while the parameter stood still, and its multipliers came
+ * back too soon on either side for anything else to matter. */
+static bool is_blind_fold(const bx_follower *follower, int back, double before, double after) {
+    const bx_walker *walker = &follower->walker;
+    if (back == 0)
+        return false;
+    double fold = bx_follower_last(follower, back)->parameter;
+    double step = fmin(fabs(fold - bx_follower_last(follower, back - 1)->parameter),
+                       fabs(fold - bx_follower_last(follower, back + 1)->parameter));
+    return bx_walker_is_flat(walker, step, fold) &&
+           ((before - fold) * (after - fold) > 0 ||
+            bx_walker_is_flat(walker, before - fold, fold)) &&
+           bx_walker_is_flat(walker, (fabs(before - fold) + fabs(after - fold)) / BX_BLIND_STRETCH,
+                             fold);
+}
+
 void bx_follower_audit(bx_follower *follower) {
     const bx_sample *here = &follower->walker.here;
     if (!bx_multipliers_reliable(&here->multipliers) || bx_multipliers_neutral(&here->multipliers))
@@ -229,16 +278,20 @@ void bx_follower_audit(bx_follower *follower) {
          (now.odd == last.odd || has_unresolved(&here->multipliers))) ||
         bx_follower_is_homoclinic(follower))
         return;
-    if (!bx_walker_is_flat(&follower->walker, (now.parameter - last.parameter) / 10,
-                           now.parameter)) {
+    int back = furthest_back(follower);
+    bool folds = now.odd != last.odd && abs(now.unstable - last.unstable) == 1 &&
+                 is_blind_fold(follower, back, last.parameter, now.parameter);
+    bx_cycle_row *fold = bx_follower_last(follower, folds ? back : 0);
+    if (!folds && !bx_walker_is_flat(&follower->walker, (now.parameter - last.parameter) / 10,
+                                     now.parameter)) {
         bx_diagram_doubt(follower->diagram,
                          "the stability of branch %d changes between %s = %.8g and %.8g, at a "
                          "point that could not be located",
                          follower->branch, bx_follower_name(follower), last.parameter,
                          now.parameter);
-    } else if (now.odd != last.odd && !has_fold_at(follower, now.parameter)) {
-        bx_follower_last(follower, 0)->unstable = (int)fmin(now.unstable, last.unstable);
-        bx_points_list(follower, BX_LPC, 1);
+    } else if (now.odd != last.odd && !has_fold_at(follower, fold->parameter)) {
+        fold->unstable = (int)fmin(now.unstable, last.unstable);
+        bx_points_list_row(follower, fold, BX_LPC, 1);
     }
 }
 
@@ -247,9 +300,8 @@ bool bx_follower_examine(bx_follower *follower) {
     bx_sample start = walker->here;
     bool loses_sight = bx_multipliers_reliable(&start.multipliers) &&
                        !bx_multipliers_reliable(&walker->there.multipliers);
-    if (!loses_sight && !bx_follower_sees_change(follower, &start, &walker->there) &&
-        !bx_levels_due(follower, &start, &walker->there))
-        return true;
+    if (!loses_sight && !bx_follower_sees_change(follower, &start, &walker->there))
+        return bx_levels_pass(follower, &start, &walker->there);
     if (!bx_walker_refine(walker))
         return false;
     /* On the finer mesh, a point at the very start of the step may lie just before it. */

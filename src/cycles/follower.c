@@ -219,7 +219,7 @@ static void warn_of_unknown_stability(bx_follower *follower) {
         high = fmax(high, fmax(rows[r - 1].parameter, rows[r].parameter));
         length += fabs(rows[r].parameter - rows[r - 1].parameter);
     }
-    if (length > 0 && !bx_walker_is_flat(&follower->walker, length / 1e3, low))
+    if (length > 0 && !bx_walker_is_flat(&follower->walker, length / BX_BLIND_STRETCH, low))
         bx_diagram_doubt(
             follower->diagram,
             "the multipliers of branch %d fail their accuracy check for %s from %.7g "

@@ -89,6 +89,9 @@ void bx_follower_limit_work(bx_follower *follower, double work);
 
 /* Between the parts. */
 
+/* Multipliers may be lost without a warning over so many times the parameter's noise. */
+#define BX_BLIND_STRETCH 1e3
+
 static inline const char *bx_follower_name(const bx_follower *follower) {
     return follower->diagram->model->parameters[follower->diagram->varied[0]].name;
 }
@@ -121,12 +124,12 @@ typedef enum { BX_STARTED, BX_NOT_WANTED, BX_NOT_FOUND, BX_NO_MORE_WAYS } bx_sta
 bx_start bx_follower_start(bx_follower *follower, int way);
 
 /* events.c: whether anything happens between two cycles; and the rows and points of all that
- * happens in the walker's step, which it takes again. It may end the branch. False if the step
+ * happens in the walker's step, which it may take again. It may end the branch. False if the step
  * fails. */
 bool bx_follower_sees_change(const bx_follower *follower, const bx_sample *a, const bx_sample *b);
 bool bx_follower_examine(bx_follower *follower);
 /* After each row: no change of stability may go without a point or a warning. Where the parameter
- * stood still, as in a canard explosion, that row is listed as the fold. */
+ * stood still, as in a canard explosion, a row from there is listed as the fold. */
 void bx_follower_audit(bx_follower *follower);
 
 /* ends.c: ends the branch if its last rows show a reason; and finds one for a step that failed. */

@@ -40,19 +40,10 @@ static level next_level(const bx_follower *follower, const bx_sample *a, const b
 
 static bool reach_level(bx_follower *follower, const bx_sample *a, const bx_sample *b, level due) {
     bx_walker *walker = &follower->walker;
-    bx_tracer *tracer = &walker->tracer;
-    bool of_period = due.kind == PERIOD_LIMIT;
-    int index = bx_orbit_period_index(&walker->orbit) + !of_period;
-    if (!bx_walker_probe_level(walker, index, due.value, a, b))
-        return false;
+    bx_level wanted = {due.value, due.kind == PERIOD_LIMIT, due.kind == AT_VALUE};
     bx_sample sample;
-    bx_walker_sample(&sample, walker, &tracer->probe);
-    return bx_walker_keep_probe(&follower->found, walker) &&
+    return bx_walker_find_level(&follower->found, &sample, walker, wanted, a, b) &&
            bx_record_add(&follower->record, walker, &follower->found, &sample.multipliers);
-}
-
-bool bx_levels_due(const bx_follower *follower, const bx_sample *a, const bx_sample *b) {
-    return next_level(follower, a, b, (level){NO_LEVEL, NAN, -1}).kind != NO_LEVEL;
 }
 
 bool bx_levels_pass(bx_follower *follower, const bx_sample *a, const bx_sample *b) {

@@ -4,8 +4,6 @@
 
 #include "cycles/follower.h"
 
-bool bx_levels_due(const bx_follower *follower, const bx_sample *a, const bx_sample *b);
-
 /* Adds their rows and points, and may end the branch. The parameter does not turn between a and b.
  * False if one of them cannot be computed. */
 bool bx_levels_pass(bx_follower *follower, const bx_sample *a, const bx_sample *b);

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "cycles/drift.h"
-
 enum { STATION_ROUNDS = 12, STATIONS = 4 };
 static const double LOCATE_TOLERANCE = 1e-10;
 /* Where branches cross, Newton's method is ill-conditioned and the mesh unfolds the crossing. The
@@ -113,8 +111,7 @@ bool bx_locate(bx_watch *watch, const bx_sample *a, const bx_sample *b, bool sin
     if (!(singular ? locate_singular(watch, a, b) || locate_regular(watch, a, b)
                    : locate_regular(watch, a, b) || locate_singular(watch, a, b)))
         return false;
-    bx_drift_end(&watch->follower->walker.solver.collocation, &watch->follower->found);
-    return true;
+    return bx_walker_end_drift(&watch->follower->walker, &watch->follower->found);
 }
 
 bool bx_locate_at(bx_watch *watch, double s) {
@@ -123,6 +120,5 @@ bool bx_locate_at(bx_watch *watch, double s) {
         !bx_walker_keep_probe(&watch->follower->found, walker))
         return false;
     bx_walker_sample(&watch->sample, walker, &walker->tracer.probe);
-    bx_drift_end(&walker->solver.collocation, &watch->follower->found);
-    return true;
+    return bx_walker_end_drift(walker, &watch->follower->found);
 }

@@ -6,7 +6,15 @@
 /* The length of the walker's step over the longest that is safe. */
 double bx_pace_verdict(const bx_walker *walker);
 
+/* The tracer's leniency for the next step. */
+double bx_pace_leniency(const bx_walker *walker);
+
 /* Folds that wind into a homoclinic orbit are too slight to show in one step, but evenly spaced. So
  * each step is noted, and the next is limited by the distance between the last two folds. */
 void bx_pace_note_step(bx_walker *walker);
-double bx_pace_limit(const bx_walker *walker);
+
+/* The length that a step from this cycle should try. */
+double bx_pace_reach(const bx_walker *walker, const bx_sample *start);
+
+/* Whether a multiplier is likely to cross the circle in the step after `there`. */
+bool bx_pace_expects_point(const bx_walker *walker);

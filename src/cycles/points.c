@@ -5,9 +5,8 @@
 /* A located parameter is 0 if it is so many times below the noise of a row. */
 static const double ZERO_RATE = 10;
 
-/* The index of the point that the last row is, or -1. */
-static int find_listed(const bx_follower *follower, bx_point_type type) {
-    const bx_cycle_row *row = bx_follower_last(follower, 0);
+/* The index of the point that the row is, or -1. */
+static int find_listed(const bx_follower *follower, const bx_cycle_row *row, bx_point_type type) {
     for (int k = follower->diagram->point_count - 1; k >= 0; k--) {
         const bx_point *point = &follower->diagram->points[k];
         if (point->type == type && point->kind == BX_CYCLE &&
@@ -21,15 +20,15 @@ static int find_listed(const bx_follower *follower, bx_point_type type) {
 
 /* A point that is met twice running is one that the change of mesh has moved. */
 static bool was_just_listed(const bx_follower *follower, bx_point_type type) {
-    int k = find_listed(follower, type);
+    int k = find_listed(follower, bx_follower_last(follower, 0), type);
     return k >= 0 && k >= follower->diagram->point_count - 2 &&
            follower->diagram->points[k].branch == follower->branch;
 }
 
-bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity) {
+bool bx_points_list_row(bx_follower *follower, const bx_cycle_row *row, bx_point_type type,
+                        int multiplicity) {
     bx_diagram *diagram = follower->diagram;
-    const bx_cycle_row *row = bx_follower_last(follower, 0);
-    if (find_listed(follower, type) >= 0)
+    if (find_listed(follower, row, type) >= 0)
         return false;
     bx_point *point =
         bx_record_point(diagram, type, follower->branch, row, &follower->walker.coordinates);
@@ -38,6 +37,10 @@ bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity)
     else
         follower->walker.status = BX_NO_MEMORY;
     return point;
+}
+
+bool bx_points_list(bx_follower *follower, bx_point_type type, int multiplicity) {
+    return bx_points_list_row(follower, bx_follower_last(follower, 0), type, multiplicity);
 }
 
 /* The seed of a kind at the last row's cycle, which has gone round it `laps` times; or NULL. */

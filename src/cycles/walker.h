@@ -1,6 +1,6 @@
 /* Walks along a branch of cycles: the continuation engine, with a new mesh after each step.
  *
- *     start; then repeat: step; if anything happens in it, refine and probe; advance.
+ *     start; then repeat: step; if a bifurcation lies in it, refine and probe; advance.
  *
  * A function that returns false has set `status` if the cause was memory or cancelling. */
 #pragma once
@@ -19,7 +19,14 @@ typedef struct {
     bx_multipliers multipliers;
 } bx_sample;
 
+/* What pace.c remembers. */
 typedef struct {
+    double since_turn,
+        turn_gap;   /* the distance from the last fold, and from that to the one before */
+    double allowed; /* the length that the last step's verdict allowed the next */
+} bx_pace;
+
+typedef struct bx_walker {
     bx_coordinates coordinates;
     bx_cycle_solver solver;
     bx_survey survey;
@@ -27,15 +34,17 @@ typedef struct {
     bx_orbit orbit; /* the cycle at the start of the step, and the mesh of the step */
     bx_orbit spare;
     bx_sample before, here, there; /* one step back; the start of this step; its end */
-    double *size;
-    double low, high; /* of the parameter */
+    double *size, *last_size;      /* of each variable, in this step and the one before */
+    double low, high;              /* of the parameter */
     double tolerance; /* on the mesh's error: the stated one, or less if the multipliers need it */
-    double since_turn,
-        turn_gap;   /* the distance from the last fold, and from that to the one before */
+    bx_pace pace;
     double error;   /* of `here` */
     bool corrected; /* `here` has been, on its present mesh */
-    bx_scratch drift;
-    double work_limit; /* at which every computation fails */
+    bool fine;      /* the mesh is laid out for locating points */
+    bx_room drift;
+    bx_scratch corrections;
+    struct bx_walker *aside; /* see bx_walker_lend */
+    double work_limit;       /* at which every computation fails */
     const bx_progress *progress;
     bx_status status;
 } bx_walker;
@@ -52,14 +61,20 @@ bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step);
 /* Finds `there`, at most a little beyond the range. */
 bool bx_walker_step(bx_walker *walker);
 
-/* Takes the step again, on a mesh fine enough to locate points anywhere in it. */
+/* Takes the step again, unless its mesh is fine enough to locate points anywhere in it. */
 bool bx_walker_refine(bx_walker *walker);
 
 /* Makes `there` the new `here`. */
 bool bx_walker_advance(bx_walker *walker);
 
-/* The residual at u; with a border, also the factors. False where u is wild or work has run out. */
-bool bx_walker_evaluate(double *f, bx_walker *walker, const double *u, const double *border);
+/* Whether the status is still BX_OK, after looking for a reason to change it. */
+bool bx_walker_is_running(bx_walker *walker);
+/* Returns `success`, and without it sets the status to BX_NO_MEMORY. */
+bool bx_walker_allocated(bx_walker *walker, bool success);
+
+/* A second walker, for a cycle on another mesh while this one keeps its step. It borrows the
+ * coordinates, and may not change them. NULL when out of memory. */
+bx_walker *bx_walker_lend(bx_walker *walker);
 
 /* Describes a place of the tracer at which the problem was last linearised. */
 void bx_walker_sample(bx_sample *sample, bx_walker *walker, const bx_place *place);
@@ -68,12 +83,22 @@ void bx_walker_sample(bx_sample *sample, bx_walker *walker, const bx_place *plac
  * of scaled length 1. */
 bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit);
 
-/* Puts the tracer's probe where u[index] is `value`, between two cycles of the step. */
-bool bx_walker_probe_level(bx_walker *walker, int index, double value, const bx_sample *a,
-                           const bx_sample *b);
+/* A value of the parameter, or of the period's logarithm. */
+typedef struct {
+    double value;
+    bool of_period;
+    bool is_point; /* its cycle needs the accuracy of one */
+} bx_level;
+
+/* Finds the cycle at a level between two cycles of the step. */
+bool bx_walker_find_level(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, bx_level level,
+                          const bx_sample *a, const bx_sample *b);
 
 /* Copies the tracer's probe, at which the problem was last evaluated. */
 bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker);
+
+/* Turns the tangent of a cycle on the present mesh into one at fixed times. */
+bool bx_walker_end_drift(bx_walker *walker, bx_orbit *orbit);
 
 /* Whether a cycle in the walker's present variables is a shorter one gone round `laps` times. */
 bool bx_walker_repeats(bx_walker *walker, const bx_orbit *orbit, int laps);

@@ -37,9 +37,9 @@ static void check_solver(const char *text, double growth) {
     int m = bx_orbit_length(&orbit);
     for (int k = 0; k < m; k++)
         orbit.tangent[k] = bx_random_uniform(&random, -1, 1);
-    bx_scratch scratch = {0};
-    assert_true(bx_drift_begin(&solver.collocation, &orbit, true, 1.0 / m, &scratch));
-    bx_scratch_clear(&scratch);
+    bx_room room = {0};
+    assert_true(bx_drift_begin(&solver.collocation, &orbit, true, 1.0 / m, &room));
+    bx_room_clear(&room);
     orbit.u[m - 1] = 0.5;
     for (int k = 0; k < m; k++) {
         change[k] = bx_random_uniform(&random, -1, 1);

@@ -1,0 +1,25 @@
+/* Measures what each interval of a cycle's mesh needs. */
+#pragma once
+
+#include "cycles/collocation.h"
+
+/* An interval follows exp(z) to about 1e-6 up to this |z|. */
+#define BX_RESOLVED 4.0
+
+/* Starts as {0}. */
+typedef struct {
+    double *error;     /* relative to what is allowed for a tolerance of 1 */
+    double *stiffness; /* its width times the fastest rate of the linearised equations */
+    double *growth;    /* the same for their fastest growth */
+    double *spare[3];  /* as long as those, for laying out a mesh */
+    double worst;      /* of the errors */
+    int start;         /* the interval at which a new mesh should begin */
+    bx_room room;
+} bx_survey;
+
+/* Of the cycle at which the collocation was last linearised. `has_totals` says that other variables
+ * are computed from its own. False when out of memory. */
+bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bool has_totals);
+
+/* Adds what is known of the leading multiplier: the logarithm of its gain over each interval. */
+void bx_survey_heed_gains(bx_survey *survey, const double *gains, int count);
