@@ -83,12 +83,23 @@ static bool choose_step(double *step, const relief *ground, double radius) {
     return isfinite(gain) && (shift > 0 || gain > -HOPELESS * ground->height);
 }
 
+/* Newton's method from the end nearer the axis, carried a little beyond, so that the two ends close
+ * in. Bisection where that leaves them. */
+static void choose_between(double *at, const foothold *a, const foothold *b, bool bisect) {
+    const foothold *near = fabs(creal(a->root)) < fabs(creal(b->root)) ? a : b, *far = near == a ? b : a;
+    double way[2] = {far->at[0] - near->at[0], far->at[1] - near->at[1]};
+    double part = -creal(near->root) / creal(near->slope[0] * way[0] + near->slope[1] * way[1]) +
+                  ACCURACY / 4 / hypot(way[0], way[1]);
+    for (int k = 0; k < 2; k++)
+        at[k] = near->at[k] + (!bisect && part > 0 && part < 1 ? part : 0.5) * way[k];
+}
+
 static void sow(bx_chart *chart, foothold before, foothold beyond) {
     bx_atlas *atlas = chart->atlas;
     foothold middle;
+    int tries = 0;
     do {
-        for (int k = 0; k < 2; k++)
-            middle.at[k] = (before.at[k] + beyond.at[k]) / 2;
+        choose_between(middle.at, &before, &beyond, ++tries > MAX_CORRECTIONS);
         if (!reach(&middle, chart, &before))
             return;
         *(creal(middle.root) * creal(before.root) > 0 ? &before : &beyond) = middle;

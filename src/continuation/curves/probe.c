@@ -17,7 +17,7 @@ void bx_probe_clear(bx_probe *probe) {
 
 void bx_probe_reset(bx_probe *probe) {
     probe->guess_count = 0;
-    probe->unsure = false;
+    probe->unsure = probe->found.complete = false;
 }
 
 void bx_probe_add_guess(bx_probe *probe, const double *state) {

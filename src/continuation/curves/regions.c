@@ -74,13 +74,15 @@ static void add_sides(bx_probe *probe, const bx_cuts *cuts, int row, double x) {
     bx_probe_add_guess(probe, probe->atlas->guess);
 }
 
-/* Following the known states is enough to confirm what is expected; all else needs a search. */
+/* Following the known states is enough to confirm what is expected; all else needs a search. Where
+ * elimination finds them all, that is cheaper too. */
 static int judge(shading *map, bx_probe *probe, int node, int expected, bx_search_effort effort) {
     if (map->judged[node])
         return (int)map->stable[node];
     double varied[2] = {map->grid[0][node % BX_GRID], map->grid[1][node / BX_GRID]};
-    int kinds = expected == UNKNOWN ? UNKNOWN : bx_probe_search(probe, varied, BX_SEARCH_GUESSES);
-    if (expected == UNKNOWN || kinds != expected) {
+    bool follows = expected != UNKNOWN && !probe->found.complete;
+    int kinds = follows ? bx_probe_search(probe, varied, BX_SEARCH_GUESSES) : UNKNOWN;
+    if (!follows || kinds != expected) {
         add_sides(probe, &map->cuts, node / BX_GRID, varied[0]);
         kinds = bx_probe_search(probe, varied, effort);
     }

@@ -63,14 +63,15 @@ static void inherit(bx_branches_request *request, const bx_line *line) {
 }
 
 /* Every curve but a closed one crosses an outer line, so those are searched hardest. Every other
- * line lies between two that are searched, and only carries on the states of the one before. */
+ * line lies between two that are searched, and only carries on the states of the one before, unless
+ * elimination makes a search cheaper than that. */
 static bool trace_across(bx_line *line, int k, bx_branches_request request) {
     const bx_axis *axes = line->atlas->axes;
     double value = bx_axis_value(axes[line->fixed], LINES[k]);
     bool outer = k == 0 || k == BX_COUNT(LINES) - 1;
     request.searches = outer ? OUTER_SEARCHES : INNER_SEARCHES;
     request.hasty = !outer;
-    if (k % 2 == 1)
+    if (k % 2 == 1 && !bx_search_is_exact(line->atlas->search))
         inherit(&request, line);
     return bx_line_trace(line, value, axes[line->along], request) &&
            (!line->diagram.incomplete ||
