@@ -67,6 +67,7 @@ static bool lay_out(bx_collocation *c, int intervals) {
                              BX_PART(c->speeds, padded + 1),
                              BX_PART(c->stretch, padded),
                              BX_PART(c->widths, c->groups),
+                             BX_PART(c->width_rates, c->groups),
                              BX_PART(c->defects, c->n * padded),
                              BX_PART(c->slopes, length),
                              BX_PART(c->tie, length),
@@ -91,15 +92,16 @@ BX_FOR_EACH_PROCESSOR static void find_bounds(bx_collocation *c) {
     for (int i = 0; i < c->n; i++) {
         const double *values = (const double *)(c->origin + i * c->rows);
         double low[BX_LANES], high[BX_LANES];
-        BX_EACH_LANE(l) low[l] = high[l] = values[l];
+        BX_EACH_LANE (l)
+            low[l] = high[l] = values[l];
         for (int k = BX_LANES; k < c->points; k += BX_LANES) {
-            BX_EACH_LANE(l) {
+            BX_EACH_LANE (l) {
                 low[l] = bx_smaller(low[l], values[k + l]);
                 high[l] = bx_larger(high[l], values[k + l]);
             }
         }
         c->low[i] = c->high[i] = values[0];
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l) {
             c->low[i] = bx_smaller(c->low[i], low[l]);
             c->high[i] = bx_larger(c->high[i], high[l]);
         }
@@ -180,6 +182,7 @@ bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double 
     for (int j = 0; j < padded; j++)
         ((double *)c->widths)[j] = bx_orbit_width(c->mesh, j);
     BX_ZERO(c->stretch, padded);
+    BX_ZERO(c->width_rates, c->groups);
     BX_ZERO(c->speeds, padded + 1);
     bx_lanes_pack(c->origin, orbit->u, &c->by_item, false);
     take_sizes(c, orbit);

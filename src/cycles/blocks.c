@@ -23,7 +23,7 @@ void bx_blocks_clear(bx_blocks *blocks) {
 
 /* Gauss-Jordan elimination. The compiler vectorises the loop over the lanes. */
 BX_FOR_EACH_PROCESSOR static void invert(double *tile) {
-    BX_EACH_LANE(l) {
+    BX_EACH_LANE (l) {
         double a[BX_DEGREE][BX_DEGREE];
         BX_EACH_POINT(j) BX_EACH_POINT(i) a[j][i] = tile[(j * BX_DEGREE + i) * BX_LANES + l];
         BX_EACH_POINT(k) {
@@ -67,7 +67,8 @@ BX_INLINE void add_delayed(bx_lanes *tile, const bx_lanes *entries, const bx_lan
                            const bx_lookback *backs, int group) {
     for (int at = 0; at < BX_DEGREE; at++) {
         bx_lanes is_own = {0};
-        BX_EACH_LANE(l) is_own[l] = backs[at].interval[l] == group * BX_LANES + l;
+        BX_EACH_LANE (l)
+            is_own[l] = backs[at].interval[l] == group * BX_LANES + l;
         bx_lanes factor = entries[at] * *width * is_own;
         BX_EACH_POINT(j) tile[j * BX_DEGREE + at] -= factor * backs[at].basis[j + 1];
     }

@@ -19,8 +19,9 @@ BX_FOR_EACH_PROCESSOR void bx_collocation_move(bx_collocation *collocation, doub
     double *times = c->moved.times, total = 0, growth = 0;
     for (int j = 0; j < c->groups * BX_LANES; j += BX_LANES) {
         double factors[BX_LANES];
-        BX_EACH_LANE(l) factors[l] = bx_exp(drift * c->stretch[j + l]);
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l)
+            factors[l] = bx_exp(drift * c->stretch[j + l]);
+        BX_EACH_LANE (l) {
             double width =
                 j + l < c->moved.intervals ? bx_orbit_width(c->anchor, j + l) * factors[l] : 0;
             times[j + l + 1] = total += width;
@@ -32,8 +33,10 @@ BX_FOR_EACH_PROCESSOR void bx_collocation_move(bx_collocation *collocation, doub
         BX_LANES_AT(times + j) = later;
         BX_LANES_AT(c->speeds + j) = (BX_LANES_AT(c->speeds + j) - later * growth) / total;
     }
-    for (int g = 0, j = 0; g < c->groups; g++, j += BX_LANES)
+    for (int g = 0, j = 0; g < c->groups; g++, j += BX_LANES) {
         c->widths[g] = BX_LANES_AT(times + j + 1) - BX_LANES_AT(times + j);
+        c->width_rates[g] = BX_LANES_AT(c->stretch + j) - growth / total;
+    }
 }
 
 static bool gather(bx_collocation *c, const double *u, bool with_slopes) {
@@ -51,7 +54,8 @@ static bool gather(bx_collocation *c, const double *u, bool with_slopes) {
 /* `sums` gets the nodes' share of the phase condition and of the tie, and the sum of the rest. */
 BX_FOR_EACH_PROCESSOR static void find_residual(double *sums, const bx_collocation *c) {
     bx_lanes phase = {0}, tie = {0}, total = {0}, is_real = {0};
-    BX_EACH_LANE(l) is_real[l] = (c->groups - 1) * BX_LANES + l < c->mesh->intervals;
+    BX_EACH_LANE (l)
+        is_real[l] = (c->groups - 1) * BX_LANES + l < c->mesh->intervals;
     for (int i = 0; i < c->n; i++) {
         double unit = 1 / c->size[i];
         const bx_lanes *x = c->x + i * c->rows, *f = c->f + i * c->rows;
@@ -112,14 +116,12 @@ BX_FOR_EACH_PROCESSOR static void scale_entries(const bx_collocation *c) {
 }
 
 BX_FOR_EACH_PROCESSOR static void find_columns_and_defects(const bx_collocation *c) {
-    /* The logarithm of the sum of the stretched widths grows at this rate. */
-    double growth = c->stretch[0] - c->speeds[1] / c->widths[0][0];
     for (int i = 0; i < c->n; i++) {
         double unit = -1 / c->size[i], parameter_size = c->parameter_size;
         const bx_lanes *f = c->f + i * c->rows, *fp = c->fp + i * c->rows;
         for (int g = 0; g < c->groups; g++) {
             bx_lanes duration = c->widths[g] * c->period, factor = duration * unit, slope, left;
-            bx_lanes stretch = BX_LANES_AT(c->stretch + g * BX_LANES) - growth;
+            bx_lanes stretch = c->width_rates[g];
             int k = (g * c->n + i) * BX_DEGREE, row = g * BX_DEGREE;
             bx_lanes *of_period = c->columns[0] + k, *of_parameter = c->columns[1] + k;
             bx_lanes *of_drift = c->columns[2] + k;

@@ -45,8 +45,8 @@ typedef struct {
     double *stretch; /* the rate at which each interval grows, in its logarithm */
     double *speeds;  /* of the mesh points */
     bx_orbit moved;
-    bx_lanes *widths;
-    bx_lanes *packed_tie; /* by group; taken at the first evaluation after anchoring */
+    bx_lanes *widths, *width_rates; /* and the derivatives of their logarithms in the drift */
+    bx_lanes *packed_tie;           /* by group; taken at the first evaluation after anchoring */
     bool has_packed_tie;
 
     /* Of the last evaluation, by item: */

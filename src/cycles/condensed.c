@@ -86,9 +86,17 @@ BX_FOR_EACH_PROCESSOR void bx_condensed_solve(bx_lanes *x, double *q, bx_condens
     const bx_collocation *c = collocation;
     int n = c->n, order = n * BX_DEGREE;
     bx_ring *ring = &condensed->ring;
-    for (int g = 0; g < c->groups; g++)
-        bx_blocks_solve(x + g * order, b + g * order,
-                        condensed->factors + g * bx_blocks_size(blocks), blocks, -1);
+    for (int g = 0; g < c->groups; g++) {
+        if (b != c->columns[2]) {
+            bx_blocks_solve(x + g * order, b + g * order,
+                            condensed->factors + g * bx_blocks_size(blocks), blocks, -1);
+            continue;
+        }
+        /* To one interval, a drift is a change of period. */
+        const bx_lanes *of_period = condensed->responses + ((size_t)g * (n + 2) + n) * order;
+        for (int k = 0; k < order; k++)
+            x[g * order + k] = of_period[k] * c->width_rates[g];
+    }
     for (int g = 0; g < c->groups; g++)
         condense(ring->sides + g * (n + 2), x + g * order, -1, c, g);
     bx_ring_solve(q, ring);

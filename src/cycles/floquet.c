@@ -139,7 +139,8 @@ BX_FOR_EACH_PROCESSOR static void split_maps(double *along, double *factors, bx_
         BX_LANES_AT(along + g * BX_LANES) = map[0];
         for (int k = 0; k < m; k++)
             for (int i = 0; i < m; i++)
-                BX_EACH_LANE(l) factors[(l * m + k) * m + i] = map[(k + 1) * n + i + 1][l];
+                BX_EACH_LANE (l)
+                    factors[(l * m + k) * m + i] = map[(k + 1) * n + i + 1][l];
     }
 }
 

@@ -3,9 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Pages that are never touched cost nothing, while moving to new ones does. In vectors. */
-enum { HEADROOM = 4096 };
-
 /* An interval's values are taken eight at a time, the last eight overlapping those before. Returns
  * the first of the chunk, and gives the places of its values within a group. */
 BX_INLINE int find_places(int *places, const bx_layout *layout, int chunk) {
@@ -30,7 +27,8 @@ BX_INLINE void pack_chunk(bx_lanes *packed, const double *v, const bx_layout *la
         bx_lanes rows[BX_LANES];
         const double *filler = with_zeros ? ZEROS : v + (left - 1) * order;
         BX_UNROLLED
-        BX_EACH_LANE(l) rows[l] = BX_LANES_AT(l < left ? v + l * order : filler);
+        BX_EACH_LANE (l)
+            rows[l] = BX_LANES_AT(l < left ? v + l * order : filler);
         bx_lanes_transpose(rows);
         BX_UNROLLED
         for (int k = 0; k < count; k++)
@@ -57,10 +55,11 @@ BX_INLINE void unpack_chunk(double *v, const bx_lanes *packed, const bx_layout *
     for (int j = 0; j < intervals; j += BX_LANES, packed += by_group) {
         bx_lanes rows[BX_LANES];
         BX_UNROLLED
-        BX_EACH_LANE(k) rows[k] = packed[places[k]];
+        BX_EACH_LANE (k)
+            rows[k] = packed[places[k]];
         bx_lanes_transpose(rows);
         BX_UNROLLED
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l) {
             if (j + l < intervals)
                 BX_LANES_AT(v + (j + l) * order) = rows[l];
         }
@@ -88,7 +87,7 @@ bool bx_room_grow(bx_room *room, size_t needed, size_t kept) {
         return true;
     if (kept == 0)
         bx_room_clear(room);
-    size_t capacity = needed + needed / 2 + HEADROOM;
+    size_t capacity = needed + needed / 2;
     bx_lanes *memory = aligned_alloc(sizeof *memory, capacity * sizeof *memory);
     if (!memory)
         return false;

@@ -33,8 +33,10 @@ typedef double bx_loose_lanes __attribute__((vector_size(64), aligned(8)));
 #define BX_LANES_BEFORE(group_before, group)                                                       \
     BX_SHUFFLE(group_before, group, 7, 8, 9, 10, 11, 12, 13, 14)
 
-#define BX_EACH_LANE(l) for (int l = 0; (l) < BX_LANES; (l)++)
-#define BX_EACH_POINT(at) BX_UNROLLED for (int at = 0; (at) < BX_DEGREE; (at)++)
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared */
+#define BX_EACH_LANE(l) for (int l = 0; l < BX_LANES; l++)
+#define BX_EACH_POINT(at) BX_UNROLLED for (int at = 0; at < BX_DEGREE; at++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline int bx_groups_of(int intervals) {
     return (intervals + BX_LANES - 1) / BX_LANES;
@@ -86,7 +88,8 @@ BX_INLINE void bx_lanes_reflector(bx_lanes *tau, bx_lanes *image, bx_lanes *v, i
     bx_lanes square = v[0] * v[0], length;
     for (int i = 1; i < count; i++)
         square += v[i] * v[i];
-    BX_EACH_LANE(l) length[l] = sqrt(square[l]);
+    BX_EACH_LANE (l)
+        length[l] = sqrt(square[l]);
     length = (bx_lanes)((bx_lane_bits)length | ((bx_lane_bits)v[0] & INT64_MIN));
     v[0] += length;
     *tau = 1 / (length * v[0]);

@@ -45,7 +45,8 @@ static void find_sources(bx_lookback *backs, bx_collocation *c, double lag) {
 /* For each lane, the eight values from values[stride * its source] on. */
 BX_INLINE void fetch(bx_lanes *fetched, const double *values, const bx_lookback *back, int stride) {
     BX_UNROLLED
-    BX_EACH_LANE(l) fetched[l] = BX_LANES_AT(values + stride * back->source[l]);
+    BX_EACH_LANE (l)
+        fetched[l] = BX_LANES_AT(values + stride * back->source[l]);
     bx_lanes_transpose(fetched);
 }
 
@@ -54,7 +55,7 @@ BX_INLINE void fetch_span(bx_lanes *start, bx_lanes *length, const double *ends,
                           const bx_lookback *back) {
     bx_lanes first, last;
     BX_UNROLLED
-    BX_EACH_LANE(l) {
+    BX_EACH_LANE (l) {
         first[l] = ends[back->source[l]];
         last[l] = ends[back->source[l] + 1];
     }
@@ -66,7 +67,8 @@ BX_INLINE void fetch_span(bx_lanes *start, bx_lanes *length, const double *ends,
 BX_INLINE void own_span(bx_lanes *start, bx_lanes *length, const double *ends, int group,
                         int count) {
     bx_lookback own;
-    BX_EACH_LANE(l) own.source[l] = group * BX_LANES + l < count ? group * BX_LANES + l : count - 1;
+    BX_EACH_LANE (l)
+        own.source[l] = group * BX_LANES + l < count ? group * BX_LANES + l : count - 1;
     fetch_span(start, length, ends, &own);
 }
 
@@ -87,7 +89,8 @@ BX_FOR_EACH_PROCESSOR static void read_slot(const bx_collocation *c, const doubl
         for (int at = 1; at < BX_BASIS; at++, row++) {
             bx_lookback *back = c->lookbacks + (slot - 1) * c->rows + row;
             bx_lanes laps, then, span, slopes[BX_BASIS], nodes[BX_LANES];
-            BX_EACH_LANE(l) laps[l] = back->interval[l] - back->source[l];
+            BX_EACH_LANE (l)
+                laps[l] = back->interval[l] - back->source[l];
             fetch_span(&then, &span, c->mesh->times, back);
             bx_lanes rapidity = 1 / span, time = start + width * bx_radau_nodes[at] - lag;
             bx_lanes x = (time - laps / count - then) * rapidity;

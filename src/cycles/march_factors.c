@@ -94,7 +94,8 @@ BX_FOR_EACH_PROCESSOR static double spread(bx_lanes *intervals, size_t stride,
         bx_lanes_by_interval(turned, quantities + k * BX_DEGREE);
         check += 0 * quantities[k * BX_DEGREE + BX_DEGREE - 1];
         BX_UNROLLED
-        BX_EACH_LANE(l) intervals[(l * count + k) * stride] = turned[l];
+        BX_EACH_LANE (l)
+            intervals[(l * count + k) * stride] = turned[l];
     }
     return bx_lanes_sum(&check);
 }
@@ -161,7 +162,7 @@ BX_FOR_EACH_PROCESSOR static void take_delays(const bx_march *march, int group) 
         bx_lanes_by_interval(turned,
                              c->entries + march->terms[k].entry * c->rows + group * BX_DEGREE);
         BX_UNROLLED
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l) {
             march->gains[(first + l) * march->term_count + k] = turned[l] * c->widths[group][l];
         }
     }
@@ -169,13 +170,14 @@ BX_FOR_EACH_PROCESSOR static void take_delays(const bx_march *march, int group) 
         for (int at = 0; at < BX_DEGREE; at++) {
             const bx_lookback *back = c->lookbacks + lag * c->rows + group * BX_DEGREE + at;
             bx_lanes is_past = {0};
-            BX_EACH_LANE(l) is_past[l] = back->interval[l] != first + l;
+            BX_EACH_LANE (l)
+                is_past[l] = back->interval[l] != first + l;
             turned[0] = back->basis[0];
             BX_EACH_POINT(l) turned[l + 1] = back->basis[l + 1] * is_past;
             turned[BX_BASIS] = (bx_lanes){0};
             bx_lanes_transpose(turned);
             BX_UNROLLED
-            BX_EACH_LANE(l) {
+            BX_EACH_LANE (l) {
                 bx_reading *reading = march->readings + (first + l) * c->lag_count + lag;
                 reading->weights[at] = turned[l];
                 reading->from[at] = back->interval[l] * BX_DEGREE - 1;
@@ -214,7 +216,8 @@ BX_FOR_EACH_PROCESSOR void bx_march_get_nodes(bx_lanes *nodes, const bx_march *m
         for (int i = 0; i < n; i++, nodes += BX_DEGREE) {
             bx_lanes turned[BX_LANES];
             BX_UNROLLED
-            BX_EACH_LANE(l) turned[l] = march->nodes[(first + l < count ? first + l : 0) * n + i];
+            BX_EACH_LANE (l)
+                turned[l] = march->nodes[(first + l < count ? first + l : 0) * n + i];
             bx_lanes_transpose(turned);
             BX_EACH_POINT(at) nodes[at] = turned[at];
         }

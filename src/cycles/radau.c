@@ -55,5 +55,6 @@ void bx_radau_basis(double *values, double *slopes, double x) {
 
 BX_FOR_EACH_PROCESSOR void bx_radau_bases(double *restrict values, double *restrict slopes,
                                           const double *restrict x) {
-    BX_EACH_LANE(l) find_basis(values + l, slopes + l, x[l], BX_LANES);
+    BX_EACH_LANE (l)
+        find_basis(values + l, slopes + l, x[l], BX_LANES);
 }

@@ -39,7 +39,7 @@ static void add_identity(bx_ring *ring, int groups) {
     BX_ZERO(relation, height(n) * (n + 2) * BX_LANES);
     BX_ZERO(ring->sides + groups * (n + 2), n + 2);
     for (int i = 0; i < n; i++) {
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l) {
             relation[(i * (n + 2) + i) * BX_LANES + l] = 1;
             relation[((n + i) * (n + 2) + i) * BX_LANES + l] = -1;
         }
