@@ -3,68 +3,16 @@
 
 #include <lapacke.h>
 
-#include "base/arithmetic.h"
-#include "base/processor.h"
+#include "base/elimination.h"
 
 /* Up to this order LAPACK's recursion and argument checks cost more than the elimination. */
 enum { DIRECT_ORDER = 64 };
 
-/* Up to this order, looking for zeros costs more than multiplying by them. */
-enum { ALWAYS_FULL = 4 };
-
-#define SWAP(type, a, b)                                                                           \
-    do {                                                                                           \
-        type kept = (a);                                                                           \
-        (a) = (b);                                                                                 \
-        (b) = kept;                                                                                \
-    } while (0)
-
-BX_INLINE bool has_pivots(const double *a, int n) {
-    BX_SHORT_LOOP
-    for (int k = 0; k < n; k++)
-        if (a[k * n + k] == 0 || !isfinite(a[k * n + k]))
-            return false;
-    return true;
-}
-
-BX_INLINE bool eliminate(double *a, int *pivots, int n) {
-    BX_SHORT_LOOP
-    for (int k = 0; k < n; k++) {
-        double *column = a + k * n;
-        int best = k;
-        BX_SHORT_LOOP
-        for (int i = k + 1; i < n; i++)
-            if (fabs(column[i]) > fabs(column[best]))
-                best = i;
-        pivots[k] = best + 1;
-        if (best != k) {
-            BX_SHORT_LOOP
-            for (int j = 0; j < n; j++)
-                SWAP(double, a[j * n + k], a[j * n + best]);
-        }
-        if (column[k] == 0)
-            continue;
-        BX_SHORT_LOOP
-        for (int i = k + 1; i < n; i++)
-            column[i] /= column[k];
-        BX_SHORT_LOOP
-        for (int j = k + 1; j < n; j++) {
-            double *target = a + j * n, factor = target[k];
-            if (n <= ALWAYS_FULL || factor != 0) {
-                BX_SHORT_LOOP
-                for (int i = k + 1; i < n; i++)
-                    target[i] -= factor * column[i];
-            }
-        }
-    }
-    return has_pivots(a, n);
-}
-
 bool bx_lu_factor(double *a, int *pivots, int n) {
     if (n <= DIRECT_ORDER)
-        return BX_FOR_SMALL_SIZES(n, eliminate, a, pivots);
+        return BX_FOR_SMALL_SIZES(n, bx_eliminate, a, pivots);
     LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
-    return has_pivots(a, n);
+    return bx_has_pivots(a, n);
 }
 
 static void solve_transposed(double *b, const double *lu, const int *pivots, int n) {
@@ -81,35 +29,14 @@ static void solve_transposed(double *b, const double *lu, const int *pivots, int
         b[k] = sum;
     }
     for (int k = n - 1; k >= 0; k--)
-        SWAP(double, b[k], b[pivots[k] - 1]);
-}
-
-BX_INLINE void solve(double *restrict b, const double *lu, const int *pivots, int n) {
-    BX_SHORT_LOOP
-    for (int k = 0; k < n; k++)
-        if (pivots[k] != k + 1)
-            SWAP(double, b[k], b[pivots[k] - 1]);
-    BX_SHORT_LOOP
-    for (int k = 0; k < n; k++) {
-        double x = b[k];
-        BX_SHORT_LOOP
-        for (int i = k + 1; i < n; i++)
-            b[i] -= x * lu[k * n + i];
-    }
-    BX_SHORT_LOOP
-    for (int k = n - 1; k >= 0; k--) {
-        double x = b[k] /= lu[k * n + k];
-        BX_SHORT_LOOP
-        for (int i = 0; i < k; i++)
-            b[i] -= x * lu[k * n + i];
-    }
+        BX_SWAP(double, b[k], b[pivots[k] - 1]);
 }
 
 void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool transposed) {
     if (transposed)
         solve_transposed(b, lu, pivots, n);
     else
-        BX_FOR_SMALL_SIZES(n, solve, b, lu, pivots);
+        BX_FOR_SMALL_SIZES(n, bx_substitute, b, lu, pivots);
 }
 
 BX_INLINE void eliminate_complex(double complex *a, int *pivots, int n) {
@@ -125,7 +52,7 @@ BX_INLINE void eliminate_complex(double complex *a, int *pivots, int n) {
         if (best != k) {
             BX_SHORT_LOOP
             for (int j = 0; j < n; j++)
-                SWAP(double complex, a[j * n + k], a[j * n + best]);
+                BX_SWAP(double complex, a[j * n + k], a[j * n + best]);
         }
         if (k == n - 1 || column[k] == 0)
             continue;
@@ -136,7 +63,7 @@ BX_INLINE void eliminate_complex(double complex *a, int *pivots, int n) {
         BX_SHORT_LOOP
         for (int j = k + 1; j < n; j++) {
             double complex *target = a + j * n, factor = target[k];
-            if (n <= ALWAYS_FULL || factor != 0) {
+            if (n <= BX_ALWAYS_FULL || factor != 0) {
                 BX_SHORT_LOOP
                 for (int i = k + 1; i < n; i++)
                     target[i] -= bx_times(factor, column[i]);
@@ -178,7 +105,7 @@ BX_INLINE void solve_transposed_complex(double complex *restrict b, const double
     BX_SHORT_LOOP
     for (int k = n - 1; k >= 0; k--)
         if (pivots[k] != k + 1)
-            SWAP(double complex, b[k], b[pivots[k] - 1]);
+            BX_SWAP(double complex, b[k], b[pivots[k] - 1]);
 }
 
 BX_INLINE void solve_complex(double complex *restrict b, const double complex *lu,
@@ -186,7 +113,7 @@ BX_INLINE void solve_complex(double complex *restrict b, const double complex *l
     BX_SHORT_LOOP
     for (int k = 0; k < n; k++)
         if (pivots[k] != k + 1)
-            SWAP(double complex, b[k], b[pivots[k] - 1]);
+            BX_SWAP(double complex, b[k], b[pivots[k] - 1]);
     BX_SHORT_LOOP
     for (int k = 0; k < n; k++) {
         double complex x = b[k];

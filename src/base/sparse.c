@@ -7,8 +7,8 @@
 #include "base/arithmetic.h"
 #include "base/band.h"
 #include "base/dense.h"
+#include "base/elimination.h"
 #include "base/memory.h"
-#include "base/processor.h"
 
 /* KLU pays above this order, when at most this share of the matrix is filled. */
 enum { DENSE_ORDER = 16 };
@@ -143,20 +143,6 @@ static int exponent_of(double x) {
     return (int)(bits >> 52) - 1023;
 }
 
-/* The power of two that brings `size` into [1, 2), so that scaling rounds nothing. */
-static double scale_for(double size) {
-    uint64_t bits;
-    size = bx_smaller(0x1p1022, bx_larger(0x1p-1022, size));
-    memcpy(&bits, &size, sizeof bits);
-    bits = (2046 - (bits >> 52)) << 52;
-    memcpy(&size, &bits, sizeof size);
-    return size;
-}
-
-BX_INLINE double size_of(const double *number, int width) {
-    return width == 2 ? fabs(number[0]) + fabs(number[1]) : fabs(number[0]);
-}
-
 /* Adds the entries up, and scales each row by the sum of its sizes, so that a full row (a total, a
  * border) is seldom an early pivot, which would fill the factors. */
 BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int width) {
@@ -167,10 +153,10 @@ BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int w
     BX_ZERO(scale, matrix->n);
     BX_ZERO(values, matrix->size * width);
     for (ptrdiff_t e = 0; e < count; e++)
-        scale[row[e]] += size_of(entries + e * width, width);
+        scale[row[e]] += bx_size_at(entries + e * width, width);
     for (int i = 0; i < matrix->n; i++) {
         finite &= scale[i] < INFINITY;
-        scale[i] = scale_for(scale[i]);
+        scale[i] = bx_scale_for(scale[i]);
     }
     for (ptrdiff_t e = 0; e < count; e++)
         for (int part = 0; part < width; part++)
@@ -180,7 +166,7 @@ BX_INLINE bool assemble(bx_sparse *matrix, const double *restrict entries, int w
 
 /* The same for a dense matrix, whose rows are scaled once they stand. */
 BX_INLINE bool assemble_dense(bx_sparse *matrix, const double *restrict entries, int width, int n) {
-    double *restrict values = matrix->values, total = 0;
+    double *restrict values = matrix->values;
     const int *place = matrix->place;
     BX_UNROLLED
     for (int k = 0; k < n * n * width; k++)
@@ -188,20 +174,7 @@ BX_INLINE bool assemble_dense(bx_sparse *matrix, const double *restrict entries,
     for (ptrdiff_t e = 0, count = matrix->count; e < count; e++)
         for (int part = 0; part < width; part++)
             values[(ptrdiff_t)place[e] * width + part] += entries[e * width + part];
-    BX_SHORT_LOOP
-    for (int i = 0; i < n; i++) {
-        double size = size_of(values + i * width, width);
-        BX_SHORT_LOOP
-        for (int j = 1; j < n; j++)
-            size += size_of(values + (j * n + i) * width, width);
-        total += size;
-        double factor = matrix->row_scale[i] = scale_for(size);
-        BX_SHORT_LOOP
-        for (int j = 0; j < n; j++)
-            for (int part = 0; part < width; part++)
-                values[(j * n + i) * width + part] *= factor;
-    }
-    return total < INFINITY;
+    return bx_equilibrate(matrix->row_scale, values, width, n);
 }
 
 static bool multipliers_are_small(bx_sparse *matrix) {

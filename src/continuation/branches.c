@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
 #include "base/vector.h"
 #include "continuation/branch/ends.h"
 #include "continuation/branch/follow.h"
@@ -93,7 +94,7 @@ static bool chord_leads_to(bx_branches *branches, const double *seed) {
     for (int i = 0; i < m; i++)
         along += (seed[i] - branches->first[i]) / scale[i] * path->direction[i] / scale[i];
     double part = length > 0 ? along / length / length : 0;
-    point_on_chord(branches, fmax(-SAG, fmin(part, 1 + SAG)));
+    point_on_chord(branches, bx_larger(-SAG, bx_smaller(1 + SAG, part)));
     double apart = bx_scaled_distance(path->point, seed, scale, m);
     return apart <= SAME ||
            (apart <= SAG * length && bx_path_correct(path, path->point, path->direction, scale) &&

@@ -5,12 +5,16 @@
 #include "base/sparse.h"
 #include "continuation/steady.h"
 
+enum { BX_SMALL_FACE = 12 };
+
 typedef struct {
     const bx_steady *steady;
-    int size; /* n, or n + 1 with the first varied parameter's column and a border row */
-    bx_sparse *lu;
+    int size;      /* n, or n + 1 with the first varied parameter's column and a border row */
+    bx_sparse *lu; /* NULL for a small matrix, which is dense and has the face's variables alone */
     double *values, *scale;
     const bool *active;
+    int order, members[BX_SMALL_FACE], pivots[BX_SMALL_FACE]; /* of a small one */
+    double row_scale[BX_SMALL_FACE];
 } bx_face_matrix;
 
 /* On failure the arena is marked. */

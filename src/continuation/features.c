@@ -83,6 +83,45 @@ static void compile(bx_features *features, bx_arena *arena, const bx_expr *nodes
     arena->failed |= !features->program;
 }
 
+static void note_leaf(bx_features *features, const bx_term *term) {
+    const bx_steady *steady = features->steady;
+    int k = 0;
+    while (k < steady->varied_count && steady->varied[k] != term->a)
+        k++;
+    if (term->op == BX_OP_STATE)
+        features->places[features->place_count++] = term->a;
+    else if (k < steady->varied_count)
+        features->places[features->place_count++] = steady->n + k;
+    else
+        features->constants[features->constant_count++] = term->a;
+}
+
+/* Saturated rates divide by such sums, which have no zero where none of their parts is negative. */
+static bool find_sums(bx_features *features, bx_arena *arena, const bx_expr *nodes) {
+    const bx_graph *graph = &features->steady->model->graph;
+    int end = nodes[features->count - 1];
+    bool *used = BX_NEW(arena, bool, end);
+    features->places = BX_NEW(arena, int, end);
+    features->constants = BX_NEW(arena, int, features->steady->model->parameter_count);
+    for (int k = 0; k < features->count; k++) {
+        if (arena->failed || graph->terms[nodes[k]].op != BX_OP_DIV)
+            return false;
+        used[graph->terms[nodes[k]].b] = true;
+    }
+    for (bx_expr id = end - 1; id >= 0; id--) {
+        const bx_term *term = &graph->terms[id];
+        if (!used[id] || (term->op == BX_OP_NUMBER && term->value >= 0))
+            continue;
+        if (term->op == BX_OP_ADD || term->op == BX_OP_MUL)
+            used[term->a] = used[term->b] = true;
+        else if (term->op == BX_OP_STATE || term->op == BX_OP_PARAMETER)
+            note_leaf(features, term);
+        else
+            return false;
+    }
+    return true;
+}
+
 void bx_features_init(bx_features *features, bx_arena *arena, const bx_steady *steady) {
     const bx_model *model = steady->model;
     *features = (bx_features){.steady = steady,
@@ -91,8 +130,10 @@ void bx_features_init(bx_features *features, bx_arena *arena, const bx_steady *s
     bx_outline_init(&outline, arena, model);
     if (!arena->failed)
         features->count = choose(&outline, features->parameters, steady);
-    if (features->count > 0)
-        compile(features, arena, outline.nodes);
+    if (features->count == 0)
+        return;
+    compile(features, arena, outline.nodes);
+    features->are_sums = find_sums(features, arena, outline.nodes);
 }
 
 void bx_features_clear(bx_features *features) {
@@ -193,10 +234,26 @@ static double judge(const bx_features *features, int k, const double span[2]) {
     return bx_smaller((high - low) / (kind == BEND ? SPAN : TURN), 2 * RETAKE);
 }
 
+/* Whether no part of the sums is negative at the ends of the step, or where their tangents lead. */
+static bool stay_positive(const bx_features *features, const bx_place *from, const bx_place *to) {
+    const double *parameters = bx_system_parameters(features->steady->system);
+    double least = 0, half = to->s / 2;
+    for (int k = 0; k < features->constant_count; k++)
+        least = bx_smaller(least, parameters[features->constants[k]]);
+    for (int k = 0; k < features->place_count; k++) {
+        int i = features->places[k];
+        least = bx_smaller(least, from->u[i] + bx_smaller(0, half * from->tangent[i]));
+        least = bx_smaller(least, to->u[i] - bx_larger(0, half * to->tangent[i]));
+    }
+    return least == 0;
+}
+
 double bx_features_verdict(bx_features *features, const bx_place *from, const bx_place *to) {
     double verdict = 0;
-    if (features->count == 0)
+    if (features->count == 0 || (features->are_sums && stay_positive(features, from, to))) {
+        features->judged = false;
         return 0;
+    }
     const double span[2] = {view_start(features, from, to->s) * to->s, to->s};
     measure(&features->ends[1], features, to, -NUDGE * to->s);
     features->judged = true;
@@ -206,7 +263,7 @@ double bx_features_verdict(bx_features *features, const bx_place *from, const bx
 }
 
 bool bx_features_pass_pole(const bx_features *features) {
-    for (int k = 0; k < features->count; k++)
+    for (int k = 0; features->judged && k < features->count; k++)
         if (kind_of(features->ops[k]) == POLE &&
             (features->ends[0].value[k] < 0) != (features->ends[1].value[k] < 0))
             return true;

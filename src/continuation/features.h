@@ -17,8 +17,12 @@ typedef struct {
         double *value, *slope; /* of the inner quantities; the slopes are along `tangent` */
         double *other;         /* the numerator of a quotient, or the exponent of a power */
         double *u, *tangent;
-    } ends[2]; /* of the step last judged */
-    bool judged;
+    } ends[2];   /* of the step last judged */
+    bool judged; /* the views are of that step */
+    /* If all the features are denominators that only add and multiply, what they are made of: */
+    bool are_sums;
+    int *places, place_count;       /* in u */
+    int *constants, constant_count; /* parameters that are not varied */
 } bx_features;
 
 /* On failure the arena is marked. */

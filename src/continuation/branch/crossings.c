@@ -23,16 +23,23 @@ static const double SIMULTANEOUS = 1e-7; /* crossings this close along the branc
 static const double COINCIDENT = 1e-6, NOISE = 100;
 static const double RETAKE = 2;
 
+/* What the pairing needs of a root. */
+typedef struct bx_suitor {
+    double complex middle; /* where it expects to be; infinite once it is taken */
+    double reach;
+    bool has_slope, far, taken;
+} suitor;
+
 typedef struct {
     bx_crossings *crossings;
     const bx_spectrum *side[2]; /* from, to */
-    bool *taken[2];
+    suitor *suitors[2];
     double h, verdict;
     int spared; /* a root of `from`, or -1 */
 } matching;
 
 static bool has_slope(const bx_root *root) {
-    return isfinite(creal(root->slope)) && isfinite(cimag(root->slope));
+    return bx_is_finite(root->slope);
 }
 
 static bool is_unstable(const bx_root *root) {
@@ -43,16 +50,24 @@ static bool is_neutral(const bx_root *root) {
     return fabs(creal(root->value)) <= root->error;
 }
 
-static double complex at_middle(const matching *m, int side, const bx_root *root) {
-    return has_slope(root) ? root->value + (side ? -m->h : m->h) / 2 * root->slope : root->value;
-}
-
-/* How much of the way to the axis the root's tangent goes, into the step from its end. */
-static double reach(const matching *m, int side, const bx_root *root) {
-    if (!has_slope(root) || is_neutral(root))
-        return 0;
-    double part = (side ? 1 : -1) * TANGENT_REACH * m->h * creal(root->slope) / creal(root->value);
-    return part <= 0 ? 0 : part < 1 ? part * part : part;
+/* `way` leads from the root's end of the step to the other. The reach is how much of the way to the
+ * axis the root's tangent goes. */
+static bool prepare(suitor *suitors, const bx_spectrum *spectrum, double way) {
+    bool any_near = false;
+    for (int k = 0; k < spectrum->count; k++) {
+        const bx_root *root = &spectrum->roots[k];
+        double re = creal(root->value), motion = way * creal(root->slope);
+        suitor s = {root->value, 0, has_slope(root), fabs(re) > NEAR * fabs(motion) + root->error,
+                    false};
+        if (s.has_slope) {
+            double part = -TANGENT_REACH * motion / re;
+            s.middle += way / 2 * root->slope;
+            s.reach = part <= 0 || is_neutral(root) ? 0 : part < 1 ? part * part : part;
+        }
+        suitors[k] = s;
+        any_near |= !s.far;
+    }
+    return any_near;
 }
 
 static void object(matching *m, double verdict) {
@@ -126,10 +141,11 @@ static void judge_crossing(matching *m, const bx_root *a, const bx_root *b) {
 }
 
 /* Returns the change in the unstable count that is rounding, of a root that rests on the axis. */
-static int judge_pair(matching *m, int index, const bx_root *a, const bx_root *b) {
+static inline int judge_pair(matching *m, int index, int other) {
+    const bx_root *a = &m->side[0]->roots[index], *b = &m->side[1]->roots[other];
     if (is_unstable(a) == is_unstable(b)) {
         if (index != m->spared)
-            object(m, bx_larger(reach(m, 0, a), reach(m, 1, b)));
+            object(m, bx_larger(m->suitors[0][index].reach, m->suitors[1][other].reach));
         return 0;
     }
     double noise = NOISE * bx_larger(a->error, b->error);
@@ -139,46 +155,43 @@ static int judge_pair(matching *m, int index, const bx_root *a, const bx_root *b
     return 0;
 }
 
-static int partner(const matching *m, int side, const bx_root *root) {
-    const bx_spectrum *others = m->side[!side];
-    double complex middle = at_middle(m, side, root);
+static inline int partner(const matching *m, int side, int index) {
+    const suitor *own = &m->suitors[side][index], *others = m->suitors[!side];
     double least = INFINITY;
     int best = -1;
-    for (int k = 0; k < others->count; k++) {
-        double complex gap = at_middle(m, !side, &others->roots[k]) - middle;
-        double apart = fabs(creal(gap)) + fabs(cimag(gap));
-        if (!m->taken[!side][k] && apart < least) {
+    for (int k = 0, count = m->side[!side]->count; k < count; k++) {
+        double apart = bx_size(others[k].middle - own->middle);
+        if (apart < least) {
             least = apart;
             best = k;
         }
     }
     if (best < 0)
         return -1;
-    const bx_root *other = &others->roots[best];
-    double room = fabs(creal(root->value)) + fabs(creal(other->value)) +
-                  bx_modulus(root->value - other->value);
-    bool close = least <= MISMATCH * room + NOISE * (root->error + other->error) ||
+    const bx_root *root = &m->side[side]->roots[index], *other = &m->side[!side]->roots[best];
+    double room = fabs(creal(root->value)) + fabs(creal(other->value));
+    bool close = least <= MISMATCH * room ||
+                 least <= MISMATCH * (room + bx_modulus(root->value - other->value)) +
+                              NOISE * (root->error + other->error) ||
                  (is_neutral(root) && is_neutral(other));
-    return close || !has_slope(root) || !has_slope(other) ? best : -1;
+    return close || !own->has_slope || !others[best].has_slope ? best : -1;
 }
 
 static int pair_up(matching *m, int side, bool near_only) {
-    const bx_spectrum *own = m->side[side], *others = m->side[!side];
+    suitor *own = m->suitors[side], *others = m->suitors[!side];
     int rounding = 0;
-    for (int k = 0; k < own->count; k++) {
-        const bx_root *root = &own->roots[k];
-        bool far = fabs(creal(root->value)) > NEAR * m->h * fabs(creal(root->slope)) + root->error;
-        if (m->taken[side][k] || (far && near_only))
+    for (int k = 0, count = m->side[side]->count; k < count; k++) {
+        if (own[k].taken || (own[k].far && near_only))
             continue;
-        int other = partner(m, side, root);
+        int other = partner(m, side, k);
         if (other < 0) {
             /* Where the lists are not of all roots, its partner may be missing from one. */
-            object(m, bx_larger(reach(m, side, root), isinf(others->line) ? 1.5 : 0));
+            object(m, bx_larger(own[k].reach, isinf(m->side[!side]->line) ? 1.5 : 0));
             continue;
         }
-        m->taken[side][k] = m->taken[!side][other] = true;
-        rounding += side ? judge_pair(m, other, &others->roots[other], root)
-                         : judge_pair(m, k, root, &others->roots[other]);
+        own[k].taken = others[other].taken = true;
+        own[k].middle = others[other].middle = INFINITY;
+        rounding += judge_pair(m, side ? other : k, side ? k : other);
     }
     return rounding;
 }
@@ -197,18 +210,21 @@ int bx_smallest_real_root(const bx_spectrum *spectrum) {
 double bx_crossings_find(bx_crossings *crossings, const bx_spectrum *from, const bx_spectrum *to,
                          double h, bool spare_touch) {
     crossings->count = 0;
-    if (!BX_RESERVE(crossings->taken, crossings->taken_capacity, from->count + to->count + 1)) {
+    int count = from->count + to->count;
+    if (count >= crossings->suitor_capacity &&
+        !BX_RESERVE(crossings->suitors, crossings->suitor_capacity, count + 1)) {
         crossings->failed = true;
         return 0;
     }
-    BX_ZERO(crossings->taken, from->count + to->count);
     matching m = {crossings,
                   {from, to},
-                  {crossings->taken, crossings->taken + from->count},
+                  {crossings->suitors, crossings->suitors + from->count},
                   h,
                   .spared = spare_touch ? bx_smallest_real_root(from) : -1};
-    int change = pair_up(&m, 0, true);
-    change += pair_up(&m, 1, true);
+    bool near[] = {prepare(m.suitors[0], from, h), prepare(m.suitors[1], to, -h)};
+    int change = 0;
+    for (int side = 0; side < 2; side++)
+        change += near[side] ? pair_up(&m, side, true) : 0;
     if (from->count <= MAX_PAIRED)
         change += pair_up(&m, 0, false);
     crossings->resting = h > LONG_STEP && (change != 0 || (from->neutral && to->neutral));
@@ -244,6 +260,6 @@ void bx_crossings_assume(bx_crossings *crossings, const bx_spectrum *from, const
 
 void bx_crossings_clear(bx_crossings *crossings) {
     free(crossings->items);
-    free(crossings->taken);
+    free(crossings->suitors);
     *crossings = (bx_crossings){0};
 }

@@ -15,11 +15,11 @@ typedef struct {
 typedef struct {
     bx_crossing *items;
     int count, capacity;
-    bool explained; /* they account for the change in the number of unstable roots */
-    bool resting;   /* a root stays on the axis throughout */
-    bool failed;    /* out of memory */
-    bool *taken;
-    int taken_capacity;
+    bool explained;            /* they account for the change in the number of unstable roots */
+    bool resting;              /* a root stays on the axis throughout */
+    bool failed;               /* out of memory */
+    struct bx_suitor *suitors; /* its own */
+    int suitor_capacity;
 } bx_crossings;
 
 /* Returns the step's length h over the longest that the roots allow. With `spare_touch`, the real

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/vector.h"
 
 /* A branch is at infinity when a variable is HUGE_SIZE times its typical size and the parameter
@@ -30,7 +31,8 @@ double bx_ends_to_edge(const bx_path *path) {
     for (int i = 0; i < path->n; i++)
         if (path->steady->model->variables[i].nonnegative &&
             tracer->from.tangent[i] < -SAME * tracer->scale[i])
-            nearest = fmin(nearest, fmax(0, -tracer->from.u[i] / tracer->from.tangent[i]));
+            nearest =
+                bx_smaller(nearest, bx_larger(0, -tracer->from.u[i] / tracer->from.tangent[i]));
     return nearest;
 }
 

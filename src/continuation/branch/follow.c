@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "base/random.h"
 #include "continuation/branch/corner.h"
 #include "continuation/branch/ends.h"
@@ -19,6 +20,7 @@ static const double BLIND = 1e-6, HIGHEST_FLOOR = 0.02;
 /* A branch is stuck after MAX_CRAWL steps in a row that are shorter than this. */
 static const double CRAWL = 1e-6;
 static const double RETAKE = 0.3;
+static const double STILL = 1e-14;   /* relative: a change of the state that is rounding */
 static const double ROW_TURN = 0.06; /* radians between rows, for a smooth picture */
 
 void bx_trail_init(bx_trail *trail, bx_path *path) {
@@ -36,15 +38,31 @@ static int smaller(int a, int b) {
     return a < b ? a : b;
 }
 
+/* Whether only the parameter moves, as it does where it is a delay. */
+static bool state_stands_still(const bx_path *path) {
+    const bx_place *from = &path->tracer.from, *to = &path->tracer.to;
+    for (int i = 0; i < path->n; i++)
+        if (from->tangent[i] != 0 || to->tangent[i] != 0 ||
+            fabs(to->u[i] - from->u[i]) > STILL * fabs(from->u[i]))
+            return false;
+    return true;
+}
+
 static void add_rows_between(bx_path *path, double start, double end, int unstable) {
     bx_tracer *tracer = &path->tracer;
+    if (path->request->sketch)
+        return;
     double turn = bx_tracer_distance(tracer, tracer->from.tangent, tracer->to.tangent);
-    double parts = (end - start) * fmax(turn / ROW_TURN / tracer->to.s, 2 / BX_MAX_STEP);
-    int count = path->request->sketch ? 0 : (int)fmin(ceil(parts), MAX_ROWS_IN_A_STEP);
-    for (int k = 1; k < count; k++)
-        if (bx_tracer_probe(tracer, start + (end - start) * k / count) &&
-            bx_path_holds(path, tracer->probe.u))
+    double parts = (end - start) * bx_larger(2 / BX_MAX_STEP, turn / ROW_TURN / tracer->to.s);
+    int count = (int)bx_smaller(MAX_ROWS_IN_A_STEP, ceil(parts));
+    bool still = count > 1 && state_stands_still(path);
+    for (int k = 1; k < count; k++) {
+        double s = start + (end - start) * k / count;
+        if (still)
+            bx_tracer_interpolate(tracer->probe.u, tracer, s);
+        if ((still || bx_tracer_probe(tracer, s)) && bx_path_holds(path, tracer->probe.u))
             bx_record_row(path, tracer->probe.u, unstable);
+    }
 }
 
 /* Records the step from mark to mark: its events, then its end. Returns why the branch ends within
@@ -269,8 +287,9 @@ static const char *advance(bx_trail *trail) {
     if (to_kink <= AT_KINK)
         return cross_kink(trail, which, to_kink);
     /* Little is asked of the equations outside the domain. */
-    double to_edge = fmax(1.3 * bx_ends_to_edge(path), 1e-3);
-    tracer->step = fmin(fmin(tracer->step, BX_MAX_STEP), fmin(TOWARDS_KINK * to_kink, to_edge));
+    double to_edge = bx_larger(1e-3, 1.3 * bx_ends_to_edge(path));
+    tracer->step = bx_smaller(bx_smaller(BX_MAX_STEP, tracer->step),
+                              bx_smaller(to_edge, TOWARDS_KINK * to_kink));
     double end = tracer->from.tangent[path->n] < 0 ? path->low : path->high;
     bool landed = to_range <= tracer->step && bx_tracer_land(tracer, path->n, end);
     if (!landed && !bx_tracer_step(tracer))

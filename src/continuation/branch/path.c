@@ -1,5 +1,6 @@
 #include "continuation/branch/path.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -20,6 +21,7 @@ static const double AVOIDABLE = 1e-5; /* the shortest step that is retaken for w
 static const double BORDER = 1e-7;    /* the step that passes where the derivatives cease */
 /* What the corrector leaves of the state's error, as a distance along the branch. */
 static const double STATE_ROUNDING = 1e-14;
+static const double LAST_BITS = 4 * DBL_EPSILON;
 
 void bx_path_scale(double *scale, const bx_path *path, const double *u) {
     int n = path->n;
@@ -30,8 +32,9 @@ void bx_path_scale(double *scale, const bx_path *path, const double *u) {
             path->steady->model->variables[i].nonnegative ? FLOOR_NONNEGATIVE : FLOOR_SIGNED;
         scale[i] = crowd * bx_larger(fabs(u[i]), floor * path->typical[i]);
     }
-    double relative = fmax(2 * fabs(u[n]), path->parameter_floor);
-    scale[n] = fmax(fmin(RANGE_PART * (path->high - path->low), relative), NARROWEST * fabs(u[n]));
+    double relative = bx_larger(2 * fabs(u[n]), path->parameter_floor);
+    scale[n] = bx_larger(bx_smaller(RANGE_PART * (path->high - path->low), relative),
+                         NARROWEST * fabs(u[n]));
 }
 
 bool bx_path_linearise(bx_path *path, const double *u, const bool *active, const double *border,
@@ -43,9 +46,13 @@ bool bx_path_linearise(bx_path *path, const double *u, const bool *active, const
 static bool linearise(void *self, double *f, const double *u, const double *border,
                       const double *scale) {
     bx_path *path = self;
-    bool factored = bx_path_linearise(path, u, path->active, border, scale);
-    BX_COPY(f, path->steady->f, path->n);
-    return factored;
+    path->sound = bx_steady_evaluate(path->steady, u);
+    for (int i = 0; i < path->n; i++) {
+        f[i] = path->steady->f[i];
+        path->linearised[i] = u[i];
+    }
+    path->linearised[path->n] = u[path->n];
+    return bx_face_matrix_factor(&path->matrix, path->active, scale, border, 0);
 }
 
 static void solve(void *self, double *b) {
@@ -61,31 +68,8 @@ bool bx_path_turns(const bx_path *path) {
            (path->tracer.from.tangent[path->n] < 0) != (path->tracer.to.tangent[path->n] < 0);
 }
 
-static double judge(void *self, const bx_place *from, const bx_place *to) {
-    bx_path *path = self;
-    double verdict = fmax(bx_kinks_verdict(path), bx_features_verdict(&path->features, from, to));
-    if (!path->wants_roots || (verdict > 1 && to->s > path->tracer.settings.min_step))
-        return verdict;
-    path->loses_roots = false;
-    if (!path->smooth)
-        return bx_steady_evaluate(path->steady, to->u) && to->s > BORDER ? 2 : verdict;
-    if (!bx_path_spectrum(&path->to, path, to, true)) {
-        path->loses_roots = path->trouble == BX_FAILED && !bx_steady_evaluate(path->steady, to->u);
-        if (path->loses_roots) {
-            path->trouble = BX_OK;
-            return to->s > BORDER ? 2 : 0;
-        }
-        /* A shorter step may stay clear of what went wrong; else the branch ends on its trouble. */
-        bool avoidable = path->trouble == BX_FAILED && to->s > AVOIDABLE;
-        path->trouble = avoidable ? BX_OK : path->trouble;
-        return avoidable ? 2 : 0;
-    }
-    return fmax(verdict, bx_crossings_find(&path->crossings, &path->from, &path->to, to->s,
-                                           bx_path_turns(path)));
-}
-
-bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place, bool carry) {
-    bx_steady_evaluate(path->steady, place->u);
+/* As bx_path_spectrum, where the steady has been evaluated. */
+static bool find_roots(bx_spectrum *spectrum, bx_path *path, const bx_place *place, bool carry) {
     bx_linear_slope slope = bx_steady_slope(path->steady, place->tangent);
     bx_status status =
         bx_roots_watch(spectrum, path->roots, &path->steady->linear, &slope, carry, &path->error);
@@ -105,6 +89,49 @@ bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *plac
         spectrum->neutral += k != resting && fabs(creal(root->value)) <= root->error;
     }
     return true;
+}
+
+bool bx_path_spectrum(bx_spectrum *spectrum, bx_path *path, const bx_place *place, bool carry) {
+    bx_steady_evaluate(path->steady, place->u);
+    return find_roots(spectrum, path, place, carry);
+}
+
+/* Whether the corrector's last evaluation will do for u: its last correction was only rounding. */
+static bool is_evaluated(const bx_path *path, const double *u) {
+    int n = path->n;
+    if (!path->sound || path->switch_count > 0 ||
+        (u[n] != path->linearised[n] && (u[n] == path->low || u[n] == path->high)))
+        return false;
+    for (int i = 0; i <= n; i++)
+        if (fabs(u[i] - path->linearised[i]) > LAST_BITS * fabs(u[i]))
+            return false;
+    return true;
+}
+
+static double judge(void *self, const bx_place *from, const bx_place *to) {
+    bx_path *path = self;
+    double verdict =
+        bx_larger(bx_kinks_verdict(path), bx_features_verdict(&path->features, from, to));
+    if (!path->wants_roots || (verdict > 1 && to->s > path->tracer.settings.min_step))
+        return verdict;
+    path->loses_roots = false;
+    if (!path->smooth)
+        return bx_steady_evaluate(path->steady, to->u) && to->s > BORDER ? 2 : verdict;
+    if (!is_evaluated(path, to->u))
+        bx_steady_evaluate(path->steady, to->u);
+    if (!find_roots(&path->to, path, to, true)) {
+        path->loses_roots = path->trouble == BX_FAILED && !bx_steady_evaluate(path->steady, to->u);
+        if (path->loses_roots) {
+            path->trouble = BX_OK;
+            return to->s > BORDER ? 2 : 0;
+        }
+        /* A shorter step may stay clear of what went wrong; else the branch ends on its trouble. */
+        bool avoidable = path->trouble == BX_FAILED && to->s > AVOIDABLE;
+        path->trouble = avoidable ? BX_OK : path->trouble;
+        return avoidable ? 2 : 0;
+    }
+    return bx_larger(verdict, bx_crossings_find(&path->crossings, &path->from, &path->to, to->s,
+                                                bx_path_turns(path)));
 }
 
 bool bx_path_correct(bx_path *path, double *u, const double *direction, const double *scale) {
@@ -184,8 +211,8 @@ bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *prog
                                         .max_turn = 0.3,
                                         .tolerance = TOLERANCE});
     bx_arena *arena = &path->arena;
-    double **vectors[] = {&path->typical, &path->largest, &path->scale,    &path->step,
-                          &path->border,  &path->point,   &path->direction};
+    double **vectors[] = {&path->typical, &path->largest, &path->scale,     &path->step,
+                          &path->border,  &path->point,   &path->direction, &path->linearised};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(arena, double, path->n + 1);
     path->active = BX_NEW(arena, bool, path->n);

@@ -49,6 +49,8 @@ typedef struct {
     bool loses_roots; /* the derivatives are not finite at the end of the step */
     bx_spectrum from, to, probe;
     bx_crossings crossings;
+    double *linearised; /* where the tracer last had the equations evaluated */
+    bool sound;         /* and all was finite there */
     int switch_count;
     double *switches, *switches_ahead; /* at `from`, with 0 for those at rounding level */
 
