@@ -133,3 +133,12 @@ def test_backward_bifurcation_with_a_faint_trickle(program):
     assert [(point["type"], point["parameters"]["p"]) for point in result["points"]] == [
         ("LP", approx(0.75)), ("LP", approx(1))]
     assert ends(result) == ["range", "range"]
+
+
+@pytest.mark.parametrize("vary", ["beta=0:1", "beta=0.02:1", "beta=0.03:1"])
+def test_pitchfork_of_high_order_is_one_point(program, vary):
+    """The other branch has beta = (1 + x^10) / 10, which rounding keeps at 0.1 up to x = 0.02."""
+    text = "#: nonnegative all\npar beta=0.2\nx'=beta*delay(x,1)/(1+delay(x,1)^10)-x/10\n"
+    result = diagram(program, text, vary)
+    result["points"] = [point for point in result["points"] if point["type"] != "HB"]
+    assert_points(result, ("BP", 0.1))

@@ -16,6 +16,7 @@ static const double INTERPOLATED = 1e-3, NEAR_MISS = 1e-6;
 static const double LOCATED = 1e-14, ZERO = 1e-11; /* scaled */
 /* At a pitchfork the parameter's slope has fallen to this part of that at the ends of the step. */
 static const double PITCHFORK = 1e-6;
+static const double SLOPE_ROUNDING = 1e-14; /* of the parameter's slope, relative to its value */
 
 static bool reserve(bx_events *events, bx_path *path, int count) {
     events->count = 0;
@@ -230,6 +231,16 @@ static bool resolve_turn(bx_path *path, bx_event *event) {
            tracer->to.s <= NEAR_MISS;
 }
 
+/* Near the top of a pitchfork of high order the parameter stands still, as far as rounding can
+ * tell, and the sign of its slope is noise. */
+static bool turn_is_rounding(const bx_path *path) {
+    const bx_tracer *tracer = &path->tracer;
+    double noise = SLOPE_ROUNDING * fabs(tracer->from.u[path->n]);
+    return path->smooth && path->from.neutral && path->to.neutral &&
+           fabs(tracer->from.tangent[path->n]) <= noise &&
+           fabs(tracer->to.tangent[path->n]) <= noise;
+}
+
 static void keep_draft(bx_events *events) {
     bx_event event = events->items[events->count];
     int k = events->count++;
@@ -256,7 +267,7 @@ bool bx_events_find(bx_events *events, bx_path *path) {
             return false;
         keep_draft(events);
     }
-    if (turn_left) {
+    if (turn_left && !turn_is_rounding(path)) {
         if (!resolve_turn(path, draft(events, path, BX_BP)))
             return false;
         keep_draft(events);
