@@ -21,9 +21,9 @@ typedef struct {
      * request is hasty. */
     bx_search_effort effort;
     bool hasty;
-    int searches;           /* about how many parameter values are searched; 0 for the default */
-    bool sketch;            /* only the points matter: no rows are added for a smooth picture */
-    bool bare;              /* nor do their coefficients: l1 and those of folds */
+    int searches; /* about how many parameter values are searched; 0 for the default */
+    bool sketch;  /* only the points matter: no rows are added for a smooth picture */
+    bool bare;    /* they are only seeds: no coefficients, and longer steps where all is smooth */
     bx_branch_watch *watch; /* may be NULL */
     void *user;
 } bx_branches_request;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
 #include "base/long_vector.h"
 #include "base/memory.h"
 #include "base/vector.h"
@@ -14,7 +15,7 @@ enum { VECTORS = 12, MAX_CORRECTIONS = 12 };
 static const double MAX_SWERVE = 0.05;
 /* Within this part of the step, a probe is near the last. */
 static const double NEAR_PROBE = 0.02;
-static const double STEP_SAFETY = 0.8, MAX_GROWTH = 2, MAX_CUT = 0.1, CUT_ON_FAILURE = 0.4;
+static const double MAX_GROWTH = 2, MAX_CUT = 0.1, CUT_ON_FAILURE = 0.4;
 
 void bx_tracer_init(bx_tracer *tracer, const bx_problem *problem, void *self,
                     bx_tracer_settings settings) {
@@ -141,9 +142,9 @@ static double shape_verdict(bx_tracer *tracer) {
     bx_long_combine(change, 1 / to->s, change, -0.5, from->tangent, m);
     bx_long_combine(change, 1, change, -0.5, to->tangent, m);
     double noise = tracer->settings.tolerance / to->s;
-    double swerve = fmax(0, length(tracer, change) - noise);
+    double swerve = bx_larger(0, length(tracer, change) - noise);
     double max_turn = tracer->settings.max_turn;
-    return fmax(turn / max_turn, sqrt(swerve / (MAX_SWERVE * max_turn)));
+    return bx_larger(turn / max_turn, sqrt(swerve / (MAX_SWERVE * max_turn)));
 }
 
 /* The monitors are asked only about a step that may be taken. */
@@ -152,12 +153,12 @@ static double full_verdict(bx_tracer *tracer, bool taken_anyway) {
     double verdict = tracer->shape / (1 + tracer->settings.leniency);
     if (!tracer->problem->judge || (verdict > 1 && !taken_anyway))
         return verdict;
-    return fmax(verdict, tracer->problem->judge(tracer->self, &tracer->from, &tracer->to));
+    return bx_larger(verdict, tracer->problem->judge(tracer->self, &tracer->from, &tracer->to));
 }
 
 bool bx_tracer_step(bx_tracer *tracer) {
     const bx_tracer_settings *settings = &tracer->settings;
-    double h = fmin(tracer->step, settings->max_step), growth = MAX_GROWTH;
+    double h = bx_smaller(settings->max_step, tracer->step), growth = MAX_GROWTH;
     for (;; growth = 1) {
         bool shortest = !(h > settings->min_step);
         if (shortest)
@@ -173,10 +174,11 @@ bool bx_tracer_step(bx_tracer *tracer) {
         if (verdict <= 1 || shortest) {
             tracer->forced = verdict > 1;
             tracer->step =
-                h * (tracer->forced ? 1 : fmin(growth, STEP_SAFETY / fmax(verdict, 0.1)));
+                h *
+                (tracer->forced ? 1 : bx_smaller(growth, BX_STEP_SAFETY / bx_larger(0.1, verdict)));
             return true;
         }
-        h *= fmax(MAX_CUT, STEP_SAFETY / verdict);
+        h *= fmax(MAX_CUT, BX_STEP_SAFETY / verdict);
     }
 }
 
@@ -231,7 +233,7 @@ bool bx_tracer_land(bx_tracer *tracer, int index, double value) {
         if (verdict <= 1)
             return true;
     }
-    tracer->step = fmin(tracer->step, h * fmax(MAX_CUT, STEP_SAFETY / fmax(verdict, 0.9)));
+    tracer->step = fmin(tracer->step, h * fmax(MAX_CUT, BX_STEP_SAFETY / fmax(verdict, 0.9)));
     return false;
 }
 

@@ -13,6 +13,9 @@
 /* A correction that stops shrinking within this factor of the tolerance is rounding. */
 #define BX_ROUNDING_ALLOWANCE 1e3
 
+/* The verdict that the next step aims at. */
+static const double BX_STEP_SAFETY = 0.8;
+
 /* A point of the curve. The tangent is du/ds: of scaled length 1 at `from`, a little more beyond.
  */
 typedef struct {

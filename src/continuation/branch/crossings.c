@@ -22,6 +22,9 @@ static const double SHORT_STEP = 1e-4, LONG_STEP = 0.02;
 static const double SIMULTANEOUS = 1e-7; /* crossings this close along the branch share a step */
 static const double COINCIDENT = 1e-6, NOISE = 100;
 static const double RETAKE = 2;
+/* A real part moves evenly if the mean of its end slopes gives its change to within these parts of
+ * that change and of its distance from the axis; the last is too little to matter either way. */
+static const double EVEN_CHANGE = 0.15, EVEN_DISTANCE = 0.1, NEGLIGIBLE = 1e-4;
 
 /* What the pairing needs of a root. */
 typedef struct bx_suitor {
@@ -34,7 +37,7 @@ typedef struct {
     bx_crossings *crossings;
     const bx_spectrum *side[2]; /* from, to */
     suitor *suitors[2];
-    double h, verdict;
+    double h, verdict, unevenness;
     int spared; /* a root of `from`, or -1 */
 } matching;
 
@@ -140,9 +143,20 @@ static void judge_crossing(matching *m, const bx_root *a, const bx_root *b) {
         add(m->crossings, crossing);
 }
 
+static void note_unevenness(matching *m, const bx_root *a, const bx_root *b) {
+    double first = m->h * creal(a->slope), last = m->h * creal(b->slope);
+    double distance = bx_smaller(fabs(creal(a->value)), fabs(creal(b->value)));
+    double defect = fabs(creal(b->value) - creal(a->value) - (first + last) / 2);
+    double allowed =
+        bx_smaller(EVEN_CHANGE * (fabs(first) + fabs(last)) / 2, EVEN_DISTANCE * distance);
+    double share = defect / (allowed + NEGLIGIBLE * distance);
+    m->unevenness = isnan(share) ? INFINITY : bx_larger(m->unevenness, share);
+}
+
 /* Returns the change in the unstable count that is rounding, of a root that rests on the axis. */
 static inline int judge_pair(matching *m, int index, int other) {
     const bx_root *a = &m->side[0]->roots[index], *b = &m->side[1]->roots[other];
+    note_unevenness(m, a, b);
     if (is_unstable(a) == is_unstable(b)) {
         if (index != m->spared)
             object(m, bx_larger(m->suitors[0][index].reach, m->suitors[1][other].reach));
@@ -227,6 +241,8 @@ double bx_crossings_find(bx_crossings *crossings, const bx_spectrum *from, const
         change += near[side] ? pair_up(&m, side, true) : 0;
     if (from->count <= MAX_PAIRED)
         change += pair_up(&m, 0, false);
+    bool all_seen = isinf(from->line) && isinf(to->line) && from->count <= MAX_PAIRED;
+    crossings->roughness = all_seen && crossings->count == 0 ? sqrt(m.unevenness) : INFINITY;
     crossings->resting = h > LONG_STEP && (change != 0 || (from->neutral && to->neutral));
     for (int k = 0; k < crossings->count; k++)
         change += bx_crossing_change(&crossings->items[k]);

@@ -15,9 +15,10 @@ typedef struct {
 typedef struct {
     bx_crossing *items;
     int count, capacity;
-    bool explained;            /* they account for the change in the number of unstable roots */
-    bool resting;              /* a root stays on the axis throughout */
-    bool failed;               /* out of memory */
+    bool explained;   /* they account for the change in the number of unstable roots */
+    bool resting;     /* a root stays on the axis throughout */
+    double roughness; /* the step's length over the longest on which the roots move evenly */
+    bool failed;      /* out of memory */
     struct bx_suitor *suitors; /* its own */
     int suitor_capacity;
 } bx_crossings;

@@ -20,6 +20,8 @@ static const double BLIND = 1e-6, HIGHEST_FLOOR = 0.02;
 /* A branch is stuck after MAX_CRAWL steps in a row that are shorter than this. */
 static const double CRAWL = 1e-6;
 static const double RETAKE = 0.3;
+/* The parts of its value by which a stride may lessen the parameter, and add to it. */
+static const double STRIDE_DOWN = 0.5, STRIDE_UP = 1;
 static const double STILL = 1e-14;   /* relative: a change of the state that is rounding */
 static const double ROW_TURN = 0.06; /* radians between rows, for a smooth picture */
 
@@ -268,6 +270,14 @@ static const char *take_step(bx_trail *trail) {
     return reason;
 }
 
+static double longest_step(const bx_path *path) {
+    if (!path->request->bare || !path->smooth)
+        return BX_MAX_STEP;
+    double value = path->tracer.from.u[path->n], slope = path->tracer.from.tangent[path->n];
+    double room = (value * slope < 0 ? STRIDE_DOWN : STRIDE_UP) * fabs(value / slope);
+    return bx_smaller(BX_MAX_STRIDE, bx_larger(BX_MAX_STEP, room));
+}
+
 /* Returns why the branch ends, or NULL if it goes on. */
 static const char *advance(bx_trail *trail) {
     bx_path *path = trail->path;
@@ -288,7 +298,7 @@ static const char *advance(bx_trail *trail) {
         return cross_kink(trail, which, to_kink);
     /* Little is asked of the equations outside the domain. */
     double to_edge = bx_larger(1e-3, 1.3 * bx_ends_to_edge(path));
-    tracer->step = bx_smaller(bx_smaller(BX_MAX_STEP, tracer->step),
+    tracer->step = bx_smaller(bx_smaller(longest_step(path), tracer->step),
                               bx_smaller(to_edge, TOWARDS_KINK * to_kink));
     double end = tracer->from.tangent[path->n] < 0 ? path->low : path->high;
     bool landed = to_range <= tracer->step && bx_tracer_land(tracer, path->n, end);

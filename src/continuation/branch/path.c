@@ -21,6 +21,7 @@ static const double AVOIDABLE = 1e-5; /* the shortest step that is retaken for w
 static const double BORDER = 1e-7;    /* the step that passes where the derivatives cease */
 /* What the corrector leaves of the state's error, as a distance along the branch. */
 static const double STATE_ROUNDING = 1e-14;
+static const double STRIDE_SHAPE = 1.5; /* how much straighter the branch must be for a stride */
 static const double LAST_BITS = 4 * DBL_EPSILON;
 
 void bx_path_scale(double *scale, const bx_path *path, const double *u) {
@@ -130,8 +131,13 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
         path->trouble = avoidable ? BX_OK : path->trouble;
         return avoidable ? 2 : 0;
     }
-    return bx_larger(verdict, bx_crossings_find(&path->crossings, &path->from, &path->to, to->s,
-                                                bx_path_turns(path)));
+    verdict = bx_larger(verdict, bx_crossings_find(&path->crossings, &path->from, &path->to, to->s,
+                                                   bx_path_turns(path)));
+    if (!path->request->bare)
+        return verdict;
+    /* Beyond the usual longest step, all must be smooth. */
+    double roughness = bx_larger(path->crossings.roughness, STRIDE_SHAPE * path->tracer.shape);
+    return bx_larger(verdict, bx_smaller(roughness, BX_STEP_SAFETY * to->s / BX_MAX_STEP));
 }
 
 bool bx_path_correct(bx_path *path, double *u, const double *direction, const double *scale) {
@@ -206,7 +212,7 @@ bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *prog
                       .switch_count = bx_system_switch_count(steady->system)};
     bx_tracer_init(&path->tracer, &problem, path,
                    (bx_tracer_settings){.first_step = BX_MAX_STEP / 4,
-                                        .max_step = BX_MAX_STEP,
+                                        .max_step = BX_MAX_STRIDE,
                                         .min_step = BX_MIN_STEP,
                                         .max_turn = 0.3,
                                         .tolerance = TOLERANCE});

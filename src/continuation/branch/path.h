@@ -61,6 +61,7 @@ typedef struct {
 
 /* Scaled lengths. */
 static const double BX_MIN_STEP = 1e-8, BX_MAX_STEP = 0.25;
+static const double BX_MAX_STRIDE = 0.75; /* for a bare request, where all is smooth */
 static const double BX_ON_EDGE = 1e-9; /* this close to the range's or the domain's edge is on it */
 
 bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *progress,
