@@ -41,6 +41,15 @@ bool bx_atlas_linearise(bx_atlas *atlas, const double *u) {
     return linearise(atlas, atlas->residual, u, atlas->tracer.border, atlas->tracer.scale);
 }
 
+/* Of a value that should be 0, each correction leaves the rounding, until its powers underflow. */
+static void clear_remnants(const bx_atlas *atlas, double *u) {
+    static const double REMNANT = 1e-60;
+    for (int i = 0; i < atlas->n; i++)
+        if (fabs(u[i]) < REMNANT * atlas->floor[i] &&
+            !atlas->diagram->model->variables[i].nonnegative)
+            u[i] = 0;
+}
+
 /* Newton's method. Where the curve is smooth, a step ends on a look with the last factors. Crossing
  * branches need an exact tangent, along which a test can stay at 0. */
 static bool correct(void *self, bx_place *place, const double *border) {
@@ -61,6 +70,7 @@ static bool correct(void *self, bx_place *place, const double *border) {
         bx_defining_solve(system, change);
         for (int j = 0; j < atlas->m; j++)
             place->u[j] -= change[j];
+        clear_remnants(atlas, place->u);
         double size = bx_scaled_length(change, scale, atlas->m);
         if (size <= tolerance ||
             (!light && size > last / 2 && size <= BX_ROUNDING_ALLOWANCE * tolerance))
