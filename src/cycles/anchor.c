@@ -174,6 +174,7 @@ bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double 
     c->moved.logged = orbit->logged;
     c->parameter_size = parameter_size;
     c->has_packed_tie = false;
+    c->anchorings++;
 
     int padded = c->groups * BX_LANES;
     BX_COPY(c->moved.times, orbit->times, orbit->intervals);

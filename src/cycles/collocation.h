@@ -39,6 +39,7 @@ typedef struct {
     bx_lanes *origin;   /* the anchor, by item */
     bx_lanes *phase;    /* the phase condition's row, by group */
     double parameter_size;
+    long anchorings; /* so far */
 
     /* The mesh's motion; see drift.h. It starts at rest. */
     double *tie;     /* the row, on a whole scaled vector, that ties the drift to the cycle */

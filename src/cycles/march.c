@@ -81,16 +81,22 @@ BX_FOR_EACH_PROCESSOR static void advance_by_factors(const bx_march *m, const do
     }
 }
 
+BX_INLINE void read_pasts(const bx_march *m, int j) {
+    bx_lanes *past = m->pasts + j * m->read_count, *end = past + m->read_count;
+    const bx_reading *readings = m->readings + j * m->collocation->lag_count;
+    for (const bx_delayed_term *term = m->terms; past < end; term++)
+        if (term->reads_anew)
+            read_past(past++, readings + term->lag, m->trails[term->column]);
+}
+
 BX_INLINE void respond(const bx_march *m, const double *q, bool with_side, int n) {
     const bx_collocation *c = m->collocation;
     const bx_lanes *response = m->responses;
     bx_lanes *x = m->nodes;
-    for (int j = 0; j < c->mesh->intervals; j++, x += n) {
-        bx_lanes *past = m->pasts;
-        for (const bx_delayed_term *term = m->terms; past < m->pasts + m->read_count; term++)
-            if (term->reads_anew)
-                read_past(past++, m->readings + j * c->lag_count + term->lag,
-                          m->trails[term->column]);
+    for (int j = 0, ahead = 0; j < c->mesh->intervals; j++, x += n) {
+        /* Reading well ahead, where the lags allow, keeps the sums from waiting for it. */
+        for (; ahead < c->mesh->intervals && (ahead == j || m->latest[ahead] < j - 1); ahead++)
+            read_pasts(m, ahead);
         for (int i = 0; i < n; i++) {
             bx_lanes sum, part, of_left = response[0] * left_end(x, 0, n);
             for (int k = 1; k < n; k++)
@@ -98,7 +104,7 @@ BX_INLINE void respond(const bx_march *m, const double *q, bool with_side, int n
             response += n;
             take_side(&sum, m, j * n + i, q, with_side);
             for (int k = 0; k < m->read_count; k++, response += BX_DEGREE) {
-                apply(&part, response, m->pasts + k);
+                apply(&part, response, m->pasts + j * m->read_count + k);
                 sum += part;
             }
             x[i] = sum + of_left;

@@ -37,6 +37,7 @@ typedef struct {
     bx_lanes *responses;       /* [interval][variable][input] */
     bx_lanes *factors, *gains; /* otherwise: of the blocks; the terms' entries times the width */
     bx_reading *readings;
+    int *latest; /* for each interval, the last one that it reads */
     bx_lanes *phase, *tie, *columns[2];
     bx_lanes *side;  /* the right-hand side */
     bx_lanes *nodes; /* of the last march; an interval before the first holds time 0 */

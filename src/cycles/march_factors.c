@@ -65,7 +65,8 @@ bool bx_march_prepare(bx_march *march, const bx_collocation *collocation, const 
         BX_PART(march->tie, vector),
         BX_PART(march->columns[0], vector),
         BX_PART(march->columns[1], vector),
-        BX_PART(march->pasts, march->read_count),
+        BX_PART(march->latest, count),
+        BX_PART(march->pasts, presolved ? count * march->read_count : 0),
         BX_PART(march->group_nodes, c->n * BX_DEGREE),
         BX_PART(march->group_side, c->n * BX_DEGREE),
         BX_PART(march->responses, presolved ? count * responses : 0),
@@ -166,7 +167,13 @@ BX_FOR_EACH_PROCESSOR static void take_delays(const bx_march *march, int group) 
             march->gains[(first + l) * march->term_count + k] = turned[l] * c->widths[group][l];
         }
     }
+    int *latest = march->latest + first;
+    BX_EACH_LANE (l)
+        latest[l] = c->earliest;
     for (int lag = 0; lag < c->lag_count; lag++) {
+        const int *last = c->lookbacks[lag * c->rows + (group + 1) * BX_DEGREE - 1].interval;
+        BX_EACH_LANE (l)
+            latest[l] = last[l] > latest[l] ? last[l] : latest[l];
         for (int at = 0; at < BX_DEGREE; at++) {
             const bx_lookback *back = c->lookbacks + lag * c->rows + group * BX_DEGREE + at;
             bx_lanes is_past = {0};

@@ -13,23 +13,43 @@ static const double CANCELLED = 1e-2;
 /* The images are orthogonal well within this. */
 static const double ONE_PASS = 1e-8;
 
+/* A guided search sees too little to guide another. A guide is dropped once it saves nothing. */
+static void renew_pairs(bx_monodromy *monodromy, bool alike) {
+    bx_pairs last = monodromy->pairs;
+    if (alike && monodromy->guide.count == 0) {
+        monodromy->pairs = monodromy->guide;
+        monodromy->guide = last;
+    } else if (!alike || last.count >= monodromy->guide.count) {
+        monodromy->guide.count = 0;
+    }
+    monodromy->pairs.count = 0;
+    bx_basis_restart(&monodromy->pairs.directions, monodromy->march.length + 2);
+    bx_basis_restart(&monodromy->pairs.images, monodromy->march.length + 2);
+}
+
 bool bx_monodromy_prepare(bx_monodromy *monodromy, const bx_collocation *collocation,
                           const bx_blocks *blocks) {
-    monodromy->pair_count = 0;
+    int length = monodromy->march.length;
     if (!bx_march_prepare(&monodromy->march, collocation, blocks))
         return false;
-    bx_basis_restart(&monodromy->directions, monodromy->march.length + 2);
-    bx_basis_restart(&monodromy->images, monodromy->march.length + 2);
-    int padded = monodromy->images.width * BX_LANES;
+    renew_pairs(monodromy, monodromy->anchoring == collocation->anchorings &&
+                               monodromy->march.length == length);
+    monodromy->anchoring = collocation->anchorings;
+    int padded = monodromy->pairs.images.width * BX_LANES;
     const bx_part parts[] = {BX_PART(monodromy->residual, padded),
                              BX_PART(monodromy->answer, padded)};
     return bx_room_divide(&monodromy->room, parts, BX_COUNT(parts));
 }
 
+static void clear_pairs(bx_pairs *pairs) {
+    bx_room_clear(&pairs->directions.room);
+    bx_room_clear(&pairs->images.room);
+}
+
 void bx_monodromy_clear(bx_monodromy *monodromy) {
     bx_march_clear(&monodromy->march);
-    bx_room_clear(&monodromy->directions.room);
-    bx_room_clear(&monodromy->images.room);
+    clear_pairs(&monodromy->pairs);
+    clear_pairs(&monodromy->guide);
     bx_room_clear(&monodromy->room);
     *monodromy = (bx_monodromy){0};
 }
@@ -46,40 +66,45 @@ static void mismatch(double *out, bx_march *march, const double *y, bool with_si
 
 /* Takes from an image what the pairs' images have of it, and the same from its direction. Returns
  * the square that was taken. */
-static double remove_known(double *image, double *direction, const bx_monodromy *monodromy) {
+static double remove_known(double *image, double *direction, const bx_pairs *pairs) {
     double along[MAX_PAIRS];
-    bx_basis_project(along, &monodromy->images, monodromy->pair_count, image);
-    bx_basis_subtract(image, &monodromy->images, monodromy->pair_count, along);
-    bx_basis_subtract(direction, &monodromy->directions, monodromy->pair_count, along);
-    return bx_inner(along, along, monodromy->pair_count);
+    bx_basis_project(along, &pairs->images, pairs->count, image);
+    bx_basis_subtract(image, &pairs->images, pairs->count, along);
+    bx_basis_subtract(direction, &pairs->directions, pairs->count, along);
+    return bx_inner(along, along, pairs->count);
 }
 
 /* Adds a pair for the direction given by the residual, or by the last image. */
 static bool add_pair(bx_monodromy *monodromy, bool stalling) {
-    int size = monodromy->images.width * BX_LANES, count = monodromy->pair_count;
+    int size = monodromy->pairs.images.width * BX_LANES, count = monodromy->pairs.count;
     if (count == monodromy->march.length + 2 || count == MAX_PAIRS)
         return false;
-    double *image = bx_basis_add(&monodromy->images, count);
-    double *direction = bx_basis_add(&monodromy->directions, count);
+    double *image = bx_basis_add(&monodromy->pairs.images, count);
+    double *direction = bx_basis_add(&monodromy->pairs.directions, count);
     if (!image || !direction)
         return false;
     BX_COPY(direction, stalling ? image - size : monodromy->residual, size);
+    /* Outside the guide's images, a history is taken to die away within the period. */
+    if (!stalling && monodromy->guide.count > 0) {
+        remove_known(direction, direction, &monodromy->guide);
+    }
     mismatch(image, &monodromy->march, direction, false);
-    double taken = remove_known(image, direction, monodromy), square = bx_inner(image, image, size);
+    double taken = remove_known(image, direction, &monodromy->pairs),
+           square = bx_inner(image, image, size);
     if (square < CANCELLED * taken)
-        square -= remove_known(image, direction, monodromy);
+        square -= remove_known(image, direction, &monodromy->pairs);
     if (!(square > 0 && isfinite(square)))
         return false;
     bx_multiply(image, 1 / sqrt(square), size);
     bx_multiply(direction, 1 / sqrt(square), size);
-    monodromy->pair_count++;
+    monodromy->pairs.count++;
     return true;
 }
 
 void bx_monodromy_solve(bx_lanes *x, double *q, bx_monodromy *monodromy, const bx_lanes *b,
                         double tolerance) {
     bx_march *march = &monodromy->march;
-    int size = monodromy->images.width * BX_LANES;
+    int size = monodromy->pairs.images.width * BX_LANES;
     double *residual = monodromy->residual, *y = monodromy->answer;
     bx_march_set_side(march, b);
     BX_ZERO(y, size);
@@ -88,14 +113,15 @@ void bx_monodromy_solve(bx_lanes *x, double *q, bx_monodromy *monodromy, const b
     bx_add_multiple(residual + march->length, -1, q, 2);
     double goal = tolerance * sqrt(bx_inner(residual, residual, size));
     for (int pass = 0; pass < (tolerance < ONE_PASS ? 2 : 1); pass++)
-        remove_known(residual, y, monodromy);
+        remove_known(residual, y, &monodromy->pairs);
     double left = sqrt(bx_inner(residual, residual, size));
     for (bool stalling = false; left > goal && add_pair(monodromy, stalling);) {
-        const double *image = bx_basis_vector(&monodromy->images, monodromy->pair_count - 1);
+        const double *image = bx_basis_vector(&monodromy->pairs.images, monodromy->pairs.count - 1);
         double along = bx_inner(image, residual, size), before = left;
         bx_add_multiple(residual, -along, image, size);
         bx_add_multiple(y, -along,
-                        bx_basis_vector(&monodromy->directions, monodromy->pair_count - 1), size);
+                        bx_basis_vector(&monodromy->pairs.directions, monodromy->pairs.count - 1),
+                        size);
         left = sqrt(bx_inner(residual, residual, size));
         stalling = left > STALLING * before;
     }

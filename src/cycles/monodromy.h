@@ -6,12 +6,18 @@
 #include "cycles/basis.h"
 #include "cycles/march.h"
 
+/* Directions, and their images, which are orthonormal. */
+typedef struct {
+    bx_basis directions, images;
+    int count;
+} bx_pairs;
+
 /* Starts as {0}. */
 typedef struct {
     bx_march march;
-    /* Pairs of a direction and its image, the images orthonormal, kept from solve to solve. */
-    bx_basis directions, images;
-    int pair_count;
+    bx_pairs pairs; /* of this linearisation, kept from solve to solve */
+    bx_pairs guide; /* of an earlier one on the same mesh, as a preconditioner */
+    long anchoring; /* the collocation's count, when the pairs were made */
     double *residual, *answer;
     bx_room room;
 } bx_monodromy;

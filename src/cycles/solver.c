@@ -143,7 +143,7 @@ static void solve_scaled(double *q, bx_cycle_solver *solver, const bx_lanes *b, 
             fmax(DBL_EPSILON, tolerance / fmax(1, solver->growth / HARMLESS_GROWTH)));
         count_solves(solver, monodromy->march.count);
         solver->work +=
-            3.0 * monodromy->march.count * monodromy->pair_count * monodromy->march.length;
+            3.0 * monodromy->march.count * monodromy->pairs.count * monodromy->march.length;
     }
 }
 
