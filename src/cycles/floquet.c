@@ -106,12 +106,11 @@ static int exchanged(int i, int lead) {
 /* The reflections that take the velocity at the right ends of a group's intervals to the first
  * axis, as n vectors and tau. Variables 0 and `lead` change places. */
 BX_INLINE void find_flow_reflectors(bx_lanes *w, const bx_collocation *c, int group, int lead) {
-    bx_lanes image;
     for (int i = 0; i < c->n; i++)
         w[exchanged(i, lead)] =
             c->f[i * c->rows + (group + 1) * BX_DEGREE - 1] * (c->period / c->size[i]);
     w[0] += AT_REST;
-    bx_lanes_reflector(w + c->n, &image, w, c->n);
+    bx_lanes_reflector(w + c->n, w, c->n);
 }
 
 /* In axes of which the first is along the flow, each map is block triangular. Gives its first entry

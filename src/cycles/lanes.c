@@ -50,13 +50,16 @@ BX_FOR_EACH_PROCESSOR void bx_lanes_pack(bx_lanes *packed, const double *v, cons
 }
 
 BX_INLINE void unpack_chunk(double *v, const bx_lanes *packed, const bx_layout *layout,
-                            const int *places) {
+                            const int *places, const double *units, int first) {
+    double factors[BX_LANES];
+    for (int k = 0, i = first % layout->n; k < BX_LANES; k++, i = i + 1 == layout->n ? 0 : i + 1)
+        factors[k] = units ? units[i] : 1;
     int order = layout->n * BX_DEGREE, by_group = layout->by_group, intervals = layout->intervals;
     for (int j = 0; j < intervals; j += BX_LANES, packed += by_group) {
         bx_lanes rows[BX_LANES];
         BX_UNROLLED
         BX_EACH_LANE (k)
-            rows[k] = packed[places[k]];
+            rows[k] = packed[places[k]] * factors[k];
         bx_lanes_transpose(rows);
         BX_UNROLLED
         BX_EACH_LANE (l) {
@@ -66,16 +69,20 @@ BX_INLINE void unpack_chunk(double *v, const bx_lanes *packed, const bx_layout *
     }
 }
 
-BX_FOR_EACH_PROCESSOR void bx_lanes_unpack(double *v, const bx_lanes *packed,
-                                           const bx_layout *layout) {
+BX_FOR_EACH_PROCESSOR void bx_lanes_unpack_in_units(double *v, const bx_lanes *packed,
+                                                    const bx_layout *layout, const double *units) {
     if (layout->n == 1) {
-        unpack_chunk(v, packed, layout, SINGLE_PLACES);
+        unpack_chunk(v, packed, layout, SINGLE_PLACES, units, 0);
         return;
     }
     for (int chunk = 0; chunk * BX_LANES < layout->n * BX_DEGREE; chunk++) {
         int places[BX_LANES], first = find_places(places, layout, chunk);
-        unpack_chunk(v + first, packed, layout, places);
+        unpack_chunk(v + first, packed, layout, places, units, first);
     }
+}
+
+void bx_lanes_unpack(double *v, const bx_lanes *packed, const bx_layout *layout) {
+    bx_lanes_unpack_in_units(v, packed, layout, NULL);
 }
 
 static size_t vectors_in(bx_part part) {

@@ -83,17 +83,18 @@ BX_INLINE void bx_lanes_by_interval(bx_lanes *intervals, const bx_lanes *quantit
     bx_lanes_transpose(intervals);
 }
 
-/* Finds I - tau w w^T that takes v to `image` times the first axis; v becomes w. */
-BX_INLINE void bx_lanes_reflector(bx_lanes *tau, bx_lanes *image, bx_lanes *v, int count) {
+/* Finds I - tau w w^T that takes v to the first axis times -1 / (tau w[0]); v becomes w. */
+BX_INLINE void bx_lanes_reflector(bx_lanes *tau, bx_lanes *v, int count) {
     bx_lanes square = v[0] * v[0], length;
-    for (int i = 1; i < count; i++)
-        square += v[i] * v[i];
+    for (int i = 1; i + 1 < count; i += 2)
+        square += v[i] * v[i] + v[i + 1] * v[i + 1];
+    if (count % 2 == 0)
+        square += v[count - 1] * v[count - 1];
     BX_EACH_LANE (l)
         length[l] = sqrt(square[l]);
     length = (bx_lanes)((bx_lane_bits)length | ((bx_lane_bits)v[0] & INT64_MIN));
     v[0] += length;
     *tau = 1 / (length * v[0]);
-    *image = -length;
 }
 
 /* Applies that reflection to x[0], x[stride], ... */
@@ -117,6 +118,9 @@ typedef struct {
  * interval, or with zeros. If n is 1, both touch the two doubles after the nodes. */
 void bx_lanes_pack(bx_lanes *packed, const double *v, const bx_layout *layout, bool with_zeros);
 void bx_lanes_unpack(double *v, const bx_lanes *packed, const bx_layout *layout);
+/* Also multiplies each variable by its unit, unless `units` is NULL. */
+void bx_lanes_unpack_in_units(double *v, const bx_lanes *packed, const bx_layout *layout,
+                              const double *units);
 
 /* Aligned memory for arrays whose sizes follow the mesh. Starts as {0}. */
 typedef struct {

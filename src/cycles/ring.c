@@ -127,11 +127,11 @@ BX_INLINE void split(bx_lanes *top, bx_lanes *joined, const bx_lanes *restrict c
 BX_INLINE void join(bx_lanes *joined, bx_lanes *panel, const bx_lanes *a, const bx_lanes *b,
                     bx_lanes *column, int n) {
     for (int k = 0; k < n; k++) {
-        bx_lanes *pivot = panel + k * pivot_size(n), tau, image;
+        bx_lanes *pivot = panel + k * pivot_size(n), tau;
         stack(column, a, b, n + k, k, n);
         eliminate(column, 1, panel, k, n);
-        bx_lanes_reflector(&tau, &image, column + k, 2 * n - k);
-        bx_lanes reciprocal = 1 / image;
+        bx_lanes_reflector(&tau, column + k, 2 * n - k);
+        bx_lanes reciprocal = -tau * column[k];
         for (int i = 0; i < 2 * n; i++)
             pivot[i] = column[i];
         pivot[2 * n] = column[2 * n] * reciprocal;

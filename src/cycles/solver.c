@@ -147,15 +147,6 @@ static void solve_scaled(double *q, bx_cycle_solver *solver, const bx_lanes *b, 
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void apply_units(bx_lanes *nodes, const bx_collocation *c) {
-    for (int g = 0; g < c->groups; g++) {
-        for (int i = 0; i < c->n; i++, nodes += BX_DEGREE) {
-            double unit = c->size[i];
-            BX_EACH_POINT(at) nodes[at] *= unit;
-        }
-    }
-}
-
 /* The right-hand side is b and the two values that x has after its nodes. */
 static void solve_at_fixed_drift(double *x, bx_cycle_solver *solver, const bx_lanes *b,
                                  double tolerance) {
@@ -163,8 +154,7 @@ static void solve_at_fixed_drift(double *x, bx_cycle_solver *solver, const bx_la
     int count = c->nodes * c->n;
     double q[] = {x[count], x[count + 1]};
     solve_scaled(q, solver, b, x, tolerance);
-    apply_units(solver->nodes, c);
-    bx_lanes_unpack(x, solver->nodes, &c->by_group);
+    bx_lanes_unpack_in_units(x, solver->nodes, &c->by_group, c->size);
     x[count] = q[0];
     x[count + 1] = q[1] * c->parameter_size;
     if (solver->masked)
