@@ -4,6 +4,8 @@
 static const double LARGEST_EXPONENT = 700;
 /* Sums are opened so deep and so wide; what is left is divided as a whole. */
 enum { MAX_NESTING = 16, MAX_TERMS = 4096 };
+/* Exponents are searched so deep for what cancels. */
+enum { MAX_FACTORS = 4, NOT_THERE = -1 };
 
 /* Returns the model, or frees it if something ran out on the way. */
 static bx_model *finish(bx_model *model, bx_arena *arena) {
@@ -76,12 +78,44 @@ typedef struct {
     bx_expr factor, exponent;
 } split;
 
-static bx_expr over_exp(bx_graph *graph, split term, bx_expr exponent) {
-    if (term.exponent == exponent)
-        return term.factor;
-    bx_expr rest = bx_graph_binary(graph, BX_OP_SUB, term.exponent, exponent);
-    rest = bx_graph_binary(graph, BX_OP_MIN, rest, bx_graph_number(graph, LARGEST_EXPONENT));
-    return bx_graph_binary(graph, BX_OP_MUL, term.factor, bx_graph_unary(graph, BX_OP_EXP, rest));
+/* The sum without one of its terms; or NOT_THERE. */
+static bx_expr without(bx_graph *graph, bx_expr sum, bx_expr part, int nesting) {
+    if (sum == part)
+        return BX_ZERO_EXPR;
+    bx_term term = graph->terms[sum];
+    if ((term.op != BX_OP_ADD && term.op != BX_OP_SUB) || nesting == MAX_FACTORS)
+        return NOT_THERE;
+    bx_expr rest = without(graph, term.a, part, nesting + 1);
+    if (rest != NOT_THERE)
+        return bx_graph_binary(graph, term.op, rest, term.b);
+    rest = term.op == BX_OP_ADD ? without(graph, term.b, part, nesting + 1) : NOT_THERE;
+    return rest == NOT_THERE ? rest : bx_graph_binary(graph, BX_OP_ADD, term.a, rest);
+}
+
+/* The exponential of a sum of logged variables, as the product of the variables themselves, which
+ * the rates need anyway; NOT_THERE for any other exponent. */
+static bx_expr as_product(bx_graph *graph, bx_expr exponent, int nesting) {
+    bx_term term = graph->terms[exponent];
+    if (term.op == BX_OP_STATE || exponent == BX_ZERO_EXPR)
+        return bx_graph_unary(graph, BX_OP_EXP, exponent);
+    if (term.op != BX_OP_ADD || nesting == MAX_FACTORS)
+        return NOT_THERE;
+    bx_expr a = as_product(graph, term.a, nesting + 1), b = as_product(graph, term.b, nesting + 1);
+    return a == NOT_THERE || b == NOT_THERE ? NOT_THERE : bx_graph_binary(graph, BX_OP_MUL, a, b);
+}
+
+/* With `at_most_one`, the term's own exponent is known not to be the larger. */
+static bx_expr over_exp(bx_graph *graph, split term, bx_expr exponent, bool at_most_one) {
+    bx_expr rest = without(graph, term.exponent, exponent, 0);
+    if (rest == NOT_THERE)
+        rest = bx_graph_binary(graph, BX_OP_SUB, term.exponent, exponent);
+    bx_expr size = as_product(graph, rest, 0);
+    if (size == NOT_THERE) {
+        if (!at_most_one)
+            rest = bx_graph_binary(graph, BX_OP_MIN, rest, bx_graph_number(graph, LARGEST_EXPONENT));
+        size = bx_graph_unary(graph, BX_OP_EXP, rest);
+    }
+    return bx_graph_binary(graph, BX_OP_MUL, term.factor, size);
 }
 
 static split split_binary(bx_graph *graph, bx_expr id, split a, split b) {
@@ -98,7 +132,7 @@ static split split_binary(bx_graph *graph, bx_expr id, split a, split b) {
         bx_expr larger = a.exponent == b.exponent
                              ? a.exponent
                              : bx_graph_binary(graph, BX_OP_MAX, a.exponent, b.exponent);
-        bx_expr first = over_exp(graph, a, larger), second = over_exp(graph, b, larger);
+        bx_expr first = over_exp(graph, a, larger, true), second = over_exp(graph, b, larger, true);
         return (split){bx_graph_binary(graph, term.op, first, second), larger};
     }
     return (split){id, BX_ZERO_EXPR};
@@ -143,7 +177,7 @@ static void divide(quotient *q, bx_expr formula, bool negative, int nesting) {
         formula = term.a;
     }
     q->sum = bx_graph_binary(q->graph, negative ? BX_OP_SUB : BX_OP_ADD, q->sum,
-                             over_exp(q->graph, q->splits[formula], q->logarithm));
+                             over_exp(q->graph, q->splits[formula], q->logarithm, false));
 }
 
 /* As bx_log_of_odds. */
