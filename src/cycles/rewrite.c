@@ -112,7 +112,8 @@ static bx_expr over_exp(bx_graph *graph, split term, bx_expr exponent, bool at_m
     bx_expr size = as_product(graph, rest, 0);
     if (size == NOT_THERE) {
         if (!at_most_one)
-            rest = bx_graph_binary(graph, BX_OP_MIN, rest, bx_graph_number(graph, LARGEST_EXPONENT));
+            rest =
+                bx_graph_binary(graph, BX_OP_MIN, rest, bx_graph_number(graph, LARGEST_EXPONENT));
         size = bx_graph_unary(graph, BX_OP_EXP, rest);
     }
     return bx_graph_binary(graph, BX_OP_MUL, term.factor, size);

@@ -32,6 +32,7 @@ struct bx_sighting {
     const double *initial, *second;
     bx_orbit *guesses; /* at a cycle of k + 1 peaks, or with no intervals */
     int guess_count;
+    double *high; /* of each variable, on the whole trajectory */
     bx_status status;
     bx_error error;
     bx_arena arena;
@@ -158,6 +159,7 @@ static bool make_guess(bx_orbit *guess, watcher *w, double start, double period)
 static bool guess_laps(bx_sighting *s, watcher *w) {
     s->guesses = BX_NEW(&s->arena, bx_orbit, w->lap);
     s->guess_count = s->guesses ? w->lap : 0;
+    s->high = BX_DUP(&s->arena, double, w->high, w->n);
     for (int lap = 1; lap <= s->guess_count; lap++) {
         if (w->lap % lap != 0 ||
             !(miss_of(w, w->variable, w->last, lap, ROUGH_RETURN) < ROUGH_RETURN))
@@ -166,7 +168,7 @@ static bool guess_laps(bx_sighting *s, watcher *w) {
         if (!make_guess(&s->guesses[lap - 1], w, start->time, end->time - start->time))
             return false;
     }
-    return s->guesses;
+    return !s->arena.failed;
 }
 
 /* From the rates at the start, which is in w->x. NaN when out of memory. */
@@ -299,6 +301,9 @@ bx_status bx_sighting_sow(bx_crew *crew, bx_sighting *sighting, bx_error *error)
         *error = sighting->error;
     BX_TRY(sighting->status);
     bool beside_cycles = has_cycle(crew->diagram, sighting->value);
+    double *high = BX_DUP(&crew->diagram->arena, double, sighting->high, sighting->model->n);
+    if (!high)
+        return BX_NO_MEMORY;
     for (int lap = 1; lap <= sighting->guess_count; lap++) {
         bx_orbit *guess = &sighting->guesses[lap - 1];
         if (guess->intervals == 0)
@@ -306,6 +311,7 @@ bx_status bx_sighting_sow(bx_crew *crew, bx_sighting *sighting, bx_error *error)
         bx_seed seed = {.kind = BX_SEED_ORBIT,
                         .parameter = sighting->value,
                         .period = bx_orbit_period(guess),
+                        .max = high,
                         .multiplicity = 1,
                         .must_attract = lap > SIMPLE_LAP || beside_cycles,
                         .orbit = *guess};

@@ -18,6 +18,8 @@ static const double OUTSIDE = 0.2;
 static const double ROUNDING = 1e-12, DETUNING = 1e-3;
 /* Below this part of its peak, a null vector is rounding. */
 static const double LOST = 1e-6;
+/* Below this part of its highest, a variable does not show in a simulation's test of a return. */
+static const double TRACE = 1e-3;
 static const double WILD_MULTIPLIER = 30; /* as a log modulus */
 /* Two branches from one multiple point are images of each other if their laws agree to this. */
 static const double SAME_LAW = 0.02;
@@ -289,6 +291,12 @@ static bool lies_between(double value, const bx_node *column, int row, double sl
     return fabs(value - (a + b) / 2) <= fabs(b - a) + slack;
 }
 
+/* A branch that leaves a face is as near as one likes to the cycles that stay on it. */
+static bool leaves_face(const bx_cycle_row *row, int variable, const bx_node *max, int r) {
+    return row->min[variable] == 0 && row->max[variable] == 0 &&
+           (max->numbers[r - 1] != 0 || max->numbers[r] != 0);
+}
+
 static bool is_on_branch(const bx_cycle_row *row, const bx_diagram *diagram,
                          const bx_branch *branch) {
     const bx_node *period = bx_tree_find(branch->details, "period");
@@ -297,7 +305,8 @@ static bool is_on_branch(const bx_cycle_row *row, const bx_diagram *diagram,
     for (int r = 0; period && (r = bx_branch_row_across(diagram, branch, row->parameter, r + 1));) {
         bool same = lies_between(row->period, period, r, ON_BRANCH * row->period);
         for (int i = 0; same && i < diagram->model->n; i++)
-            same = lies_between(row->min[i], min->children[i], r, ON_BRANCH * row->spread[i]) &&
+            same = !leaves_face(row, i, max->children[i], r) &&
+                   lies_between(row->min[i], min->children[i], r, ON_BRANCH * row->spread[i]) &&
                    lies_between(row->max[i], max->children[i], r, ON_BRANCH * row->spread[i]);
         if (same)
             return true;
@@ -333,6 +342,23 @@ static bool clear_collapsed(bx_orbit *seed, const bx_orbit *found) {
     return any;
 }
 
+/* A trajectory passes slowly by a cycle on a face, with a trace of the invader that is not
+ * periodic. Clears such traces in the seed, and returns whether there were any. */
+static bool clear_traces(bx_seed *seed, const int *user) {
+    bx_orbit *orbit = &seed->orbit;
+    bool any = false;
+    for (int i = 0, n = orbit->n; i < n; i++) {
+        double peak = 0;
+        for (int k = i; !orbit->logged[i] && k < bx_orbit_period_index(orbit); k += n)
+            peak = fmax(peak, fabs(orbit->u[k]));
+        bool is_trace = peak > 0 && peak < TRACE * seed->max[user[i]];
+        for (int k = i; is_trace && k < bx_orbit_period_index(orbit); k += n)
+            orbit->u[k] = 0;
+        any |= is_trace;
+    }
+    return any;
+}
+
 /* Whether Newton's method has found a cycle that the guess cannot have been near: one that no
  * trajectory would stay by, or one outside the domain when the guess was inside. */
 static bool has_strayed(const bx_follower *follower, const bx_orbit *guess) {
@@ -362,11 +388,11 @@ static bx_start start_at_orbit(bx_follower *follower, int way) {
     BX_ZERO(guess->tangent, bx_orbit_length(guess));
     guess->u[bx_orbit_parameter_index(guess)] = seed->parameter;
     guess->tangent[bx_orbit_parameter_index(guess)] = way == 0 ? -1 : 1;
-    if (!bx_walker_start(&follower->walker, guess, 2 * ASIDE))
-        return BX_NOT_FOUND;
-    if (clear_collapsed(&seed->orbit, &follower->walker.orbit))
+    bool started = bx_walker_start(&follower->walker, guess, 2 * ASIDE);
+    if (started ? clear_collapsed(&seed->orbit, &follower->walker.orbit)
+                : clear_traces(seed, follower->walker.coordinates.user))
         return start_at_orbit(follower, way);
-    if (!add_here(follower))
+    if (!started || !add_here(follower))
         return BX_NOT_FOUND;
     if (way < 0)
         return BX_STARTED;

@@ -134,9 +134,10 @@ def test_going_negative_is_followed_and_told(diagram):
     assert re.search(r"S goes negative.*tau = 3\.22", " ".join(d.warnings))
 
 
-def test_two_strains_take_over_from_each_other(diagram):
+@pytest.mark.parametrize("vary", ["b=0.2:6", "b=3:6"])
+def test_two_strains_take_over_from_each_other(diagram, vary):
     """Each cycles alone on its own face, and both together between the two invasions."""
-    d = diagram(STRAINS, "b=0.2:6")
+    d = diagram(STRAINS, vary)
     assert d.bifurcations()[0] == ["BPC", "BPC"]
     [both] = [b for b in d.cycles if b.ends == ["branch point"] * 2]
     assert sorted(both.p[[0, -1]]) == approx(d.bifurcations()[1], rel=1e-6)
