@@ -1,6 +1,7 @@
 /* OpenMP would start all its threads at once, which takes longer than a small diagram, and on a
  * busy machine they would spin on the cores of the threads that they wait for. Here a thread that
  * waits offers its core at every look, and soon sleeps. */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for the choice of cores */
 #include "base/workers.h"
 
 #include <locale.h>
@@ -12,7 +13,7 @@
 #include "base/clock.h"
 
 enum { IDLE, OFFERED, TAKEN, DONE };
-static const double SECONDS_AWAKE = 3e-4;
+static const double SECONDS_AWAKE = 1e-3;
 
 struct bx_workers {
     bx_progress shared;
@@ -20,6 +21,8 @@ struct bx_workers {
     pthread_t owner;
     locale_t locale;
     int count;
+    cpu_set_t cores; /* that the caller may use */
+    atomic_int owners_core;
     atomic_bool cancelled, closing;
 
     pthread_mutex_t lock; /* for changes to all below, and to the stages of tasks */
@@ -53,6 +56,8 @@ bx_workers *bx_workers_new(const bx_progress *caller, int threads) {
                                 .lock = PTHREAD_MUTEX_INITIALIZER,
                                 .has_task = PTHREAD_COND_INITIALIZER,
                                 .has_result = PTHREAD_COND_INITIALIZER};
+    if (workers && sched_getaffinity(0, sizeof workers->cores, &workers->cores) != 0)
+        CPU_ZERO(&workers->cores);
     return workers;
 }
 
@@ -97,35 +102,54 @@ static void take(bx_workers *workers, bx_task *task) {
     task->stage = TAKEN;
 }
 
+/* Linux may start or wake a thread on its caller's core although another is idle, and leave it
+ * waiting there for milliseconds. So a thread that is not running is kept off that core. */
+static cpu_set_t other_cores(const bx_workers *workers) {
+    cpu_set_t others = workers->cores;
+    if (CPU_COUNT(&others) > 1)
+        CPU_CLR(workers->owners_core, &others);
+    return others;
+}
+
+static void run_on(cpu_set_t cores) {
+    if (CPU_COUNT(&cores) > 0)
+        sched_setaffinity(0, sizeof cores, &cores);
+}
+
+static void sleep_until_needed(bx_workers *workers) {
+    run_on(other_cores(workers));
+    lock(workers);
+    if (!workers->first && !workers->closing)
+        pthread_cond_wait(&workers->has_task, &workers->lock);
+    pthread_mutex_unlock(&workers->lock);
+    run_on(workers->cores);
+}
+
 /* NULL when there will be no more. */
 static bx_task *await_task(bx_workers *workers) {
-    for (double until = bx_seconds() + SECONDS_AWAKE;;) {
-        bool tired = bx_seconds() > until;
-        if (workers->closing)
-            return NULL;
-        if (!workers->first && !tired) {
+    bx_task *task = NULL;
+    for (double until = bx_seconds() + SECONDS_AWAKE; !task && !workers->closing;) {
+        if (workers->first) {
+            lock(workers);
+            if ((task = workers->first)) {
+                take(workers, task);
+                workers->busy++;
+            }
+            pthread_mutex_unlock(&workers->lock);
+        } else if (bx_seconds() < until) {
             sched_yield();
-            continue;
-        }
-        lock(workers);
-        if (tired && !workers->first && !workers->closing) {
-            pthread_cond_wait(&workers->has_task, &workers->lock);
+        } else {
+            sleep_until_needed(workers);
             until = bx_seconds() + SECONDS_AWAKE;
         }
-        bx_task *task = workers->first;
-        if (task) {
-            take(workers, task);
-            workers->busy++;
-        }
-        pthread_mutex_unlock(&workers->lock);
-        if (task)
-            return task;
     }
+    return task;
 }
 
 static void *serve(void *user) {
     bx_workers *workers = user;
     uselocale(workers->locale);
+    run_on(workers->cores);
     for (bx_task *task; (task = await_task(workers));) {
         task->run(task->context);
         lock(workers);
@@ -139,11 +163,18 @@ static void *serve(void *user) {
 
 /* Signals are left to the threads of the host. If the system refuses, the work is done without. */
 static void start_thread(bx_workers *workers) {
+    pthread_attr_t plan;
+    if (pthread_attr_init(&plan) != 0)
+        return;
+    cpu_set_t cores = other_cores(workers);
+    if (CPU_COUNT(&cores) > 0)
+        pthread_attr_setaffinity_np(&plan, sizeof cores, &cores);
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    workers->started += !pthread_create(&workers->threads[workers->started], NULL, serve, workers);
+    workers->started += !pthread_create(&workers->threads[workers->started], &plan, serve, workers);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&plan);
 }
 
 void bx_task_start(bx_task *task, const bx_progress *progress, void (*run)(void *), void *context) {
@@ -151,6 +182,8 @@ void bx_task_start(bx_task *task, const bx_progress *progress, void (*run)(void 
     *task = (bx_task){.run = run, .context = context, .workers = workers, .stage = OFFERED};
     if (!workers)
         return;
+    if (pthread_equal(pthread_self(), workers->owner))
+        workers->owners_core = sched_getcpu();
     lock(workers);
     bx_task *last = workers->first;
     while (last && last->next)
