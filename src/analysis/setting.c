@@ -8,26 +8,30 @@
 
 enum { LAG_SAMPLES = 17 }; /* along each range, its ends among them */
 
+static bx_status refuse_lag(double lag, const bx_steady *steady, bx_error *error) {
+    bx_error place = {""};
+    for (int k = 0; k < steady->varied_count; k++)
+        bx_error_set(&place, "%s%s %s = %g", place.text, k ? "," : " at",
+                     steady->model->parameters[steady->varied[k]].name,
+                     bx_system_parameters(steady->system)[steady->varied[k]]);
+    return bx_fail(error, BX_BAD_INPUT,
+                   "%s: a delay is %s (%g)%s; choose values at which every delay is 0 or more",
+                   steady->model->name, lag < 0 ? "negative" : "not finite", lag, place.text);
+}
+
 static bx_status check_lags(bx_steady *steady, const bx_range *ranges, bx_error *error) {
     const bx_model *model = steady->model;
     int samples = (int)pow(LAG_SAMPLES, steady->varied_count);
     for (int sample = 0; sample < samples && model->lag_count > 0; sample++) {
-        bx_error place = {""};
         for (int k = 0, rest = sample; k < steady->varied_count; k++, rest /= LAG_SAMPLES) {
             double part = rest % LAG_SAMPLES / (LAG_SAMPLES - 1.0);
-            double value = (1 - part) * ranges[k].low + part * ranges[k].high;
-            bx_system_set(steady->system, ranges[k].parameter, value);
-            bx_error_set(&place, "%s%s %s = %g", place.text, k ? "," : " at",
-                         model->parameters[ranges[k].parameter].name, value);
+            bx_system_set(steady->system, ranges[k].parameter,
+                          (1 - part) * ranges[k].low + part * ranges[k].high);
         }
         const double *lags = bx_system_lags(steady->system);
         for (int k = 0; k < model->lag_count; k++)
             if (!(lags[k] >= 0) || (isinf(lags[k]) && steady->varied_count == 0))
-                return bx_fail(error, BX_BAD_INPUT,
-                               "%s: a delay is %s (%g)%s; choose values at which every delay is 0 "
-                               "or more",
-                               model->name, lags[k] < 0 ? "negative" : "not finite", lags[k],
-                               place.text);
+                return refuse_lag(lags[k], steady, error);
     }
     for (int k = 0; k < steady->varied_count; k++)
         bx_system_set(steady->system, ranges[k].parameter, model->values[ranges[k].parameter]);

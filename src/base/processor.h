@@ -4,7 +4,8 @@
 
 #include <stdlib.h> /* says which C library this is */
 
-#if defined(__x86_64__) && defined(__GLIBC__)
+/* Clang 14 gives other files no name by which to call such a function. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define BX_FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define BX_FOR_EACH_PROCESSOR

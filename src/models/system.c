@@ -33,6 +33,7 @@ struct bx_system {
     bx_jacobian jacobian;
     bx_pattern pattern;
     bx_program *programs[TASK_COUNT];
+    uint64_t changed[TASK_COUNT]; /* the parameters of which each has yet to be told */
     bool lags_fresh;
     double *lags, *lag_slopes;
     /* The state and, after it, a direction or weights, which formulas read as further slots. */
@@ -166,13 +167,22 @@ static bx_program *compile(double *const *out, bx_system *system, task kind, int
 
 typedef double *const outputs[BX_PROGRAM_SECTIONS];
 
+static inline bool prepare(outputs out, bx_system *system, task kind, int points) {
+    if (!system->programs[kind] && !compile(out, system, kind, points))
+        return false;
+    if (system->changed[kind])
+        bx_program_touch_bits(system->programs[kind], system->changed[kind]);
+    system->changed[kind] = 0;
+    return true;
+}
+
 static void run(outputs out, bx_system *system, task kind, double time, const double *x) {
-    if (system->programs[kind] || compile(out, system, kind, 1))
+    if (prepare(out, system, kind, 1))
         bx_program_run(out, system->programs[kind], time, x);
 }
 
 static void run_many(outputs out, bx_system *system, task kind, const double *x, int count) {
-    if (system->programs[kind] || compile(out, system, kind, count))
+    if (prepare(out, system, kind, count))
         bx_program_run_many(out, system->programs[kind], x, count);
 }
 
@@ -243,9 +253,9 @@ void bx_system_set(bx_system *system, int parameter, double value) {
         return;
     system->parameters[parameter] = value;
     system->lags_fresh = false;
+#pragma GCC unroll 16
     for (int kind = 0; kind < TASK_COUNT; kind++)
-        if (system->programs[kind])
-            bx_program_touch(system->programs[kind], parameter);
+        system->changed[kind] |= bx_parameter_bit(parameter);
 }
 
 const double *bx_system_lags(bx_system *system) {
@@ -298,7 +308,7 @@ void bx_system_jacobian_slope(double *slopes, bx_system *system, const double *x
 void bx_system_jacobian_gradient(double *gx, double *gp, bx_system *system, const double *x,
                                  const double *weights) {
     int states = system->slots * system->n;
-    if (!system->programs[GRADIENT] && !compile((outputs){gx, gp}, system, GRADIENT, 1))
+    if (!prepare((outputs){gx, gp}, system, GRADIENT, 1))
         return;
     BX_COPY(system->inputs, x, states);
     BX_ZERO(system->inputs + states, system->weight_count);

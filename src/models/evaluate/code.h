@@ -1,8 +1,6 @@
 /* The inside of a program, shared by its compiler and its two interpreters. */
 #pragma once
 
-#include <stdint.h>
-
 #include "models/evaluate/program.h"
 #include "models/graph/ops.h"
 #include "models/graph/wide.h"
@@ -44,11 +42,14 @@ struct bx_program {
     double *registers;
     bx_wide *wide;
 
-    /* The work on parameters. Parameter i has bit i mod 64. */
+    /* The work on parameters. */
     int hoisted_count;
     int *hoisted;   /* registers, in order */
     uint64_t *bits; /* for each register, the parameters that it depends on */
     uint64_t stale, stale_lanes;
+    /* Those that the last refresh redid, for these bits. The next one mostly has the same. */
+    int *redone, redone_count;
+    uint64_t redone_bits;
 
     int load_count, time_register, length;
     bx_load *loads;

@@ -1,12 +1,12 @@
 #include "models/evaluate/code.h"
 
-static uint64_t parameter_bit(int parameter) {
-    return UINT64_C(1) << (parameter % 64);
+void bx_program_touch_bits(bx_program *program, uint64_t bits) {
+    program->stale |= bits;
+    program->stale_lanes |= bits;
 }
 
 void bx_program_touch(bx_program *program, int parameter) {
-    program->stale |= parameter_bit(parameter);
-    program->stale_lanes |= parameter_bit(parameter);
+    bx_program_touch_bits(program, bx_parameter_bit(parameter));
 }
 
 static bx_instruction plain_instruction(const bx_walk *walk, int at) {
@@ -68,7 +68,7 @@ static void hoist(bx_program *program, int at) {
     uint64_t *bits = program->bits;
     double *r = program->registers;
     if (term->op == BX_OP_PARAMETER)
-        bits[at] = parameter_bit(term->a);
+        bits[at] = bx_parameter_bit(term->a);
     else if (!bx_op_is_leaf(term->op))
         bits[at] = bits[term->a] | bits[term->b] | bits[term->c];
     if (bits[at])
@@ -118,6 +118,7 @@ bx_program *bx_program_new(const bx_graph *graph, const bx_expr *formulas,
     program->registers = BX_NEW(arena, double, terms + 1);
     program->wide = BX_NEW(arena, bx_wide, terms);
     program->hoisted = BX_NEW(arena, int, terms);
+    program->redone = BX_NEW(arena, int, terms);
     program->bits = BX_NEW(arena, uint64_t, terms);
     program->loads = BX_NEW(arena, bx_load, terms);
     program->instructions = BX_NEW(arena, bx_instruction, terms);

@@ -3,12 +3,20 @@
 
 #include "base/exponential.h"
 
+static void list_stale(bx_program *program) {
+    program->redone_bits = program->stale;
+    program->redone_count = 0;
+    for (int k = 0; k < program->hoisted_count; k++)
+        if (program->bits[program->hoisted[k]] & program->stale)
+            program->redone[program->redone_count++] = program->hoisted[k];
+}
+
 void bx_program_refresh(bx_program *program) {
+    if (program->redone_bits != program->stale)
+        list_stale(program);
     double *r = program->registers;
-    for (int k = 0; k < program->hoisted_count; k++) {
-        int at = program->hoisted[k];
-        if (!(program->bits[at] & program->stale))
-            continue;
+    for (int k = 0; k < program->redone_count; k++) {
+        int at = program->redone[k];
         const bx_term *term = &program->walk.terms[at];
         switch (term->op) {
         case BX_OP_PARAMETER: r[at] = program->parameters[term->a]; break;
