@@ -121,13 +121,16 @@ static void sow(bx_chart *chart, foothold before, foothold beyond) {
 }
 
 /* Moves the origin to the place last reached, where the root is `root`. */
-static bool stand(foothold *here, bx_chart *chart, double complex root) {
+static bool stand(foothold *here, bx_chart *chart, double complex root, bool first) {
     bx_defining *system = &chart->atlas->system;
     bx_chart_centre(chart, chart->u, chart->tangents[0], chart->tangents[1]);
     *here = (foothold){0};
-    return bx_border_start(&system->border, root, chart->scale) &&
-           bx_border_confine(&system->border, system->couplings) &&
-           reach(here, chart, &(foothold){.root = root});
+    if (!first)
+        bx_border_adapt(&system->border);
+    else if (!bx_border_start(&system->border, root, chart->scale) ||
+             !bx_border_confine(&system->border, system->couplings))
+        return false;
+    return reach(here, chart, &(foothold){.root = root});
 }
 
 void bx_curves_climb(bx_chart *chart, double complex root) {
@@ -136,7 +139,7 @@ void bx_curves_climb(bx_chart *chart, double complex root) {
     relief ground = {0};
     bool moved = true;
     for (int k = 0; k < MAX_STEPS && radius > SHORTEST; k++) {
-        if (moved && (!stand(&here, chart, root) ||
+        if (moved && (!stand(&here, chart, root, k == 0) ||
                       bx_size(here.slope[0]) + bx_size(here.slope[1]) <= LEVEL * bx_size(root) ||
                       !measure_relief(&ground, chart, &here, sign)))
             return;

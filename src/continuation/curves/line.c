@@ -121,7 +121,7 @@ static bool trace_nearby(bx_line *line, double value, bx_axis span, const double
     return eventful;
 }
 
-void bx_lines_round(bx_atlas *atlas, const double *u) {
+void bx_line_round(bx_atlas *atlas, const double *u, int side) {
     bx_axis sides[2];
     for (int k = 0; k < 2; k++) {
         bx_axis inner = bx_line_inner_part(atlas->axes[k]);
@@ -131,10 +131,8 @@ void bx_lines_round(bx_atlas *atlas, const double *u) {
         if (!(sides[k].low < sides[k].high))
             return;
     }
-    for (int along = 0; along < 2; along++) {
-        trace_nearby(bx_line_along(atlas, along), sides[1 - along].low, sides[along], u);
-        trace_nearby(bx_line_along(atlas, along), sides[1 - along].high, sides[along], u);
-    }
+    int along = side / 2;
+    trace_nearby(bx_line_along(atlas, along), side % 2 ? sides[1 - along].high : sides[1 - along].low, sides[along], u);
 }
 
 bool bx_line_between(bx_atlas *atlas, const double *from, const double *to) {

@@ -33,8 +33,8 @@ void bx_line_place(double *u, const bx_line *line, double parameter, const doubl
  * cannot be traced up to one keeps to this part. */
 bx_axis bx_line_inner_part(bx_axis axis);
 
-/* Along the sides of a small box round u, which every curve from u must cross. */
-void bx_lines_round(bx_atlas *atlas, const double *u);
+/* Along side 0 to 3 of a small box round u. */
+void bx_line_round(bx_atlas *atlas, const double *u, int side);
 
 /* Between two pairs of parameters that differ in one. Returns whether anything happens on the way:
  * a special point, or the end of a branch. */

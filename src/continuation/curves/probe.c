@@ -17,7 +17,8 @@ void bx_probe_clear(bx_probe *probe) {
 
 void bx_probe_reset(bx_probe *probe) {
     probe->guess_count = 0;
-    probe->unsure = probe->found.complete = false;
+    probe->unsure = false;
+    probe->found.complete = bx_search_is_exact(probe->atlas->search);
 }
 
 void bx_probe_add_guess(bx_probe *probe, const double *state) {
@@ -108,9 +109,15 @@ static int stable_kinds(bx_probe *probe, const double *varied) {
 int bx_probe_search(bx_probe *probe, const double *varied, bx_search_effort effort) {
     bx_atlas *atlas = probe->atlas;
     int kept = probe->guess_count;
-    add_witnesses(probe, varied);
-    bx_status status = bx_search_run(&probe->found, atlas->search, varied, probe->guesses,
-                                     probe->guess_count, effort);
+    bx_equilibria *found = &probe->found;
+    bx_status status = BX_OK;
+    /* While elimination succeeds, it has no use for guesses. */
+    if (found->complete)
+        status = bx_search_run(found, atlas->search, varied, NULL, 0, BX_SEARCH_QUICK);
+    if (status == BX_OK && !found->complete) {
+        add_witnesses(probe, varied);
+        status = bx_search_run(found, atlas->search, varied, probe->guesses, probe->guess_count, effort);
+    }
     probe->guess_count = effort == BX_SEARCH_GUESSES ? kept : 0;
     for (int k = 0; effort != BX_SEARCH_GUESSES && k < probe->found.count; k++)
         bx_probe_add_guess(probe, probe->found.states + (size_t)k * atlas->n);

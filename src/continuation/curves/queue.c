@@ -6,8 +6,8 @@
 
 #include "continuation/curves/follow.h"
 #include "continuation/curves/landing.h"
-#include "continuation/curves/line.h"
 #include "continuation/curves/sites.h"
+#include "continuation/curves/survey.h"
 
 enum { MOST_AT_ONCE = 32 };
 
@@ -24,11 +24,12 @@ static bx_seed *waiting_seed(const bx_notes *notes) {
     return next;
 }
 
-static bx_seed *next_seed(bx_atlas *atlas) {
+static bx_seed *next_seed(bx_seats *seats) {
+    bx_atlas *atlas = seats->atlas;
     bx_seed *next;
     for (int site;
          !(next = waiting_seed(atlas->notes)) && (site = bx_sites_next_unexplored(atlas)) >= 0;)
-        bx_lines_round(atlas, atlas->ledger->sites[site].u);
+        bx_curves_survey_round(seats, atlas->ledger->sites[site].u);
     return next;
 }
 
@@ -63,7 +64,7 @@ static void choose_others(batch *chosen, bx_atlas *atlas) {
     const bx_notes *notes = atlas->notes;
     for (int k = 0; k < notes->seed_count && chosen->count < MOST_AT_ONCE; k++) {
         bx_seed *seed = &notes->seeds[k];
-        if (!seed->done && seed->on_line && !seed->ahead &&
+        if (!seed->done && seed->site < 0 && !seed->ahead &&
             seems_different(chosen, seed, atlas->n) && !bx_curves_plainly_known(atlas, seed))
             chosen->seeds[chosen->count++] = seed;
     }
@@ -115,7 +116,8 @@ static bool is_stillborn(bx_atlas *atlas, const bx_seed *seed) {
 }
 
 /* A curve that ends at a kink may go on beyond it in another direction. */
-static void enter(bx_atlas *atlas, bx_curve *followed) {
+static void enter(bx_seats *seats, bx_curve *followed) {
+    bx_atlas *atlas = seats->atlas;
     bx_ledger *ledger = atlas->ledger;
     if (!BX_RESERVE(ledger->curves, ledger->curve_capacity, ledger->curve_count + 1)) {
         bx_atlas_check_memory(atlas, false);
@@ -128,13 +130,13 @@ static void enter(bx_atlas *atlas, bx_curve *followed) {
     bx_sites_enter(atlas, curve);
     for (int end = 0; end < 2 && atlas->status == BX_OK; end++)
         if (strcmp(curve->ends[end], "kink") == 0)
-            bx_lines_round(atlas, curve->knots[end * (curve->count - 1)].u);
+            bx_curves_survey_round(seats, curve->knots[end * (curve->count - 1)].u);
 }
 
 void bx_curves_follow_seeds(bx_seats *seats) {
     bx_atlas *atlas = seats->atlas;
     bx_seed *next;
-    for (int k = 0; (next = next_seed(atlas)) && bx_atlas_running(atlas); k++) {
+    for (int k = 0; (next = next_seed(seats)) && bx_atlas_running(atlas); k++) {
         bx_progress_report(atlas->progress, "following curves",
                            (double)k / atlas->notes->seed_count);
         next->done = true;
@@ -146,6 +148,6 @@ void bx_curves_follow_seeds(bx_seats *seats) {
         if (landing == BX_LANDED && !next->ahead)
             follow(seats, next, kind);
         if (landing == BX_LANDED && next->ahead && !is_stillborn(atlas, next))
-            enter(atlas, next->ahead);
+            enter(seats, next->ahead);
     }
 }

@@ -127,3 +127,11 @@ void bx_curves_survey(bx_seats *seats, const double *guesses, int guess_count) {
     for (int seat = 0; seat < BX_MOST_WORKERS; seat++)
         bx_lookout_clear(&whole.lookouts[seat]);
 }
+
+static void survey_side(bx_atlas *atlas, int side, void *u) {
+    bx_line_round(atlas, u, side);
+}
+
+void bx_curves_survey_round(bx_seats *seats, const double *u) {
+    bx_seats_share(seats, 4, survey_side, (void *)u);
+}
