@@ -8,7 +8,7 @@
 #include "base/vector.h"
 #include "continuation/balance.h"
 
-enum { MAX_STEPS = 60, MAX_PRESSED = 2, LONG_CHAIN = 16 };
+enum { MAX_STEPS = 60, ISLAND_STEPS = 200, MAX_PRESSED = 2, LONG_CHAIN = 16 };
 /* Steps are relative changes, or changes of the logarithm. */
 static const double FIRST_CAP = 3, MAX_CAP = 8, MIN_CAP = 2e-3, CLOSE = 1e-6, SHIFT = 1e-9;
 static const double GENTLE_CAP = 0.2;
@@ -20,6 +20,8 @@ static const double TOO_LARGE = 1e13, TOO_SMALL = 1e-25, TOO_SMALL_IN_A_CHAIN = 
 static const double LEAST_ROOM = 1e-4;
 /* With two parameters free, the goal may be an island far smaller than MIN_CAP. */
 static const double ISLAND_CAP = 1e-5;
+/* A step as short as this earns the further steps that closing in on one takes. */
+static const double NEAR_ISLAND = 0.5;
 static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
@@ -41,6 +43,10 @@ static int unknowns(const bx_wanderer *w, const bx_wander *how) {
     return w->steady->n + (how->low ? w->steady->varied_count : 0);
 }
 
+static bool is_in_plane(const bx_wanderer *w, const bx_wander *how) {
+    return unknowns(w, how) > w->steady->n + 1;
+}
+
 static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
     int n = w->steady->n;
     double least = n > LONG_CHAIN ? TOO_SMALL_IN_A_CHAIN : TOO_SMALL;
@@ -53,7 +59,9 @@ static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
     }
     for (int j = n; j < unknowns(w, how); j++) {
         double range = how->high[j - n] - how->low[j - n];
-        w->scale[j] = fmin(range, fmax(fabs(u[j]), PARAMETER_FLOOR * range));
+        /* On the way to an island, a parameter of either sign must be able to pass through 0. */
+        double signed_part = is_in_plane(w, how) ? fmin(-how->low[j - n], how->high[j - n]) : 0;
+        w->scale[j] = fmin(range, fmax(fabs(u[j]), fmax(PARAMETER_FLOOR * range, signed_part)));
     }
     return true;
 }
@@ -185,22 +193,30 @@ static void move(bx_wanderer *w, double *u, const double *step, const bx_wander 
                : step[i] != 0  ? u[i] * exp(-step[i])
                                : u[i];
     }
-    for (int j = n; j < unknowns(w, how); j++)
-        u[j] = fmax(how->low[j - n], fmin(u[j] - step[j] * w->scale[j], how->high[j - n]));
+    /* There a step goes only half way to an edge: at an edge of 0 the scale is too small to leave.
+     */
+    double kept = is_in_plane(w, how) ? 0.5 : 0;
+    for (int j = n; j < unknowns(w, how); j++) {
+        double low = how->low[j - n], high = how->high[j - n];
+        u[j] = fmax(low + kept * (u[j] - low),
+                    fmin(u[j] - step[j] * w->scale[j], high - kept * (high - u[j])));
+    }
 }
 
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
     int m = unknowns(w, how), pressed = 0;
     double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most), previous = 0;
-    bool in_plane = m > w->steady->n + 1;
+    bool in_plane = is_in_plane(w, how);
     double least = in_plane ? ISLAND_CAP : MIN_CAP;
     BX_ZERO(w->last, m);
     if (w->logarithmic && !take_levels(w, u, how))
         return false;
-    for (int k = 0; k < MAX_STEPS && cap > least; k++) {
+    for (int k = 0, limit = MAX_STEPS; k < limit && cap > least; k++) {
         double length = find_step(w, u, how);
         if (!isfinite(length))
             return false;
+        if (in_plane && length < NEAR_ISLAND)
+            limit = ISLAND_STEPS;
         /* A step that grows has overshot, which is for the cap to mend. */
         if (in_plane && length < previous) {
             straighten(w, m);

@@ -293,6 +293,51 @@ def test_a_circle_a_thousandth_of_the_box_wide(program, rates, kind):
     assert np.hypot(p - 0.23, q - 0.41) == approx(1e-3, rel=1e-6)
 
 
+@pytest.mark.parametrize("box, centre", [("0:2", (1.37, 0.61)), ("-1:1", (0.02, -0.46))])
+def test_equilibria_that_exist_only_in_a_tiny_island(program, box, centre):
+    found = Map(program, "par p=0.5, q=0.5\nx'=x*(1e-5-(x-1.5)^2-(p-{})^2-4*(q-({}))^2)\n".format(
+        *centre), f"p={box}", f"q={box}")
+    assert [curve["ends"] for curve in found.curves] == [["closed loop"] * 2]
+    p, q = found.read("branches/1/parameters/p", "branches/1/parameters/q")
+    assert np.hypot(p - centre[0], 2 * (q - centre[1])) ** 2 == approx(1e-5, rel=1e-6)
+
+
+def test_a_very_flat_branch_is_no_fold(program):
+    """Off x = 0 the branch is p = q (1 + x^10), which is p = q to rounding for x < 0.02."""
+    found = program.run("curves", program.write("#: nonnegative x\npar p=0.2, q=0.1\n"
+                                                "x'=p*x/(1+x^10)-q*x\n"),
+                        "--vary", "p=0.02:1", "--vary", "q=0.01:0.5", "-o", "map.h5", status=None)
+    assert "transcritical" in found.stdout and "fold" not in found.stdout
+
+
+def test_long_steps_keep_two_close_curves_apart(program):
+    gap = "(ln(p/q)+0.3*sin(ln(q)))"
+    found = Map(program, "par p=0.1, q=0.1\n" + rotation("x", "y", f"1e-6-{gap}^2-x^2-y^2", "1"),
+                "p=0.001:1", "q=0.001:1")
+    sides = []
+    for curve in found.curves:
+        p, q = found.read(*(f"branches/{curve['id']}/parameters/{name}" for name in "pq"))
+        side = np.log(p / q) + 0.3 * np.sin(np.log(q))
+        assert side == approx(side[0], abs=1e-9)
+        sides.append(side[0])
+    assert sorted(sides) == approx([-1e-3, 1e-3])
+
+
+@pytest.mark.parametrize("model, box", [
+    ("dubey", ("alpha=0.0004:0.25", "a=0.005:11")),
+    (str(TESTS / "cases" / "models" / "neurons.ode"), ("a21=0.05:3", "taus=0.1:10"))])
+def test_threads_do_not_change_the_result(program, model, box):
+    texts = []
+    for threads in ("1", "3"):
+        program.run("curves", model, "--vary", box[0], "--vary", box[1], "--threads", threads,
+                    "-o", "map.h5")
+        with h5py.File(program.folder / "map.h5") as file:
+            stable = file["regions/stable"][:].tobytes()
+        texts.append((program.run("export", "map.h5", "-o", f"{threads}.csv").returncode, stable,
+                      (program.folder / f"{threads}.csv").read_text()))
+    assert texts[0] == texts[1]
+
+
 def test_a_summit_just_short_of_the_axis_is_no_curve(program):
     model = "par p=0, q=0\n" + rotation("x", "y", f"-1e-8-{AWAY}-x^2", "1")
     assert Map(program, model, "p=-1:1", "q=-1:1").curves == []

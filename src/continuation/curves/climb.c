@@ -86,7 +86,8 @@ static bool choose_step(double *step, const relief *ground, double radius) {
 /* Newton's method from the end nearer the axis, carried a little beyond, so that the two ends close
  * in. Bisection where that leaves them. */
 static void choose_between(double *at, const foothold *a, const foothold *b, bool bisect) {
-    const foothold *near = fabs(creal(a->root)) < fabs(creal(b->root)) ? a : b, *far = near == a ? b : a;
+    const foothold *near = fabs(creal(a->root)) < fabs(creal(b->root)) ? a : b,
+                   *far = near == a ? b : a;
     double way[2] = {far->at[0] - near->at[0], far->at[1] - near->at[1]};
     double part = -creal(near->root) / creal(near->slope[0] * way[0] + near->slope[1] * way[1]) +
                   ACCURACY / 4 / hypot(way[0], way[1]);

@@ -132,7 +132,8 @@ void bx_line_round(bx_atlas *atlas, const double *u, int side) {
             return;
     }
     int along = side / 2;
-    trace_nearby(bx_line_along(atlas, along), side % 2 ? sides[1 - along].high : sides[1 - along].low, sides[along], u);
+    trace_nearby(bx_line_along(atlas, along),
+                 side % 2 ? sides[1 - along].high : sides[1 - along].low, sides[along], u);
 }
 
 bool bx_line_between(bx_atlas *atlas, const double *from, const double *to) {

@@ -116,7 +116,8 @@ int bx_probe_search(bx_probe *probe, const double *varied, bx_search_effort effo
         status = bx_search_run(found, atlas->search, varied, NULL, 0, BX_SEARCH_QUICK);
     if (status == BX_OK && !found->complete) {
         add_witnesses(probe, varied);
-        status = bx_search_run(found, atlas->search, varied, probe->guesses, probe->guess_count, effort);
+        status =
+            bx_search_run(found, atlas->search, varied, probe->guesses, probe->guess_count, effort);
     }
     probe->guess_count = effort == BX_SEARCH_GUESSES ? kept : 0;
     for (int k = 0; effort != BX_SEARCH_GUESSES && k < probe->found.count; k++)
