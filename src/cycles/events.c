@@ -14,6 +14,9 @@ enum { MAX_DEPTH = 24, TOUCH_DEPTH = 8 };
 /* At a located point, a multiplier within this of the circle is critical. */
 static const double CRITICAL = 1e-4;
 
+/* The relative error that the multipliers may cause in a point's parameter; and the least that is
+ * ever asked of them. */
+static const double POINT_ERROR = 5e-9, BEST_MULTIPLIERS = 1e-9;
 /* Beyond this log modulus the mesh may not resolve a multiplier, which then has either sign. */
 static const double UNRESOLVED = 100;
 
@@ -295,6 +298,18 @@ void bx_follower_audit(bx_follower *follower) {
     }
 }
 
+/* The more slowly a multiplier crosses the circle, the further its error moves the point. */
+static double multiplier_tolerance(const bx_follower *follower) {
+    const bx_sample *a = &follower->walker.here, *b = &follower->walker.there;
+    change c = compare(follower, a, b);
+    if (c.count == 0 || c.turn)
+        return INFINITY;
+    double rise = bx_multipliers_log_modulus(&b->multipliers, c.least) -
+                  bx_multipliers_log_modulus(&a->multipliers, c.least);
+    return fmax(BEST_MULTIPLIERS,
+                POINT_ERROR * fabs(rise * a->parameter / (b->parameter - a->parameter)));
+}
+
 bool bx_follower_examine(bx_follower *follower) {
     bx_walker *walker = &follower->walker;
     bx_sample start = walker->here;
@@ -302,7 +317,7 @@ bool bx_follower_examine(bx_follower *follower) {
                        !bx_multipliers_reliable(&walker->there.multipliers);
     if (!loses_sight && !bx_follower_sees_change(follower, &start, &walker->there))
         return bx_levels_pass(follower, &start, &walker->there);
-    if (!bx_walker_refine(walker))
+    if (!bx_walker_refine(walker, multiplier_tolerance(follower)))
         return false;
     /* On the finer mesh, a point at the very start of the step may lie just before it. */
     if (bx_follower_sees_change(follower, &start, &walker->here) &&

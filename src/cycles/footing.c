@@ -9,6 +9,9 @@
 static const double DESIGN_PART = 0.1, FINE_PART = 0.01;
 /* The accuracy of points, as a part of that of rows. */
 static const double POINT_PART = 0.1;
+/* With delays the error inside the intervals spreads, so a fine mesh is held to this part of both.
+ */
+static const double DELAYED_PART = 0.2;
 /* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
  * the first of these, and relaxed again below the second. */
 static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
@@ -19,7 +22,7 @@ static const double FAR = 2, FAR_WEIGHT = 0.1, CORNER_CLEARANCE = 0.1, CORNER_WE
 /* No mesh helps multipliers that are lost in the rounding of so much growth. */
 static const double HOPELESS_GROWTH = 1e6;
 /* On a fine mesh, this takes the place of BX_RESOLVED for the modes that can reach the circle. */
-static const double FINE_STEP = 2.4;
+static const double FINE_STEP = 2;
 enum { MAX_ADAPTATIONS = 8 };
 /* Intervals spent on the multipliers alone, for a model of up to three variables. */
 enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
@@ -28,15 +31,14 @@ static bool succeeded(bx_walker *walker, bx_status status) {
     return bx_walker_allocated(walker, status != BX_NO_MEMORY) && status == BX_OK;
 }
 
-static double aim(const bx_walker *walker, bool fine) {
-    return (fine ? FINE_PART : DESIGN_PART) * walker->tolerance;
+static double fine_tolerance(const bx_walker *walker) {
+    return walker->tolerance * (walker->solver.collocation.lag_count > 0 ? DELAYED_PART : 1);
 }
 
 bool bx_footing_load(bx_walker *walker, const bx_orbit *orbit) {
     BX_ZERO(walker->size, orbit->n);
     BX_ZERO(walker->coordinates.is_spared, orbit->n);
     walker->solver.floquet.dimension = 0;
-    walker->solver.correction_residual = walker->solver.tangent_residual = 0;
     walker->tolerance = BX_CYCLE_TOLERANCE;
     walker->before.s = 0;
     walker->pace = (bx_pace){.since_turn = INFINITY, .turn_gap = INFINITY};
@@ -73,13 +75,20 @@ bool bx_footing_correct(bx_walker *walker) {
     return true;
 }
 
-bool bx_footing_take(bx_walker *walker, bool moving, bool fine) {
+bool bx_footing_withdraw(bx_walker *walker) {
+    bx_collocation_move(&walker->solver.collocation, 0);
+    return !walker->corrected && walker->solver.work < walker->work_limit &&
+           hand_to_tracer(walker, false);
+}
+
+bool bx_footing_take(bx_walker *walker, bool moving, bx_grade grade) {
     bx_collocation *c = &walker->solver.collocation;
     if (!c->system)
         bx_collocation_init(c, walker->coordinates.system, walker->coordinates.parameter,
                             walker->size);
-    walker->tracer.settings.tolerance = aim(walker, fine);
-    walker->fine = fine;
+    walker->tracer.settings.tolerance =
+        (grade == BX_FOR_ROW ? DESIGN_PART : FINE_PART) * walker->tolerance;
+    walker->grade = grade;
     if (!bx_walker_allocated(
             walker, bx_collocation_anchor(c, &walker->orbit, bx_problem_parameter_scale(walker))))
         return false;
@@ -94,7 +103,7 @@ bool bx_footing_take(bx_walker *walker, bool moving, bool fine) {
     return true;
 }
 
-bool bx_footing_choose(bx_walker *walker, bool moving, bool fine) {
+bool bx_footing_choose(bx_walker *walker, bool moving, bx_grade grade) {
     bx_coordinates *coordinates = &walker->coordinates;
     bx_orbit *orbit = &walker->orbit;
     if (!succeeded(walker, bx_coordinates_choose(coordinates, orbit)))
@@ -106,18 +115,24 @@ bool bx_footing_choose(bx_walker *walker, bool moving, bool fine) {
     bx_status status = bx_coordinates_use(&changed, coordinates, orbit->logged);
     for (bx_walker *w = walker; changed && w; w = w->aside)
         bx_cycle_solver_clear(&w->solver);
-    return succeeded(walker, status) && bx_footing_take(walker, moving, fine);
+    return succeeded(walker, status) && bx_footing_take(walker, moving, grade);
 }
 
-bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbit, bool fine,
+bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbit, bx_grade grade,
                       double least) {
     const bx_collocation *c = &walker->solver.collocation;
+    bool fine = grade != BX_FOR_ROW;
     int spare = fine ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
     double step = fine ? FINE_STEP : BX_RESOLVED;
+    double aim = fine ? FINE_PART * fine_tolerance(walker) : DESIGN_PART * walker->tolerance;
     /* The survey is of one cycle, and a fine mesh must suit all those of a step. */
     if (fine)
-        least = walker->fine ? 1 : pow(DESIGN_PART / FINE_PART, 1.0 / BX_BASIS);
-    bx_mesh_goal goal = {.tolerance = aim(walker, fine),
+        least = fmax(least, walker->grade != BX_FOR_ROW
+                                ? 1
+                                : pow(DESIGN_PART * walker->tolerance / aim, 1.0 / BX_BASIS));
+    bx_mesh_goal goal = {.error = grade == BX_FOR_LOCATING ? walker->survey.strict_error
+                                                           : walker->survey.error,
+                         .tolerance = aim,
                          .least_pieces = least,
                          .growth_step = step,
                          .mode_step = c->lag_count > 0 ? step : BX_RESOLVED,
@@ -125,19 +140,21 @@ bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbi
     return bx_walker_allocated(walker, bx_mesh_adapt(adapted, orbit, &walker->survey, goal));
 }
 
-bool bx_footing_remesh(bx_walker *walker, bool fine, double least) {
+bool bx_footing_remesh(bx_walker *walker, bx_grade grade, double least) {
     bx_collocation_move(&walker->solver.collocation, 0);
     if (!bx_walker_end_drift(walker, &walker->orbit) ||
-        !bx_footing_adapt(&walker->spare, walker, &walker->orbit, fine, least))
+        !bx_footing_adapt(&walker->spare, walker, &walker->orbit, grade, least))
         return false;
     bx_orbit kept = walker->orbit;
     walker->orbit = walker->spare;
     walker->spare = kept;
-    return bx_footing_choose(walker, true, fine);
+    return bx_footing_choose(walker, true, grade);
 }
 
 bool bx_footing_is_fine(const bx_walker *walker) {
-    return walker->fine && walker->survey.worst <= POINT_PART * walker->tolerance;
+    const bx_survey *survey = &walker->survey;
+    double worst = walker->grade == BX_FOR_LOCATING ? survey->strict_worst : survey->worst;
+    return walker->grade != BX_FOR_ROW && worst <= POINT_PART * fine_tolerance(walker);
 }
 
 static double trivial_error(const bx_walker *walker) {
@@ -164,7 +181,8 @@ bool bx_footing_falls_short(bx_walker *walker, bool may_relax) {
 
 bool bx_footing_settle(bx_walker *walker) {
     for (int round = 0; round < MAX_ADAPTATIONS && bx_footing_falls_short(walker, false); round++)
-        if (!bx_footing_remesh(walker, false, round == 0 ? 0.5 : 1) || !bx_footing_correct(walker))
+        if (!bx_footing_remesh(walker, BX_FOR_ROW, round == 0 ? 0.5 : 1) ||
+            !bx_footing_correct(walker))
             return false;
     return true;
 }

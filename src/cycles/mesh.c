@@ -13,10 +13,10 @@ static const double SHORTFALL = 0.05;
 /* Into how many pieces each interval is to be cut for its error; that may be below 1. The defect
  * changes sign along the cycle, and where it does so moves. So no interval is taken to be smoother
  * than its two neighbours are on average. */
-static void cut_for_error(double *pieces, double *density, const bx_survey *survey,
+static void cut_for_error(double *pieces, double *density, const double *error,
                           const double *widths, int count, double tolerance) {
     for (int j = 0; j < count; j++)
-        pieces[j] = bx_larger(DBL_MIN, survey->error[j] * (1 / tolerance));
+        pieces[j] = bx_larger(DBL_MIN, error[j] * (1 / tolerance));
     bx_log_many(pieces, pieces, count);
     bx_long_multiply(pieces, 1.0 / BX_BASIS, count);
     bx_exp_many(pieces, pieces, count);
@@ -55,7 +55,7 @@ bool bx_mesh_adapt(bx_orbit *adapted, const bx_orbit *old, bx_survey *survey, bx
     int count = old->intervals;
     double *pieces = survey->spare[0], *widths = survey->spare[1], *spacing = survey->spare[2];
     bx_long_combine(widths, 1, old->times + 1, -1, old->times, count);
-    cut_for_error(pieces, spacing, survey, widths, count, goal.tolerance);
+    cut_for_error(pieces, spacing, goal.error, widths, count, goal.tolerance);
     resolve(pieces, survey->growth, count, goal.growth_step, SPARE_FOR_GROWTH);
     resolve(pieces, survey->stiffness, count, goal.mode_step, goal.spare);
     for (int j = 0; j < count; j++)

@@ -6,6 +6,7 @@
 enum { BX_MAX_INTERVALS = 3000 };
 
 typedef struct {
+    const double *error; /* one of the survey's */
     double tolerance;
     double least_pieces; /* limits the coarsening */
     double growth_step,

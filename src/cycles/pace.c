@@ -11,16 +11,16 @@ static const double HALVE = 1.6;
 /* Two folds in a step, or a neighbouring branch to jump to, need a multiplier near +1. While all
  * keep this far from the circle, in log modulus, the branch may bend more in a step, by this part.
  */
-static const double CALM = 1, LENIENCY = 0.6;
+static const double CALM = 0.5, LENIENCY = 0.8;
 /* A step may be so many ordinary ones long if it moves the period and the parameter no further than
  * one may, unless an amplitude has just fallen to this part: it must not step through 0. */
 static const double LONG_STEP = 2, SHRINKING = 0.8;
-/* The power to which a fall in the allowed length is expected to recur. */
-static const double TREND = 0.7;
 /* The step that ends the range goes this far past it, since the model may not go much further. */
 static const double OVERSHOOT = 1.05;
 /* The longest step in which the multipliers may be lost. */
 static const double BLIND_STEP = 0.1;
+/* In a longer one, the growth of disturbances over one march may rise by at most this factor. */
+static const double GROWTH_STEP = 100;
 enum { STEPS_BETWEEN_TURNS = 2 };
 
 /* Two folds within one step leave the slopes at its ends alike, but show in the cubic between. */
@@ -108,17 +108,33 @@ bool bx_pace_expects_point(const bx_walker *walker) {
     return false;
 }
 
+/* 2 if the multipliers are reliable, 1 if they only show instability, and 0 if they tell nothing.
+ */
+static int sight(const bx_sample *sample) {
+    return bx_multipliers_reliable(&sample->multipliers) ? 2
+                                                         : sample->multipliers.surely_unstable > 0;
+}
+
 /* Multipliers that drown should do so over as little of the range as can be. */
 static bool loses_sight(const bx_walker *walker) {
     const bx_sample *a = &walker->here, *b = &walker->there;
-    return bx_multipliers_reliable(&a->multipliers) && !bx_multipliers_reliable(&b->multipliers) &&
-           b->s > BLIND_STEP &&
+    return sight(b) < sight(a) && b->s > BLIND_STEP &&
            !bx_walker_is_flat(walker, (b->parameter - a->parameter) / 100, a->parameter);
+}
+
+/* The choice of solver, and the mesh that the multipliers need, follow the growth of disturbances
+ * one step behind. */
+static double growth_verdict(const bx_walker *walker) {
+    const bx_sample *a = &walker->here, *b = &walker->there;
+    if (!bx_multipliers_reliable(&a->multipliers) || !(b->growth > fmax(a->growth, 1)) ||
+        b->s <= BLIND_STEP)
+        return 0;
+    return fmin(b->s / BLIND_STEP, log(b->growth / fmax(a->growth, 1)) / log(GROWTH_STEP));
 }
 
 double bx_pace_verdict(const bx_walker *walker) {
     double shape = is_calm(&walker->here, &walker->there) ? 0 : walker->tracer.shape;
-    return fmax(fmax(shape, multiplier_verdict(walker)),
+    return fmax(fmax(fmax(shape, growth_verdict(walker)), multiplier_verdict(walker)),
                 hides_folds(walker) || loses_sight(walker) ? HALVE : 0);
 }
 
@@ -129,7 +145,7 @@ void bx_pace_note_step(bx_walker *walker) {
     /* Where the branch bends more and more, it will go on doing so. */
     double allowed = tracer->step;
     if (allowed < pace->allowed && tracer->shape > 0.5)
-        tracer->step *= pow(fmax(allowed / pace->allowed, 0.5), TREND);
+        tracer->step *= fmax(allowed / pace->allowed, 0.5);
     pace->allowed = allowed;
 
     pace->since_turn += b->s;
@@ -147,7 +163,8 @@ double bx_pace_reach(const bx_walker *walker, const bx_sample *start) {
         start->slope > 0 ? walker->high - start->parameter : start->parameter - walker->low;
     double rate =
         fmax(fabs(start->period_slope), slope / walker->solver.collocation.parameter_size);
-    double length = BX_CYCLE_STEP * (is_shrinking(walker) ? 1 : fmin(LONG_STEP, 1 / rate));
+    bool wary = is_shrinking(walker) || !bx_multipliers_reliable(&start->multipliers);
+    double length = BX_CYCLE_STEP * (wary ? 1 : fmin(LONG_STEP, 1 / rate));
     length = fmin(fmin(length, walker->tracer.step), OVERSHOOT * room / slope);
     return fmin(length,
                 fmax(pace->turn_gap, pace->since_turn - pace->turn_gap) / STEPS_BETWEEN_TURNS);

@@ -24,7 +24,7 @@ static double correct_pinned(bx_walker *aside, int from_end, double value) {
     BX_ZERO(orbit->tangent, m);
     orbit->tangent[m - from_end] = 1;
     orbit->u[m - from_end] = value;
-    if (!bx_footing_take(aside, false, true))
+    if (!bx_footing_take(aside, false, BX_FOR_POINT))
         return NAN;
     double *guess = aside->tracer.to.u;
     BX_COPY(guess, orbit->u, m);
@@ -45,7 +45,7 @@ static bool polish(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, int in
         return false;
     bool found = false;
     for (int round = 0; round < MAX_POLISHES && !(found && bx_footing_is_fine(aside)); round++) {
-        found = bx_footing_adapt(&aside->orbit, found ? aside : walker, orbit, true, 1) &&
+        found = bx_footing_adapt(&aside->orbit, found ? aside : walker, orbit, BX_FOR_POINT, 1) &&
                 correct_pinned(aside, walker->tracer.m - index, value) <=
                     SLIGHT_CORRECTION * walker->tracer.to.s &&
                 bx_walker_allocated(walker, bx_orbit_copy(orbit, &aside->orbit, aside->orbit.u,

@@ -66,6 +66,7 @@ void bx_problem_read_place(bx_sample *sample, const bx_walker *walker, const bx_
 void bx_walker_sample(bx_sample *sample, bx_walker *walker, const bx_place *place) {
     bx_problem_read_place(sample, walker, place);
     bx_cycle_solver_multipliers(&sample->multipliers, &walker->solver);
+    sample->growth = walker->solver.growth;
 }
 
 bool bx_walker_is_flat(const bx_walker *walker, double slope, double parameter) {

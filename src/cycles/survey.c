@@ -20,6 +20,9 @@ static const double LOG_DEPTH = 100;
  * order. So it may be larger away from the variable's extrema: by its own amount with each such
  * part of the amplitude, up to the second of these, or the third for a logarithm. */
 static const double NEAR_EXTREMUM = 0.01, LOOSEST = 5, LOOSEST_LOG = 100, NEAR_TROUGH = 0.005;
+/* That is what a mesh is laid out for, since extrema move. Afterwards, only an interval that holds
+ * one is held to the tolerance; any other may exceed it by this factor. */
+static const double SLACK = 10;
 /* Time 0, where the monodromy is taken, moves to the fastest point when slower than this part. */
 static const double SLOW_START = 0.05;
 
@@ -31,11 +34,13 @@ typedef struct {
 } place;
 
 BX_INLINE void raise_to(bx_lanes *v, const bx_lanes *least) {
-    BX_EACH_LANE(l)(*v)[l] = bx_larger((*v)[l], (*least)[l]);
+    BX_EACH_LANE (l)
+        (*v)[l] = bx_larger((*v)[l], (*least)[l]);
 }
 
 BX_INLINE void lower_to(bx_lanes *v, const bx_lanes *most) {
-    BX_EACH_LANE(l)(*v)[l] = bx_smaller((*v)[l], (*most)[l]);
+    BX_EACH_LANE (l)
+        (*v)[l] = bx_smaller((*v)[l], (*most)[l]);
 }
 
 BX_INLINE void make_positive(bx_lanes *v) {
@@ -56,8 +61,7 @@ typedef struct {
     double low, high;
 } extent;
 
-BX_INLINE void find_extent(extent *x, const bx_collocation *c, int i, int group) {
-    const bx_lanes *item = c->x + i * c->rows;
+BX_INLINE void find_extent(extent *x, const bx_collocation *c, const bx_lanes *item, int group) {
     bx_collocation_left(&x->left, c, item, group);
     x->bottom = x->top = x->left;
     BX_EACH_POINT(at) {
@@ -75,38 +79,41 @@ BX_FOR_EACH_PROCESSOR static void find_bounds(double *low, double *high, const b
             raise_to(&top, item + row);
         }
         low[i] = high[i] = top[0];
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l) {
             low[i] = bx_smaller(low[i], bottom[l]);
             high[i] = bx_larger(high[i], top[l]);
         }
     }
 }
 
-/* The error that is allowed in variable i, for a tolerance of 1. */
-BX_INLINE void find_unit(bx_lanes *unit, const bx_collocation *c, int i, const extent *x,
-                         double loosest) {
-    bx_logging logged = c->mesh->logged[i];
-    double size = c->size[i], near = 1 / ((logged ? NEAR_TROUGH : NEAR_EXTREMUM) * size);
-    bx_lanes magnitude = x->left, loose = (x->bottom - x->low) * near, depth = x->high - x->top;
+/* The error that is allowed in variable i at an extremum, for a tolerance of 1. */
+BX_INLINE void find_unit(bx_lanes *unit, const bx_collocation *c, int i, const extent *x) {
+    double size = c->size[i], least = x->low > 0 ? TROUGH_SIZE * size : size;
+    bx_lanes magnitude = x->left;
     make_positive(&magnitude);
-    if (logged == BX_LOG_ODDS) {
-        *unit = 1 + magnitude / LOG_DEPTH;
-        return;
-    }
-    if (logged) {
-        *unit = 1 + (x->high - x->left) / LOG_DEPTH;
-        /* Against the peak, an error in the logarithm counts for less by exp(depth). */
-        depth = (1 + depth * (1 + depth / 2)) * (1 + (loosest > 1 ? 1 / NEAR_EXTREMUM : 0) * depth);
-        loosest = c->lag_count > 0 ? 1 : LOOSEST_LOG;
-    } else {
-        double least = x->low > 0 ? TROUGH_SIZE * size : size;
-        BX_EACH_LANE(l)
-        (*unit)[l] =
-            bx_larger(bx_smaller(size, bx_larger(least, x->left[l])), ROUNDING_SIZE * magnitude[l]);
-        depth *= near;
-    }
-    lower_to(&loose, &depth);
-    BX_EACH_LANE(l)(*unit)[l] *= bx_larger(1, bx_smaller(loosest, loose[l]));
+    if (c->mesh->logged[i])
+        *unit = 1 + (c->mesh->logged[i] == BX_LOG_ODDS ? magnitude : x->high - x->left) / LOG_DEPTH;
+    else
+        BX_EACH_LANE (l)
+            (*unit)[l] = bx_larger(bx_smaller(size, bx_larger(least, x->left[l])),
+                                   ROUNDING_SIZE * magnitude[l]);
+}
+
+/* The factor by which the distance from the extrema raises that. */
+BX_INLINE void find_looseness(bx_lanes *looseness, const bx_collocation *c, int i, const extent *x,
+                              bool has_totals) {
+    bx_logging logged = c->mesh->logged[i];
+    double loosest = logged ? LOOSEST_LOG : LOOSEST;
+    double near = 1 / ((logged ? NEAR_TROUGH : NEAR_EXTREMUM) * c->size[i]);
+    bx_lanes above = (x->bottom - x->low) * near, depth = x->high - x->top, below = depth * near;
+    if (c->lag_count > 0 || logged == BX_LOG_ODDS || (has_totals && !logged))
+        loosest = 1;
+    /* Against the peak, an error in a logarithm counts for less by exp(depth). */
+    if (logged)
+        below = (1 + depth * (1 + depth / 2)) * (1 + (has_totals ? 0 : 1 / NEAR_EXTREMUM) * depth);
+    lower_to(&above, &below);
+    BX_EACH_LANE (l)
+        (*looseness)[l] = bx_larger(1, bx_smaller(loosest, above[l]));
 }
 
 /* The Perron root of |Jacobian| in the middle of the intervals, which bounds its rates and which no
@@ -135,7 +142,8 @@ BX_INLINE void find_perron_root(bx_lanes *root, const place *p, bool weighted) {
             raise_to(&largest, p->v + i);
         }
     }
-    BX_EACH_LANE(l)(*root)[l] = sqrt(largest[l] / bx_larger(DBL_MIN, before[l]));
+    BX_EACH_LANE (l)
+        (*root)[l] = sqrt(largest[l] / bx_larger(DBL_MIN, before[l]));
 }
 
 /* With delays, the modes that can reach the unit circle may oscillate faster than the cycle, but
@@ -150,17 +158,20 @@ BX_INLINE void bound_fastest_mode(bx_lanes *high, const place *p) {
     *high /= least_gain;
     for (;;) {
         bool open = false;
-        BX_EACH_LANE(l) open |= (*high)[l] > 1.2 * low[l] && (*high)[l] < INFINITY;
+        BX_EACH_LANE (l)
+            open |= (*high)[l] > 1.2 * low[l] && (*high)[l] < INFINITY;
         if (!open)
             return;
-        BX_EACH_LANE(l) middle[l] = sqrt(bx_smaller(low[l], (*high)[l]) * (*high)[l]);
+        BX_EACH_LANE (l)
+            middle[l] = sqrt(bx_smaller(low[l], (*high)[l]) * (*high)[l]);
         for (int i = 0; i < c->n; i++) {
             bx_lanes square = middle * middle + p->decay[i] * p->decay[i], modulus;
-            BX_EACH_LANE(l) modulus[l] = sqrt(square[l]);
+            BX_EACH_LANE (l)
+                modulus[l] = sqrt(square[l]);
             p->weights[i] = 1 / modulus;
         }
         find_perron_root(&gain, p, true);
-        BX_EACH_LANE(l) {
+        BX_EACH_LANE (l) {
             low[l] = gain[l] > least_gain ? middle[l] : low[l];
             (*high)[l] = gain[l] > least_gain ? (*high)[l] : middle[l];
         }
@@ -189,28 +200,37 @@ BX_FOR_EACH_PROCESSOR static void survey_rates(bx_survey *survey, const place *p
  * variable that decays within the interval forgets the defect that much sooner. */
 BX_FOR_EACH_PROCESSOR static void survey_errors(bx_survey *survey, const place *p,
                                                 const double *low, const double *high,
-                                                double loosest) {
+                                                bool has_totals) {
     const bx_collocation *c = p->c;
-    bx_lanes worst = {0}, fastest = {0};
+    double slack = c->lag_count > 0 || has_totals ? 1 : SLACK;
+    bx_lanes strict = {0}, planned = {0}, judged = {0}, fastest = {0};
     for (int i = 0; i < c->n; i++) {
         bx_lanes error = BX_LANES_AT(c->defects + (i * c->groups + p->group) * BX_LANES);
-        bx_lanes unit, speed, decay = {0};
-        extent x;
+        bx_lanes unit, looseness, decay = {0};
+        extent x, rate;
         x.low = low[i];
         x.high = high[i];
-        find_extent(&x, c, i, p->group);
-        find_unit(&unit, c, i, &x, loosest);
+        find_extent(&x, c, c->x + i * c->rows, p->group);
+        find_extent(&rate, c, c->f + i * c->rows, p->group);
+        find_unit(&unit, c, i, &x);
+        find_looseness(&looseness, c, i, &x, has_totals);
         raise_to(&decay, p->decay + i);
         make_positive(&error);
         error /= (1 / bx_radau_error_constant + c->widths[p->group] * decay) * unit;
-        raise_to(&worst, &error);
-        bx_collocation_left(&speed, c, c->f + i * c->rows, p->group);
+        raise_to(&strict, &error);
+        bx_lanes monotone = rate.bottom * rate.top, excess = error / looseness;
+        raise_to(&planned, &excess);
+        BX_EACH_LANE (l)
+            excess[l] = bx_smaller(excess[l], error[l] * (monotone[l] > 0 ? 1 / slack : 1));
+        raise_to(&judged, &excess);
+        bx_lanes speed = rate.left * (1 / c->size[i]);
         make_positive(&speed);
-        speed *= 1 / c->size[i];
         raise_to(&fastest, &speed);
     }
-    BX_LANES_AT(survey->error + p->group * BX_LANES) = worst;
+    BX_LANES_AT(survey->error + p->group * BX_LANES) = planned;
+    BX_LANES_AT(survey->strict_error + p->group * BX_LANES) = strict;
     BX_LANES_AT(survey->spare[0] + p->group * BX_LANES) = fastest;
+    BX_LANES_AT(survey->spare[1] + p->group * BX_LANES) = judged;
 }
 
 /* Whether an absent variable can invade is the balance of its growth and its decay. */
@@ -235,6 +255,7 @@ bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bool h
     place p = {.c = c};
     double *low = NULL, *high = NULL;
     const bx_part parts[] = {BX_PART(survey->error, padded),
+                             BX_PART(survey->strict_error, padded),
                              BX_PART(survey->stiffness, padded),
                              BX_PART(survey->growth, padded),
                              BX_PART(survey->spare[0], padded),
@@ -251,14 +272,15 @@ bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bool h
     find_bounds(low, high, c);
     for (; p.group < c->groups; p.group++) {
         survey_rates(survey, &p);
-        survey_errors(survey, &p, low, high, c->lag_count > 0 || has_totals ? 1 : LOOSEST);
+        survey_errors(survey, &p, low, high, has_totals);
     }
     heed_invaders(survey, c);
-    const double *speeds = survey->spare[0];
+    const double *speeds = survey->spare[0], *judged = survey->spare[1];
     int fastest = 0;
-    survey->worst = 0;
+    survey->worst = survey->strict_worst = 0;
     for (int j = 0; j < c->mesh->intervals; j++) {
-        survey->worst = bx_larger(survey->worst, survey->error[j]);
+        survey->worst = bx_larger(survey->worst, judged[j]);
+        survey->strict_worst = bx_larger(survey->strict_worst, survey->strict_error[j]);
         fastest = speeds[j] > speeds[fastest] ? j : fastest;
     }
     survey->start = speeds[0] < SLOW_START * speeds[fastest] ? fastest : 0;

@@ -8,12 +8,14 @@
 
 /* Starts as {0}. */
 typedef struct {
-    double *error;     /* relative to what is allowed for a tolerance of 1 */
-    double *stiffness; /* its width times the fastest rate of the linearised equations */
-    double *growth;    /* the same for their fastest growth */
-    double *spare[3];  /* as long as those, for laying out a mesh */
-    double worst;      /* of the errors */
-    int start;         /* the interval at which a new mesh should begin */
+    double *error;        /* over what a mesh should have, for a tolerance of 1 */
+    double *strict_error; /* the same if every interval were held to the tolerance of an extremum */
+    double *stiffness;    /* its width times the fastest rate of the linearised equations */
+    double *growth;       /* the same for their fastest growth */
+    double *spare[3];     /* as long as those, for laying out a mesh */
+    double worst;         /* error, over what a row may have for a tolerance of 1 */
+    double strict_worst;
+    int start; /* the interval at which a new mesh should begin */
     bx_room room;
 } bx_survey;
 

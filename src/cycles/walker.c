@@ -19,11 +19,10 @@ static const double STRONG_DRIFT = 30;
 /* So is a start whose multipliers, or whose slope against that at the end, are this near to a
  * point, which a finer mesh might move to its other side. */
 static const double BRINK = 1e-3;
-/* The relative residuals of iterative solves within a step. Newton's method mends its own; the
- * tangent's is taken against its part along the parameter, until a point is to be located. */
-static const double CORRECTION_RESIDUAL = 1e-3, TANGENT_RESIDUAL = 1e-5;
 /* A solve that grows its right-hand side so much has met a null vector. */
 static const double SINGULAR_GROWTH = 1e5;
+/* Beyond this growth in one march, rounding rivals the mesh in the error of a point. */
+static const double MODEST_GROWTH = 100;
 enum { MAX_RETAKES = 3 };
 
 bool bx_walker_is_running(bx_walker *walker) {
@@ -103,8 +102,8 @@ bool bx_walker_end_drift(bx_walker *walker, bx_orbit *orbit) {
 bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step) {
     walker->tracer.step = fmin(step, BX_CYCLE_STEP);
     /* The second mesh suits the multipliers, which the first one knew nothing of. */
-    return bx_footing_load(walker, guess) && bx_footing_choose(walker, false, false) &&
-           bx_footing_correct(walker) && bx_footing_remesh(walker, false, 0.5) &&
+    return bx_footing_load(walker, guess) && bx_footing_choose(walker, false, BX_FOR_ROW) &&
+           bx_footing_correct(walker) && bx_footing_remesh(walker, BX_FOR_ROW, 0.5) &&
            bx_footing_correct(walker) && bx_footing_settle(walker);
 }
 
@@ -131,9 +130,6 @@ static bool try_step(bx_walker *walker, double length) {
         fastest = bx_larger(fastest, fabs(c->stretch[j]));
     tracer->step = fmin(length, MAX_STRETCH / (fastest * drift_rate(walker)));
     tracer->settings.min_step = fmax(BX_CYCLE_MIN_STEP, walker->corrected ? 0 : tracer->step / 4);
-    walker->solver.correction_residual = CORRECTION_RESIDUAL;
-    walker->solver.tangent_residual =
-        walker->fine ? 0 : TANGENT_RESIDUAL * fabs(walker->here.slope) / c->parameter_size;
     BX_COPY(tracer->bend, walker->orbit.bend, tracer->m);
     return bx_tracer_step(tracer) && (walker->corrected || !tracer->forced) &&
            bx_walker_is_running(walker);
@@ -173,17 +169,29 @@ static bool is_on_the_brink(const bx_walker *walker) {
            bx_walker_is_flat(walker, BRINK * here->slope, here->parameter);
 }
 
-bool bx_walker_refine(bx_walker *walker) {
+/* The pieces into which the mesh must be cut for the multipliers to meet a tolerance; 1 if they do,
+ * or if it would not help. An ODE's are far more accurate than its mesh. */
+static double pieces_for_multipliers(const bx_walker *walker, double tolerance) {
+    double excess = walker->there.multipliers.error / tolerance;
+    if (walker->solver.collocation.lag_count == 0 || !(excess > 1 && excess < INFINITY) ||
+        walker->solver.growth > MODEST_GROWTH ||
+        bx_system_switch_count(walker->coordinates.plain_system) > 0)
+        return 1;
+    return fmin(2, pow(2 * excess, 1.0 / BX_BASIS));
+}
+
+bool bx_walker_refine(bx_walker *walker, double multiplier_tolerance) {
     bx_tracer *tracer = &walker->tracer;
     double next_step = tracer->step;
     bool delicate = is_on_the_brink(walker) || tracer->to.s < BX_CYCLE_SHORT_STEP;
     for (int round = 0; round < MAX_RETAKES; round++) {
-        if (bx_footing_is_fine(walker) && (walker->corrected || !delicate))
+        double pieces = pieces_for_multipliers(walker, multiplier_tolerance);
+        if (bx_footing_is_fine(walker) && pieces == 1 && (walker->corrected || !delicate))
             break;
         double length = tracer->to.s;
         /* The parabola through the end of the step is the best guess for taking it again. */
         set_bend(walker, 2, -2, 0);
-        if (!bx_footing_remesh(walker, true, 1) ||
+        if (!bx_footing_remesh(walker, BX_FOR_LOCATING, pieces) ||
             ((delicate || drifts_strongly(walker)) && !bx_footing_correct(walker)) ||
             !take_step(walker, length))
             return false;
@@ -202,7 +210,7 @@ static int count_logged(const bx_orbit *orbit) {
 bool bx_walker_advance(bx_walker *walker) {
     bx_tracer *tracer = &walker->tracer;
     bx_pace_note_step(walker);
-    bool fine = bx_pace_expects_point(walker);
+    bx_grade grade = bx_pace_expects_point(walker) ? BX_FOR_LOCATING : BX_FOR_ROW;
     walker->before = walker->here;
     walker->before.s = -walker->there.s;
     walker->here = walker->there;
@@ -218,11 +226,17 @@ bool bx_walker_advance(bx_walker *walker) {
     bool correct = bx_footing_falls_short(walker, !is_short) || is_short;
     int logged = count_logged(&walker->orbit);
     BX_COPY(walker->last_size, walker->size, walker->orbit.n);
-    if (!bx_footing_remesh(walker, fine, 0.5))
+    if (!bx_footing_remesh(walker, grade, 0.5))
         return false;
     /* A mesh that suited a logarithm may be far too coarse for the variable itself. */
-    correct |= count_logged(&walker->orbit) < logged || drifts_strongly(walker);
-    return !correct || (bx_footing_correct(walker) && bx_footing_settle(walker));
+    if (count_logged(&walker->orbit) < logged)
+        return bx_footing_correct(walker) && bx_footing_settle(walker);
+    if (!(correct || drifts_strongly(walker)) ||
+        (bx_footing_correct(walker) && bx_footing_settle(walker)))
+        return true;
+    /* Where the problem is nearly singular, a new mesh can throw Newton's method off. The cycle
+     * then stands with the error that it is known to have. */
+    return bx_walker_is_running(walker) && bx_footing_withdraw(walker);
 }
 
 /* One step of inverse iteration is enough, the matrix being singular to the accuracy of the point.
@@ -239,7 +253,7 @@ static double find_null_vector(bx_walker *walker, bx_orbit *orbit) {
 
 bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
     bx_tracer *tracer = &walker->tracer;
-    if (!bx_footing_load(walker, orbit) || !bx_footing_choose(walker, false, true) ||
+    if (!bx_footing_load(walker, orbit) || !bx_footing_choose(walker, false, BX_FOR_LOCATING) ||
         !bx_walker_allocated(
             walker, bx_orbit_copy(orbit, &walker->orbit, walker->orbit.u, tracer->border)) ||
         !bx_problem_evaluate(walker, orbit->u, tracer->border))

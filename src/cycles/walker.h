@@ -17,7 +17,11 @@ typedef struct {
     double parameter, slope; /* and its derivative in s */
     double log_period, period_slope;
     bx_multipliers multipliers;
+    double growth; /* the solver's */
 } bx_sample;
+
+/* What a mesh is laid out for: the accuracy of a row, that of a point, or finding a bifurcation. */
+typedef enum { BX_FOR_ROW, BX_FOR_POINT, BX_FOR_LOCATING } bx_grade;
 
 /* What pace.c remembers. */
 typedef struct {
@@ -40,7 +44,7 @@ typedef struct bx_walker {
     bx_pace pace;
     double error;   /* of `here` */
     bool corrected; /* `here` has been, on its present mesh */
-    bool fine;      /* the mesh is laid out for locating points */
+    bx_grade grade; /* of the mesh */
     bx_room drift;
     bx_scratch corrections;
     struct bx_walker *aside; /* see bx_walker_lend */
@@ -61,8 +65,9 @@ bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step);
 /* Finds `there`, at most a little beyond the range. */
 bool bx_walker_step(bx_walker *walker);
 
-/* Takes the step again, unless its mesh is fine enough to locate points anywhere in it. */
-bool bx_walker_refine(bx_walker *walker);
+/* Takes the step again, unless its mesh is fine enough to locate points anywhere in it, with
+ * multipliers that meet the tolerance. */
+bool bx_walker_refine(bx_walker *walker, double multiplier_tolerance);
 
 /* Makes `there` the new `here`. */
 bool bx_walker_advance(bx_walker *walker);
