@@ -340,8 +340,11 @@ bx_status bx_diagram_add_cycles(bx_diagram *diagram, const bx_model *model,
         moving += !diagram->model->variables[i].algebraic;
     if (moving < (model->lag_count > 0 ? 1 : 2))
         return BX_OK;
-    bx_cycle_settings settings = {request->at, request->at_count, request->max_period,
-                                  request->doublings < 0 ? DOUBLINGS : request->doublings};
+    bx_cycle_settings settings = {.at = request->at,
+                                  .at_count = request->at_count,
+                                  .max_period = request->max_period,
+                                  .doublings =
+                                      request->doublings < 0 ? DOUBLINGS : request->doublings};
     job j = {.crew = {.diagram = diagram, .settings = settings, .progress = progress},
              .model = model,
              .work = WORK * fmax(1, model->n / LARGE_SYSTEM),

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cycles/asked.h"
 #include "cycles/errand.h"
 
 /* So many scouts may be out for each spare thread, since those that are back hold memory. */
@@ -244,6 +245,18 @@ static void await(bx_crew *crew, scout *due) {
     crew->scouts = due->next;
 }
 
+/* Replaces a scout, or NULL, by one that has been seen through from the present state. */
+static scout *send_again(bx_crew *crew, scout *old, int seed, double work, bool at_in_step) {
+    if (old)
+        free_scout(old);
+    scout *s = new_scout(crew, seed, work);
+    if (s) {
+        s->follower.settings.at_in_step = at_in_step;
+        await(crew, s);
+    }
+    return s;
+}
+
 bx_status bx_crew_follow(bx_crew *crew, int seed, double work, bx_error *error) {
     scout *s = detach(crew, seed);
     bool is_out = s && s->errand.claimed && !s->errand.called_off;
@@ -251,14 +264,12 @@ bx_status bx_crew_follow(bx_crew *crew, int seed, double work, bx_error *error) 
         s->granted = work;
         await(crew, s);
     }
-    if (!is_out || !is_up_to_date(crew, s, work)) {
-        if (s)
-            free_scout(s);
-        s = new_scout(crew, seed, work);
-        if (!s)
-            return BX_NO_MEMORY;
-        await(crew, s);
-    }
+    if (!is_out || !is_up_to_date(crew, s, work))
+        s = send_again(crew, s, seed, work, false);
+    if (s && s->status == BX_OK && bx_asked_failed(s->follower.asked))
+        s = send_again(crew, s, seed, work, true);
+    if (!s)
+        return BX_NO_MEMORY;
     bx_status status = take_over(crew, s) ? s->status : BX_NO_MEMORY;
     if (status != BX_OK && error)
         *error = s->error;

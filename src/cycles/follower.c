@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cycles/asked.h"
+
 /* A smooth canard explosion is crossed in fewer rows than the second. */
 enum { MAX_ROWS = 3000, STALLED_ROWS = 100 };
 /* A step that is under way at the limit of work may take at least this much more. */
@@ -32,6 +34,7 @@ bx_status bx_follower_init(bx_follower *follower, bx_diagram *diagram, const bx_
 }
 
 void bx_follower_clear(bx_follower *follower) {
+    bx_asked_free(follower->asked);
     for (int k = 0; k < follower->seed_count; k++)
         bx_orbit_clear(&follower->seeds[k].orbit);
     free(follower->seeds);
@@ -181,6 +184,7 @@ static const char *follow(bx_follower *follower, int first_row) {
             bx_follower_check_end(follower);
         }
     }
+    bx_asked_collect(follower);
     if (worst > 10 * BX_CYCLE_TOLERANCE)
         bx_diagram_doubt(follower->diagram,
                          "some cycles of branch %d are accurate only to about %.0e; is the model "

@@ -9,6 +9,7 @@ typedef struct {
     const double *at; /* parameter values at which AT points are wanted */
     int at_count;
     double max_period; /* INFINITY for no limit but the follower's own */
+    bool at_in_step;   /* each of those is found before the next step; see asked.h */
     int doublings;     /* how many times in a row the doubled branch is followed */
 } bx_cycle_settings;
 
@@ -55,7 +56,8 @@ typedef struct {
     bx_seed *seeds;
     int seed_count, seed_capacity;
     bx_orbit guess, found, stations[4];
-    bool *vanished; /* scratch, for each variable */
+    struct bx_asked *asked; /* see asked.h */
+    bool *vanished;         /* scratch, for each variable */
 
     /* Of the branch being followed: */
     bx_record record;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "cycles/asked.h"
 #include "cycles/points.h"
 
 typedef enum { AT_VALUE, SEED_VALUE, RANGE_END, PERIOD_LIMIT, NO_LEVEL } level_kind;
@@ -52,6 +53,14 @@ bool bx_levels_pass(bx_follower *follower, const bx_sample *a, const bx_sample *
         level due = next_level(follower, a, b, last);
         if (due.kind == NO_LEVEL)
             break;
+        if (due.kind == AT_VALUE) {
+            bool alone = due.part != last.part && next_level(follower, a, b, due).part != due.part;
+            if (alone && bx_asked_defer(follower, due.value, a, b)) {
+                last = due;
+                continue;
+            }
+            bx_asked_collect(follower);
+        }
         if (due.part != last.part && !reach_level(follower, a, b, due))
             return false;
         const bx_seed *origin = &follower->seeds[follower->origin];

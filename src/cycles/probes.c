@@ -16,6 +16,10 @@ bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker) {
     return bx_walker_allocated(walker, bx_orbit_copy(orbit, c->mesh, probe->u, probe->tangent));
 }
 
+static int level_index(const bx_orbit *orbit, bx_level level) {
+    return bx_orbit_period_index(orbit) + !level.of_period;
+}
+
 /* Corrects the orbit of a walker that has been lent, with one unknown fixed. Returns the scaled
  * distance that it moves; NaN on failure. */
 static double correct_pinned(bx_walker *aside, int from_end, double value) {
@@ -35,54 +39,84 @@ static double correct_pinned(bx_walker *aside, int from_end, double value) {
     return bx_long_length(guess, aside->tracer.unit, m - 1);
 }
 
-/* From the tracer's probe, finds the cycle with u[index] at `value` on a fine mesh of its own. */
-static bool polish(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, int index, double value) {
-    bx_walker *aside = bx_walker_lend(walker);
+bool bx_walker_polish(bx_walker *aside, bx_level level, double step) {
+    for (int round = 1;; round++) {
+        int from_end = bx_orbit_length(&aside->orbit) - level_index(&aside->orbit, level);
+        if (!(correct_pinned(aside, from_end, level.value) <= SLIGHT_CORRECTION * step))
+            return false;
+        if (round == MAX_POLISHES || bx_footing_is_fine(aside))
+            return true;
+        bx_orbit kept = aside->orbit;
+        aside->orbit = aside->spare;
+        aside->spare = kept;
+        BX_ZERO(aside->spare.bend, bx_orbit_length(&kept));
+        if (!bx_footing_adapt(&aside->orbit, aside, &aside->spare, BX_FOR_POINT, 1))
+            return false;
+    }
+}
+
+/* Lays the tracer's probe on a fine mesh of its own, by way of `scratch`. */
+static bool lay_probe(bx_orbit *laid, bx_orbit *scratch, bx_walker *walker) {
     const bx_place *probe = &walker->tracer.probe;
     bx_collocation_move(&walker->solver.collocation, probe->u[walker->tracer.m - 1]);
     BX_ZERO(probe->tangent, walker->tracer.m);
-    if (!aside || !bx_walker_keep_probe(orbit, walker))
+    return bx_walker_keep_probe(scratch, walker) &&
+           bx_footing_adapt(laid, walker, scratch, BX_FOR_POINT, 1);
+}
+
+/* From the tracer's probe, finds the cycle at the level on a fine mesh. */
+static bool polish(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, bx_level level) {
+    bx_walker *aside = bx_walker_lend(walker);
+    if (!aside || !lay_probe(&aside->orbit, orbit, walker))
         return false;
-    bool found = false;
-    for (int round = 0; round < MAX_POLISHES && !(found && bx_footing_is_fine(aside)); round++) {
-        found = bx_footing_adapt(&aside->orbit, found ? aside : walker, orbit, BX_FOR_POINT, 1) &&
-                correct_pinned(aside, walker->tracer.m - index, value) <=
-                    SLIGHT_CORRECTION * walker->tracer.to.s &&
-                bx_walker_allocated(walker, bx_orbit_copy(orbit, &aside->orbit, aside->orbit.u,
-                                                          aside->orbit.tangent));
-        if (!found)
-            break;
-    }
+    bool found = bx_walker_polish(aside, level, walker->tracer.to.s);
     walker->solver.work = aside->solver.work;
     if (!bx_walker_is_running(aside))
         walker->status = aside->status;
     *sample = aside->here;
-    return found;
+    return found && bx_walker_allocated(walker, bx_orbit_copy(orbit, &aside->orbit, aside->orbit.u,
+                                                              aside->orbit.tangent));
+}
+
+static bx_hermite level_cubic(bx_level level, const bx_sample *a, const bx_sample *b) {
+    double h = b->s - a->s;
+    return level.of_period ? (bx_hermite){a->log_period, b->log_period, h * a->period_slope,
+                                          h * b->period_slope}
+                           : (bx_hermite){a->parameter, b->parameter, h * a->slope, h * b->slope};
+}
+
+static bool is_even(bx_hermite cubic) {
+    double ratio = cubic.end_slope / cubic.start_slope;
+    return 1 / EVEN_SLOPES < ratio && ratio < EVEN_SLOPES;
+}
+
+bool bx_walker_guess_level(bx_orbit *guess, bx_orbit *scratch, bx_walker *walker, bx_level level,
+                           const bx_sample *a, const bx_sample *b) {
+    bx_hermite cubic = level_cubic(level, a, b);
+    if (!is_even(cubic))
+        return false;
+    bx_tracer_interpolate(walker->tracer.probe.u, &walker->tracer,
+                          a->s + (b->s - a->s) * bx_hermite_solve(cubic, level.value));
+    return lay_probe(guess, scratch, walker);
 }
 
 bool bx_walker_find_level(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, bx_level level,
                           const bx_sample *a, const bx_sample *b) {
     bx_tracer *tracer = &walker->tracer;
-    int index = bx_orbit_period_index(&walker->orbit) + !level.of_period;
-    double h = b->s - a->s;
-    bx_hermite cubic =
-        level.of_period
-            ? (bx_hermite){a->log_period, b->log_period, h * a->period_slope, h * b->period_slope}
-            : (bx_hermite){a->parameter, b->parameter, h * a->slope, h * b->slope};
-    double s = a->s + h * bx_hermite_solve(cubic, level.value);
-    double ratio = cubic.end_slope / cubic.start_slope;
+    int index = level_index(&walker->orbit, level);
+    bx_hermite cubic = level_cubic(level, a, b);
+    double s = a->s + (b->s - a->s) * bx_hermite_solve(cubic, level.value);
     bool coarse =
         !bx_footing_is_fine(walker) && (level.is_point || walker->survey.worst > walker->tolerance);
     bx_tracer_interpolate(tracer->probe.u, tracer, s);
-    if (coarse && 1 / EVEN_SLOPES < ratio && ratio < EVEN_SLOPES &&
-        polish(orbit, sample, walker, index, level.value))
+    if (coarse && is_even(cubic) && polish(orbit, sample, walker, level))
         return true;
     /* Beside a fold the pinned system is nearly singular, and has a second solution. */
     if (!(bx_tracer_pin(tracer, index, level.value) &&
           fabs(tracer->probe.s - s) <= fmin(s - a->s, b->s - s) / 2) &&
         !bx_tracer_probe_between(tracer, index, level.value, a->s, cubic.start, b->s, cubic.end))
         return false;
-    if (coarse && polish(orbit, sample, walker, index, level.value))
+    if (coarse && polish(orbit, sample, walker, level))
         return true;
     bx_walker_sample(sample, walker, &tracer->probe);
     return bx_walker_keep_probe(orbit, walker);

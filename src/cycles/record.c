@@ -38,6 +38,32 @@ void bx_record_reverse(bx_record *record) {
     }
 }
 
+void bx_record_move_last(bx_record *record, int place) {
+    bx_cycle_row last = record->rows[record->count - 1];
+    BX_COPY(record->rows + place + 1, record->rows + place, record->count - 1 - place);
+    record->rows[place] = last;
+}
+
+static bool make_room(bx_record *record) {
+    return !record->arena.failed && BX_RESERVE(record->rows, record->capacity, record->count + 1) &&
+           BX_RESERVE(record->seen, record->seen_capacity, record->seen_count + 1);
+}
+
+static bx_cycle_row *append(bx_record *record, const bx_cycle_row *row) {
+    record->seen[record->seen_count] = *row;
+    record->seen[record->seen_count++].orbit = (bx_orbit){0};
+    record->rows[record->count] = *row;
+    return &record->rows[record->count++];
+}
+
+bool bx_record_adopt(bx_record *record, bx_cycle_row *row) {
+    if (!make_room(record))
+        return false;
+    append(record, row);
+    row->orbit = (bx_orbit){0};
+    return true;
+}
+
 /* Lays out the scratch space: each of the user's variables at the nodes, then room for one more
  * such column and for two states. */
 static bool make_columns(bx_record *record, int n, int nodes) {
@@ -118,9 +144,7 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
                         .mean = BX_NEW(&record->arena, double, 5 * n),
                         .multiplier_count = known ? multipliers->count + 1 : 0};
     row.multipliers = BX_NEW(&record->arena, double complex, row.multiplier_count);
-    if (record->arena.failed || !BX_RESERVE(record->rows, record->capacity, record->count + 1) ||
-        !BX_RESERVE(record->seen, record->seen_capacity, record->seen_count + 1) ||
-        !make_columns(record, n, bx_orbit_nodes(orbit)) ||
+    if (!make_room(record) || !make_columns(record, n, bx_orbit_nodes(orbit)) ||
         !bx_orbit_copy(&row.orbit, orbit, orbit->u, NULL)) {
         bx_orbit_clear(&row.orbit);
         walker->status = BX_NO_MEMORY;
@@ -136,10 +160,7 @@ bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit
         bx_multipliers_list(row.multipliers, multipliers);
     }
     record->progress = walker->progress;
-    record->seen[record->seen_count] = row;
-    record->seen[record->seen_count++].orbit = (bx_orbit){0};
-    record->rows[record->count] = row;
-    return &record->rows[record->count++];
+    return append(record, &row);
 }
 
 bool bx_row_is_negative(const bx_cycle_row *row, int variable, double value) {

@@ -35,6 +35,10 @@ void bx_record_drop_all(bx_record *record); /* for the next branch */
 bx_cycle_row *bx_record_add(bx_record *record, bx_walker *walker, const bx_orbit *orbit,
                             const bx_multipliers *multipliers);
 void bx_record_drop_last(bx_record *record);
+/* Moves the last row back to the given place. */
+void bx_record_move_last(bx_record *record, int place);
+/* Adds a row of another record, which must keep its arrays, and takes its orbit. */
+bool bx_record_adopt(bx_record *record, bx_cycle_row *row);
 void bx_record_reverse(bx_record *record);
 
 /* Whether a value of one variable is below 0 by more than the row's error. */

@@ -99,6 +99,13 @@ typedef struct {
 bool bx_walker_find_level(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, bx_level level,
                           const bx_sample *a, const bx_sample *b);
 
+/* The same in two parts, of which a second walker may do the latter at any time. The first is false
+ * if a fold may be near. The second corrects a guess that has been made that walker's orbit; `step`
+ * is the length of the step that it came from. */
+bool bx_walker_guess_level(bx_orbit *guess, bx_orbit *scratch, bx_walker *walker, bx_level level,
+                           const bx_sample *a, const bx_sample *b);
+bool bx_walker_polish(bx_walker *aside, bx_level level, double step);
+
 /* Copies the tracer's probe, at which the problem was last evaluated. */
 bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker);
 

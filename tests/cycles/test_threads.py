@@ -28,7 +28,8 @@ def contents(program, model, options, threads):
 
 
 @pytest.mark.parametrize("model, options, branches", [
-    ("reactor-two-step", "--vary D=0:0.5", 3),  # each branch joins two Hopf points
+    # Each branch joins two Hopf points, and the first passes one of the values three times.
+    ("reactor-two-step", "--vary D=0:0.5 --at D=0.213,0.24,0.3", 3),
     ("lorenz", "--vary rho=200:330 --doublings 1", 8),  # simulations, and mirror images
     (TWINS, "--vary p=-1:1", 5),
 ], ids=["reactor", "lorenz", "twins"])
@@ -38,3 +39,12 @@ def test_threads_change_nothing(program, model, options, branches):
     assert any(path.startswith(f"branches/{branches}/profiles") for path in alone)
     for threads in (2, 6):
         assert contents(program, model, options, threads) == alone
+
+
+def test_asked_values_are_rows_in_their_places(diagram):
+    values = [0.1, 0.35, 0.351, 0.9]
+    d = diagram("par p=0\ng=p-x^2-y^2\nx'=x*g-y\ny'=y*g+x\n", "p=-1:1",
+                "--at", "p=" + ",".join(map(str, values)))
+    [branch] = d.cycles
+    assert set(values) <= set(branch.p) and list(branch.p) == sorted(branch.p)
+    assert [p["max"]["x"] ** 2 for p in d.of_type("AT")] == pytest.approx(values, rel=1e-8)
