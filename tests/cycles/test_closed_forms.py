@@ -114,6 +114,19 @@ def test_a_saddle_node_on_the_cycle(diagram):
     assert branch.p == approx(np.sqrt(1 + (2 * pi / branch.period) ** 2), rel=1e-7)
 
 
+def test_extrema_keep_their_accuracy_while_they_move_over_the_mesh(diagram):
+    """The cycle runs unevenly round the circle. Along it w = x + p y, and z = exp(12 y)."""
+    model = ("par p=0\ng=1-x^2-y^2\ndx=x*g-y*(p-x)\ndy=y*g+x*(p-x)\nx'=dx\ny'=dy\n"
+             "w'=dx+p*dy+x+p*y-w\nz'=z*(12*dy+12*y-log(z))\ninit x=1, w=1, z=1\n")
+    d = diagram(model, "p=1.01:4", "--at", "p=1.02,1.5,3")
+    [branch] = d.cycles
+    assert branch.period == approx(2 * pi / np.sqrt(branch.p ** 2 - 1), rel=1e-7)
+    for sign, extremum in ((1, branch.max), (-1, branch.min)):
+        assert extremum["w"] == approx(sign * np.hypot(1, branch.p), rel=2e-7)
+        assert extremum["z"] == approx(exp(sign * 12), rel=1.3e-7, abs=0)
+    assert [p["min"]["z"] for p in d.of_type("AT")] == approx([exp(-12)] * 3, rel=1.3e-8, abs=0)
+
+
 def test_a_delay_of_several_periods(diagram):
     """z' = (i + 1 - |z|^2) z + k z(t - tau) has z = r exp(i w t) with w = 1 - k sin(w tau)."""
     model = ("par tau=20, k=0.03\ng=1-x^2-y^2\ninit x=1\n"

@@ -104,6 +104,11 @@ def test_homoclinic_orbits_of_a_delay_model_meet(diagram):
     assert d.bifurcations()[0] == ["LPC"]
 
 
+def test_a_multiplier_that_crosses_slowly_still_places_its_point(diagram):
+    """The value is that of the reference case, which asks for fewer digits."""
+    assert diagram("zhang", "tau=0:38").bifurcations() == (["NS"], approx([36.85764043], rel=1e-8))
+
+
 def test_troughs_below_the_smallest_number(diagram):
     """After a peak of exp(tau - 1), log x falls by about exp(tau) and climbs back at rate 1."""
     d = diagram("hutchinson", "tau=1:7.5")
@@ -159,7 +164,7 @@ def test_a_canard_explosion_has_one_fold(diagram, lag):
     d = diagram(f"par I=0\nv'=v-v^3/3-w+I{lag}\nw'=0.03*(v+0.7-0.8*w)\n", "I=0:2")
     assert [b.ends for b in d.cycles] == [["Hopf point"] * 2]
     types, values = d.bifurcations()
-    assert types == ["LPC", "LPC"] and sum(values) == approx(1.75, rel=1e-7)
+    assert types == ["LPC", "LPC"] and sum(values) == approx(1.75, rel=2e-8)
 
 
 def test_units_do_not_matter(diagram):
