@@ -6,15 +6,11 @@
 /* Relative errors of elimination: one that needs no polish, and the most that polish can mend. */
 static const double ACCURATE = 1e-10, ROUGH = 1e-5;
 
-/* Leaves a candidate in search->u, polished if that is asked for or needed. */
-static bool confirm(bx_search *search, const double *state, bool polish) {
-    const bx_candidates *all = &search->candidates;
-    BX_COPY(search->u, state, search->steady->n);
-    if (!polish && all->proved && all->error <= ACCURATE)
-        return true;
-    bx_search_face(search->face, search, state);
-    return all->error <= ROUGH && bx_settler_run(&search->settler, search->u, search->face, true) &&
-           bx_settler_apart(&search->settler, search->u, state) <= ACCURATE + 4 * all->error &&
+/* Polishes the candidate in search->u. False if that moves it further than it may. */
+static bool polish(bx_search *search, const double *candidate, double tolerance) {
+    bx_search_face(search->face, search, candidate);
+    return bx_settler_run(&search->settler, search->u, search->face, true) &&
+           bx_settler_is_near(&search->settler, search->u, candidate, tolerance) &&
            bx_search_in_domain(search);
 }
 
@@ -30,12 +26,15 @@ bool bx_exact_list(bx_equilibria *found, bx_search *search, bx_search_effort eff
     bx_elimination *plan =
         &search->plans[effort == BX_SEARCH_DISEASE_FREE ? BX_PLAN_OF_DISEASE_FREE : BX_PLAN_OF_ALL];
     if (search->periods.angle_count > 0 ||
-        !bx_enumerate(all, plan, bx_system_parameters(search->steady->system)) ||
-        !BX_RESERVE(found->states, found->capacity, all->count * n))
+        !bx_enumerate(all, plan, bx_system_parameters(search->steady->system), NULL) ||
+        all->error > ROUGH || !BX_RESERVE(found->states, found->capacity, all->count * n))
         return false;
     bx_search_size_by(search, all->states, all->count, n);
+    bool as_they_are = effort == BX_SEARCH_QUICK && !all->unproved && all->error <= ACCURATE;
     for (int k = 0; k < all->count; k++) {
-        if (!confirm(search, all->states + (size_t)k * n, effort != BX_SEARCH_QUICK) ||
+        const double *candidate = all->states + (size_t)k * n;
+        BX_COPY(search->u, candidate, n);
+        if ((!as_they_are && !polish(search, candidate, ACCURATE + 4 * all->error)) ||
             bx_search_place(search, found) >= 0)
             return false;
         BX_COPY(found->states + (size_t)found->count++ * n, search->u, n);
@@ -88,24 +87,25 @@ bool bx_search_complete(bx_equilibria *more, bx_search *search, const double *po
     bx_candidates *all = &search->candidates;
     double middle = (low + high) / 2, sizes[BX_MAX_SYMBOLS];
     more->count = 0;
-    if (!bx_search_is_exact(search))
+    if (search->periods.angle_count > 0 || n >= BX_MAX_SYMBOLS)
         return false;
     bx_search_size_by(search, points, count, stride);
     BX_COPY(sizes, count > 0 ? search->natural : bx_search_sizes(search, &middle), n);
     sizes[n] = bx_larger(fabs(low), fabs(high));
-    if (!bx_enumerate_pieces(all, &search->plans[BX_PLAN_OF_CURVES],
+    bool sure = bx_enumerate(all, &search->plans[BX_PLAN_OF_CURVES],
                              bx_system_parameters(search->steady->system),
-                             &(bx_visited){points, count, stride, sizes}))
-        return false;
+                             &(bx_visited){points, count, stride, sizes});
     for (int k = 0; k < all->count; k++) {
         const double *point = all->states + (size_t)k * (n + 1);
         if (!(point[n] > low && point[n] < high))
             continue;
-        bx_search_move(search, point + n);
-        if (!confirm(search, point, true) ||
-            !BX_RESERVE(more->states, more->capacity, (more->count + 1) * (n + 1)))
-            return false;
-        BX_COPY(more->states + (size_t)more->count++ * (n + 1), search->u, n + 1);
+        BX_COPY(search->u, point, n + 1);
+        bx_search_size_by(search, point, 1, n);
+        if (polish(search, point, ROUGH) &&
+            BX_RESERVE(more->states, more->capacity, (more->count + 1) * (n + 1)))
+            BX_COPY(more->states + (size_t)more->count++ * (n + 1), search->u, n + 1);
+        else
+            sure = false;
     }
-    return true;
+    return sure;
 }

@@ -175,7 +175,7 @@ static bx_status search_face(bx_equilibria *found, bx_search *search, const bool
             return BX_NO_MEMORY;
         /* The more a face has given, the longer a run of failures must be to mean anything. */
         if (found->count > before && dimension > 0)
-            idle = full ? -3 * (found->count - first) : 0;
+            idle = full ? -4 * (found->count - first) : 0;
         if (found->count - first >= MAX_PER_FACE || found->count >= MAX_EQUILIBRIA) {
             found->overflowed = true;
             break;
@@ -190,8 +190,10 @@ static bx_status search_affine_face(bx_equilibria *found, bx_search *search, con
     for (int i = 0; i < search->steady->n; i++)
         search->u[i] = face[i] ? search->natural[i] : 0;
     bx_wander how = {face, search->natural, .shifted = false};
-    if (!wander(search, &search->linear, &how, NULL) ||
-        bx_settler_isolation(&search->settler, search->u) != BX_REGULAR)
+    bool reached = wander(search, &search->linear, &how, found);
+    if (reached && !found->not_isolated && bx_search_place(search, found) >= 0)
+        return BX_OK;
+    if (!reached || bx_settler_isolation(&search->settler, search->u) != BX_REGULAR)
         return search_face(found, search, face, effort, random);
     return !is_new(search, found) || append(found, search, BX_REGULAR) ? BX_OK : BX_NO_MEMORY;
 }

@@ -47,9 +47,9 @@ bool bx_search_is_exact(bx_search *search);
 /* Whether a varied parameter enters the rates at all, and not just the delays. */
 bool bx_search_is_moved(const bx_search *search);
 
-/* With one varied parameter: given points (a state, then the parameter) that include all equilibria
- * at both ends of the range, gives one on each further branch, of n + 1 values. False if
- * elimination cannot tell that there are no others. */
+/* With one varied parameter: given points (a state, then the parameter), lists more of them, on
+ * pieces of branch that they may have missed. True if every branch that reaches neither end of the
+ * range then has a point. */
 bool bx_search_complete(bx_equilibria *more, bx_search *search, const double *points, int count,
                         int stride, double low, double high);
 

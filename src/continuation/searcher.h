@@ -4,7 +4,7 @@
 
 #include "base/workers.h"
 #include "continuation/barren.h"
-#include "continuation/eliminate/enumerate.h"
+#include "continuation/eliminate/plan.h"
 #include "continuation/faces.h"
 #include "continuation/search.h"
 #include "continuation/settle.h"

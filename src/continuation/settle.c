@@ -15,6 +15,9 @@ static const double CONVERGED = 1e-9, RUNAWAY = 1e3, SHIFT = 1e-8;
 static const double NUDGE = 1e-4; /* for second differences */
 /* The Jacobian is suspect when rounding in the rates moves the state by this many roundings. */
 static const double SUSPECT = 1e6;
+/* It is merely stiff, as on a fine grid, while that times the curvature is below this: the nearest
+ * other solution is then millions of times further away than rounding can move the state. */
+static const double STIFF = 1e9;
 /* Pushed by PUSH, an isolated equilibrium comes back to within RETURN, even a triple one. */
 static const double PUSH = 3e-2, RETURN = 1e-3;
 
@@ -158,20 +161,26 @@ bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool sna
     return false;
 }
 
-bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active) {
+/* Leaves in settler->step how the state moves if each rate changes by a random part of its terms,
+ * which is along the weakest direction, and returns the length of that: infinite if the matrix is
+ * singular. The steady has just been evaluated at the state. */
+static double weakest_way(bx_settler *settler, const bool *active, double least,
+                          bx_random *random) {
+    bx_steady *steady = settler->steady;
+    if (!bx_face_matrix_factor(&settler->matrix, active, settler->scale, NULL, 0))
+        return INFINITY;
+    bx_system_sizes(settler->step, steady->system, 0, steady->x);
+    for (int i = 0; i < steady->n; i++)
+        settler->step[i] *= bx_random_uniform(random, least, 1);
+    bx_face_matrix_solve(&settler->matrix, settler->step);
+    return bx_scaled_length(settler->step, settler->scale, steady->n);
+}
+
+/* At distance s from u along that way, Newton's correction is s + curvature * s^2. */
+static double curvature(bx_settler *settler, const double *u, double length) {
     bx_steady *steady = settler->steady;
     int n = steady->n;
-    double *way = settler->step, *bend = settler->size, *scale = settler->scale, along = 0;
-    bx_random random = {1};
-    bx_steady_evaluate(steady, u);
-    set_scale(settler, u, 0.1);
-    if (!bx_face_matrix_factor(&settler->matrix, active, scale, NULL, 0))
-        return false;
-    bx_system_sizes(way, steady->system, 0, steady->x);
-    for (int i = 0; i < n; i++)
-        way[i] *= bx_random_uniform(&random, 0.1, 1);
-    bx_face_matrix_solve(&settler->matrix, way);
-    double length = bx_scaled_length(way, scale, n);
+    double *way = settler->step, *bend = settler->size;
     BX_COPY(settler->trial, u, n + steady->varied_count);
     BX_ZERO(bend, n);
     for (int side = -1; side <= 1; side += 2) {
@@ -182,26 +191,27 @@ bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active) {
             bend[i] += steady->f[i] / (2 * NUDGE * NUDGE);
     }
     bx_face_matrix_solve(&settler->matrix, bend);
-    for (int i = 0; i < n; i++)
-        along += bend[i] / scale[i] * way[i] / scale[i] / length;
-    /* At distance s along the way, Newton's correction is s + along * s^2. */
-    for (int i = 0; i < n; i++)
-        u[i] -= way[i] / length / along;
-    return fabs(along) > 1 && isfinite(along);
+    return bx_scaled_dot(bend, way, settler->scale, n) / length;
 }
 
-/* The steady has just been evaluated at u, with finite results. */
-static bool is_suspect(bx_settler *settler, const double *u, bx_random *random) {
-    bx_steady *steady = settler->steady;
-    int n = steady->n;
+bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active) {
+    bx_random random = {1};
+    bx_steady_evaluate(settler->steady, u);
+    set_scale(settler, u, 0.1);
+    double length = weakest_way(settler, active, 0.1, &random);
+    double bend = isfinite(length) ? curvature(settler, u, length) : 0;
+    if (!(fabs(bend) > 1 && isfinite(bend)))
+        return false;
+    for (int i = 0; i < settler->steady->n; i++)
+        u[i] -= settler->step[i] / length / bend;
+    return true;
+}
+
+/* By how many roundings the state moves when the rates are rounded. The steady has just been
+ * evaluated at u, with finite results. */
+static double amplification(bx_settler *settler, const double *u, bx_random *random) {
     set_scale(settler, u, 1);
-    if (!bx_face_matrix_factor(&settler->matrix, settler->everything, settler->scale, NULL, 0))
-        return true;
-    bx_system_sizes(settler->step, steady->system, 0, steady->x);
-    for (int i = 0; i < n; i++)
-        settler->step[i] *= bx_random_uniform(random, 0.5, 1);
-    bx_face_matrix_solve(&settler->matrix, settler->step);
-    return !(bx_scaled_length(settler->step, settler->scale, n) < SUSPECT);
+    return weakest_way(settler, settler->everything, 0.5, random);
 }
 
 /* Whether the rates at u are more than rounding beside their terms at another state. */
@@ -227,10 +237,12 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
         return BX_SPURIOUS;
     /* A Jacobian that overflows is as little to be trusted as a singular one. */
     bool overflows = !bx_steady_evaluate(settler->steady, u);
-    bool suspect = !overflows && is_suspect(settler, u, &random);
+    double amplified = overflows ? 0 : amplification(settler, u, &random);
+    bool suspect = !(amplified < SUSPECT);
     if ((suspect || overflows) && is_spurious(settler, u, settler->natural, 0.05))
         return BX_SPURIOUS;
-    if (!suspect)
+    if (!suspect ||
+        (amplified < STIFF && amplified * fabs(curvature(settler, u, amplified)) < STIFF))
         return BX_REGULAR;
     double *others[] = {settler->others, settler->others + m};
     for (int k = 0; k < 2; k++) {
@@ -246,6 +258,6 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u) {
                     bx_scaled_distance(u, others[1], settler->scale, n) > RETURN &&
                     bx_scaled_distance(others[0], others[1], settler->scale, n) > RETURN;
     bool continuum = distinct && bx_steady_evaluate(settler->steady, others[0]) &&
-                     is_suspect(settler, others[0], &random);
+                     !(amplification(settler, others[0], &random) < SUSPECT);
     return continuum ? BX_CONTINUUM : BX_MULTIPLE;
 }

@@ -8,7 +8,13 @@
 #include "base/vector.h"
 #include "continuation/balance.h"
 
-enum { MAX_STEPS = 60, ISLAND_STEPS = 200, MAX_PRESSED = 2, LONG_CHAIN = 16 };
+enum { MAX_STEPS = 60, ISLAND_STEPS = 200, MANY = 16 };
+/* A start is given up after so many steps that lead off to 0 or to infinity, or that gain nothing
+ * at an end of the range; or when it has come back so often to states that it is to avoid. */
+enum { MAX_PRESSED = 2, MAX_PINNED = 4, MAX_CAPTURES = 3 };
+/* Those steps: this many times the cap; and above this part of the one before, with room for only
+ * this part of them. */
+static const double PRESSING = 1e6, STALLED = 0.9, AT_EDGE = 0.1;
 /* Steps are relative changes, or changes of the logarithm. */
 static const double FIRST_CAP = 3, MAX_CAP = 8, MIN_CAP = 2e-3, CLOSE = 1e-6, SHIFT = 1e-9;
 static const double GENTLE_CAP = 0.2;
@@ -18,14 +24,16 @@ static const double NEAR_ZERO = 0.1;
 static const double TOO_LARGE = 1e13, TOO_SMALL = 1e-25, TOO_SMALL_IN_A_CHAIN = 1e-90;
 /* The least part of the last step, squared, that drifts must span to be set against it. */
 static const double LEAST_ROOM = 1e-4;
-/* With two parameters free, the goal may be an island far smaller than MIN_CAP. */
+/* With a parameter free, the goal may be an island far smaller than MIN_CAP. */
 static const double ISLAND_CAP = 1e-5;
-/* A step as short as this earns the further steps that closing in on one takes. */
+/* With two, a step as short as this earns the further steps that closing in on one takes. */
 static const double NEAR_ISLAND = 0.5;
 static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
-    *wanderer = (bx_wanderer){.steady = steady, .logarithmic = logarithmic};
+    *wanderer = (bx_wanderer){.steady = steady,
+                              .logarithmic = logarithmic,
+                              .crowd = steady->n > MANY ? steady->n / 4.0 : 1};
     double **vectors[] = {&wanderer->scale,  &wanderer->step,      &wanderer->last,
                           &wanderer->levels, &wanderer->drifts[0], &wanderer->drifts[1]};
     for (int k = 0; k < BX_COUNT(vectors); k++)
@@ -49,7 +57,7 @@ static bool is_in_plane(const bx_wanderer *w, const bx_wander *how) {
 
 static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
     int n = w->steady->n;
-    double least = n > LONG_CHAIN ? TOO_SMALL_IN_A_CHAIN : TOO_SMALL;
+    double least = n > MANY ? TOO_SMALL_IN_A_CHAIN : TOO_SMALL;
     for (int i = 0; i < n; i++) {
         double size = fabs(u[i]), natural = how->natural[i];
         bool relative = w->logarithmic && how->active[i];
@@ -61,7 +69,8 @@ static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
         double range = how->high[j - n] - how->low[j - n];
         /* On the way to an island, a parameter of either sign must be able to pass through 0. */
         double signed_part = is_in_plane(w, how) ? fmin(-how->low[j - n], how->high[j - n]) : 0;
-        w->scale[j] = fmin(range, fmax(fabs(u[j]), fmax(PARAMETER_FLOOR * range, signed_part)));
+        w->scale[j] = fmin(range, fmax(fabs(u[j]), fmax(PARAMETER_FLOOR * range, signed_part))) /
+                      sqrt(w->crowd);
     }
     return true;
 }
@@ -149,7 +158,7 @@ static double deflation(const bx_wanderer *w, const double *u, const bx_wander *
             along += apart * w->step[i];
         }
         if (isfinite(square))
-            pull += 2 * along / (square * (1 + square));
+            pull += 2 * along / (square * (1 + square / w->crowd));
     }
     return 1 / (1 - pull);
 }
@@ -193,21 +202,47 @@ static void move(bx_wanderer *w, double *u, const double *step, const bx_wander 
                : step[i] != 0  ? u[i] * exp(-step[i])
                                : u[i];
     }
-    /* There a step goes only half way to an edge: at an edge of 0 the scale is too small to leave.
-     */
-    double kept = is_in_plane(w, how) ? 0.5 : 0;
+    /* A step goes only half way to an edge: at an edge of 0 the scale is too small to leave. */
+    for (int j = n; j < unknowns(w, how); j++)
+        u[j] = fmax((how->low[j - n] + u[j]) / 2,
+                    fmin(u[j] - step[j] * w->scale[j], (how->high[j - n] + u[j]) / 2));
+}
+
+/* Whether the step would take every free parameter out of its range. */
+static bool is_pinned(const bx_wanderer *w, const double *u, const bx_wander *how) {
+    int n = w->steady->n;
     for (int j = n; j < unknowns(w, how); j++) {
-        double low = how->low[j - n], high = how->high[j - n];
-        u[j] = fmax(low + kept * (u[j] - low),
-                    fmin(u[j] - step[j] * w->scale[j], high - kept * (high - u[j])));
+        double room = w->step[j] > 0 ? u[j] - how->low[j - n] : how->high[j - n] - u[j];
+        if (room > AT_EDGE * fabs(w->step[j]) * w->scale[j])
+            return false;
     }
+    return how->low != NULL;
+}
+
+/* The signs that a start leads nowhere. */
+typedef struct {
+    int pressed, pinned, captures;
+    bool repelled;
+    double length; /* of the last step, before deflation and the cap */
+} omens;
+
+static bool is_hopeless(omens *seen, const bx_wanderer *w, const double *u, const bx_wander *how,
+                        double length, double factor, double cap) {
+    seen->captures += factor < 0 && !seen->repelled;
+    seen->repelled = factor < 0;
+    seen->pinned = length > STALLED * seen->length && is_pinned(w, u, how) ? seen->pinned + 1 : 0;
+    seen->pressed =
+        w->logarithmic && length * fabs(factor) > PRESSING * cap ? seen->pressed + 1 : 0;
+    seen->length = length;
+    return seen->captures > MAX_CAPTURES || seen->pinned > MAX_PINNED ||
+           seen->pressed > MAX_PRESSED || !isfinite(length * factor);
 }
 
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
-    int m = unknowns(w, how), pressed = 0;
+    int m = unknowns(w, how);
     double most = how->gentle ? GENTLE_CAP : MAX_CAP, cap = fmin(FIRST_CAP, most), previous = 0;
-    bool in_plane = is_in_plane(w, how);
-    double least = in_plane ? ISLAND_CAP : MIN_CAP;
+    double least = how->low ? ISLAND_CAP : MIN_CAP;
+    omens seen = {0};
     BX_ZERO(w->last, m);
     if (w->logarithmic && !take_levels(w, u, how))
         return false;
@@ -215,10 +250,10 @@ bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
         double length = find_step(w, u, how);
         if (!isfinite(length))
             return false;
-        if (in_plane && length < NEAR_ISLAND)
+        if (is_in_plane(w, how) && length < NEAR_ISLAND)
             limit = ISLAND_STEPS;
         /* A step that grows has overshot, which is for the cap to mend. */
-        if (in_plane && length < previous) {
+        if (how->low && length < previous) {
             straighten(w, m);
             length = longest(w->step, m);
         }
@@ -227,17 +262,15 @@ bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {
             return true;
         }
         double factor = how->avoid_count > 0 ? deflation(w, u, how) : 1;
-        length *= fabs(factor);
-        if (factor * bx_dot(w->step, w->last, m) < 0 && length > previous / 2)
+        double wanted = length * fabs(factor);
+        if (factor * bx_dot(w->step, w->last, m) < 0 && wanted > previous / 2)
             cap = bx_smaller(cap, previous) / 2;
         else
             cap = bx_smaller(1.5 * cap, most);
-        /* A step that keeps growing although we follow it leads off to 0 or to infinity. */
-        pressed = w->logarithmic && length > 1e6 * cap ? pressed + 1 : 0;
-        if (pressed > MAX_PRESSED || !isfinite(length))
+        if (is_hopeless(&seen, w, u, how, length, factor, cap))
             return false;
-        factor *= bx_smaller(1, cap / length);
-        previous = bx_smaller(length, cap);
+        factor *= bx_smaller(1, cap / wanted);
+        previous = bx_smaller(wanted, cap);
         for (int i = 0; i < m; i++)
             w->last[i] = factor * w->step[i];
         move(w, u, w->last, how);

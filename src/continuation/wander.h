@@ -7,6 +7,7 @@
 typedef struct {
     bx_steady *steady;
     bool logarithmic; /* the steady is of a balance model, and variables keep their signs */
+    double crowd;     /* with many variables, distances are means over them and not sums */
     bx_face_matrix matrix;
     double *scale, *step, *last, *drifts[BX_MAX_VARIED];
     /* Logarithms of the state, and of those to avoid, over the start. */

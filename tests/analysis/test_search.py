@@ -60,3 +60,51 @@ II'=2*b*((n-1)/n*SI*SI/(N-I)+SI)-2*g*II
                                     "--at", "b=0.299")["points"]
     assert (threshold["parameters"]["b"], threshold["r0"]) == approx((0.3, 1))
     assert 0.99 < below["r0"] < 1
+
+
+def diagram(program, text, vary, *options):
+    return program.json("diagram", program.write(text), "--vary", vary, "--no-cycles", *options)
+
+
+def test_equilibria_pressed_against_poles(program):
+    text = "x'=(x-3)*(x-3.00002)*(x+1)/((y-3.00001)*(y-2.99999))\ny'=x-y\n"
+    assert found(program, text, "x") == approx([-1, 3, 3.00002], rel=1e-9)
+
+
+def test_underflow_is_no_equilibrium(program):
+    assert found(program, "x'=(x-2)*exp(-y)\ny'=x-y\n", "x") == approx([2])
+
+
+@pytest.mark.parametrize("rate", ["-x*g", "(7-x)*g", "-x*g/(1+y)"])
+def test_tiny_isola(program, rate):
+    text = f"par p=1\ng=(x/2-1)^2+(p-6.3)^2-0.0004^2\nx'={rate}\ny'=x^2-y\n"
+    points = diagram(program, text, "p=0:10")["points"]
+    assert sorted(point["parameters"]["p"] for point in points) == approx(
+        [6.2996, 6.3004], rel=1e-10)
+
+
+def test_branch_over_a_sliver_of_the_range(program):
+    text = "#: nonnegative all\npar p=1\nx'=p-4-0.001*x/(1+x)\ny'=1+x-y\n"
+    point, = diagram(program, text, "p=0:10", "--at", "p=4.0005")["points"]
+    assert point["state"] == approx({"x": 1, "y": 2})
+
+
+def test_vaccination_with_standard_incidence(program):
+    """With no deaths from the disease N is 1, and the force f has 10 f^2 - 37 f + 6 = 0."""
+    text = """#: infected I
+#: nonnegative all
+f=5*I/(S+V+I)
+S'=0.01-f*S-0.21*S+0.99*I
+V'=0.2*S-0.1*f*V-0.01*V
+I'=f*(S+0.1*V)-I
+"""
+    roots = [(37 + sign * math.sqrt(37 ** 2 - 240)) / 20 for sign in (-1, 1)]
+    assert found(program, text, "I") == approx([0] + [f / 5 for f in roots])
+
+
+def test_threads_change_no_seed(program):
+    text = "par p=0\n" + "".join(
+        f"x{i}'=p-x{i}+2*tanh(x{i})+0.{i + 1}*tanh(x{(i + 1) % 3})\n" for i in range(3))
+    alone, shared = (diagram(program, text, "p=-2:2", "--threads", count) for count in (1, 3))
+    assert len(alone["points"]) > 8
+    assert (alone["points"], alone["branches"]) == (shared["points"], shared["branches"])

@@ -65,7 +65,7 @@ typedef struct {
     const bx_branches_request *request;
     const samples *list;
     bx_equilibria found[MAX_VALUES];
-    bx_equilibria roamed[MAX_VALUES]; /* one point or none, with its parameter */
+    bx_equilibria pieces, roamed[MAX_VALUES]; /* these states are followed by the parameter */
 } harvest;
 
 static bx_status search_at(harvest *h, bx_search *search, int k) {
@@ -104,6 +104,12 @@ static void sow_found(const harvest *h) {
     }
 }
 
+static void sow_points(bx_path *path, bx_equilibria *points) {
+    for (int k = 0; k < points->count; k++)
+        bx_path_add_seed(path, points->states + (size_t)k * (path->n + 1), false);
+    bx_equilibria_clear(points);
+}
+
 /* Where a search takes microseconds, threads would only slow it. */
 static bx_status search_in_turn(harvest *h) {
     enum { OWN, HIGH, LOW };
@@ -115,9 +121,9 @@ static bx_status search_in_turn(harvest *h) {
         BX_TRY(search_at(h, path->search, k));
     sow_found(h);
     if (done || h->request->effort == BX_SEARCH_GUESSES ||
-        (h->found[HIGH].complete && h->found[LOW].complete &&
-         bx_search_complete(&h->roamed[0], path->search, path->seeds.values, path->seeds.count,
-                            path->n + 2, path->low, path->high)))
+        (bx_search_complete(&h->pieces, path->search, path->seeds.values, path->seeds.count,
+                            path->n + 2, path->low, path->high) &&
+         h->found[HIGH].complete && h->found[LOW].complete))
         return BX_OK;
     for (int k = 0; k < h->list->count; k++)
         BX_TRY(roam_at(h, path->search, k));
@@ -139,12 +145,11 @@ static bx_status search_values(bx_path *path, const bx_branches_request *request
     /* Beside the ends a vanishing rate can pass for a continuum. */
     bx_equilibria all = {.not_isolated = h.found[0].not_isolated};
     for (int k = 0; k < list->count; k++) {
-        for (int j = 0; j < h.roamed[k].count; j++)
-            bx_path_add_seed(path, h.roamed[k].states + (size_t)j * (path->n + 1), false);
+        sow_points(path, &h.roamed[k]);
         all.overflowed |= h.found[k].overflowed;
         bx_equilibria_clear(&h.found[k]);
-        bx_equilibria_clear(&h.roamed[k]);
     }
+    sow_points(path, &h.pieces);
     all.count = path->seeds.count;
     bx_explain_periods(&path->diagram->warnings, path->periods);
     if (status == BX_OK)

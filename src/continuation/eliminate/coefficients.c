@@ -4,6 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
+#include "base/processor.h"
+
 enum { FIRST_CAPACITY = 128, MAX_OPERATIONS = 1 << 14, PRIME_BITS = 61 };
 static const uint64_t PRIME = (UINT64_C(1) << PRIME_BITS) - 1;
 
@@ -39,7 +42,7 @@ bool bx_coefficients_equal(const bx_coefficients *list, bx_coefficient a, bx_coe
     return fingerprint(list, a) == fingerprint(list, b);
 }
 
-static bx_bounded compute(const bx_operation *all, const bx_operation *own) {
+BX_INLINE bx_bounded compute(const bx_operation *all, const bx_operation *own) {
     bx_bounded a = all[own->a].now, b = all[own->b].now, made;
     switch (own->op) {
     case BX_OP_ADD: made = (bx_bounded){a.value + b.value, a.error + b.error}; break;
@@ -47,6 +50,10 @@ static bx_bounded compute(const bx_operation *all, const bx_operation *own) {
     case BX_OP_MUL:
         made = (bx_bounded){a.value * b.value,
                             (fabs(a.value) + a.error) * b.error + fabs(b.value) * a.error};
+        break;
+    case BX_OP_DIV: /* of 1 */
+        made = (bx_bounded){1 / b.value,
+                            b.error / fabs(b.value) / bx_larger(0, fabs(b.value) - b.error)};
         break;
     /* The others are the model's own work on its parameters, and round as they do there. */
     default: made = (bx_bounded){bx_op_apply(own->op, a.value, b.value, all[own->c].now.value), 0};
@@ -62,8 +69,10 @@ static bx_coefficient append(bx_coefficients *list, bx_op op, int a, int b, int 
     if (list->failed)
         return 1;
     bx_operation *all = list->operations, *own = &all[list->count];
-    *own = (bx_operation){op, a, b, c, print, {NAN, 0}, false};
-    if (bx_op_arity(op) > 0 && !isnan(all[a].now.value + all[b].now.value + all[c].now.value))
+    *own = (bx_operation){.op = op, .a = a, .b = b, .c = c, .fingerprint = print};
+    own->evaluated =
+        op == BX_OP_PARAMETER || all[a].evaluated || all[b].evaluated || all[c].evaluated;
+    if (!own->evaluated && op != BX_OP_NUMBER)
         own->now = compute(all, own);
     return list->count++;
 }
@@ -113,6 +122,23 @@ bx_coefficient bx_coefficient_product(bx_coefficients *list, bx_coefficient a, b
     return ((a < 0) == (b < 0) ? 1 : -1) * append(list, BX_OP_MUL, abs(a), abs(b), 0, print);
 }
 
+/* x^(PRIME - 2) is the inverse of x, by Fermat's little theorem. */
+static bx_coefficient inverse(bx_coefficients *list, bx_coefficient a) {
+    list->failed |= a == 0;
+    if (abs(a) == 1)
+        return a;
+    uint64_t print = 1, square = fingerprint(list, abs(a));
+    for (uint64_t left = PRIME - 2; left > 0; left >>= 1) {
+        print = left & 1 ? multiply(print, square) : print;
+        square = multiply(square, square);
+    }
+    return (a < 0 ? -1 : 1) * append(list, BX_OP_DIV, 1, abs(a), 0, print);
+}
+
+double bx_coefficient_known(const bx_coefficients *list, bx_coefficient a) {
+    return list->operations[abs(a)].evaluated ? NAN : bx_coefficient_value(list, a).value;
+}
+
 static int place_of(bx_coefficients *list, bx_coefficient a) {
     return a >= 0 ? a : append(list, BX_OP_SUB, 0, -a, 0, fingerprint(list, a));
 }
@@ -124,16 +150,13 @@ bx_coefficient bx_coefficient_apply(bx_coefficients *list, bx_op op, bx_coeffici
     case BX_OP_ADD: return bx_coefficient_sum(list, a, b);
     case BX_OP_SUB: return bx_coefficient_sum(list, a, -b);
     case BX_OP_MUL: return bx_coefficient_product(list, a, b);
+    case BX_OP_DIV: return a == 0 ? 0 : bx_coefficient_product(list, a, inverse(list, b));
     default: break;
     }
-    double known =
-        bx_op_apply(op, bx_coefficient_value(list, a).value, bx_coefficient_value(list, b).value,
-                    bx_coefficient_value(list, c).value);
+    double known = bx_op_apply(op, bx_coefficient_known(list, a), bx_coefficient_known(list, b),
+                               bx_coefficient_known(list, c));
     if (isfinite(known))
         return bx_coefficient_number(list, known);
-    /* A quotient is a product, so that a / b + c / b and (a + c) / b are seen to be equal. */
-    if (op == BX_OP_DIV && a != 1)
-        return bx_coefficient_product(list, a, bx_coefficient_apply(list, op, 1, b, 0));
     const int places[] = {place_of(list, a), place_of(list, b), place_of(list, c)};
     uint64_t print = ~(uint64_t)op;
     for (int k = 0; k < BX_COUNT(places); k++)
@@ -145,16 +168,16 @@ void bx_coefficients_close(bx_coefficients *list) {
     bx_operation *all = list->operations;
     for (int k = list->count - 1; k >= 0; k--) {
         bx_operation *own = &all[k];
-        own->needed &= isnan(own->now.value) != 0;
-        if (own->needed && own->op != BX_OP_PARAMETER)
-            all[own->a].needed = all[own->b].needed = all[own->c].needed = true;
+        own->evaluated &= own->kept;
+        if (own->evaluated && own->op != BX_OP_PARAMETER)
+            all[own->a].kept = all[own->b].kept = all[own->c].kept = true;
     }
 }
 
 void bx_coefficients_evaluate(bx_coefficients *list, const double *parameters) {
     bx_operation *all = list->operations;
     for (bx_operation *own = all, *end = all + list->count; own < end; own++)
-        if (own->needed)
+        if (own->evaluated)
             own->now = own->op == BX_OP_PARAMETER ? (bx_bounded){parameters[own->a], 0}
                                                   : compute(all, own);
 }

@@ -19,8 +19,9 @@ typedef struct {
     bx_op op;
     int a, b, c;
     uint64_t fingerprint;
-    bx_bounded now; /* until it is evaluated, NaN for one that depends on a parameter */
-    bool needed;
+    bx_bounded now;
+    bool evaluated; /* it depends on a parameter, and, once the list is closed, is needed */
+    bool kept;
 } bx_operation;
 
 /* When memory or room runs out, `failed` is set and the builders return 1. */
@@ -44,9 +45,12 @@ bx_coefficient bx_coefficient_apply(bx_coefficients *list, bx_op op, bx_coeffici
 /* Whether they are equal for all values of the parameters. */
 bool bx_coefficients_equal(const bx_coefficients *list, bx_coefficient a, bx_coefficient b);
 
-/* Only what is kept gets evaluated. Keep all that is needed, then close the list once. */
+/* Its value if it depends on no parameter; else NaN. */
+double bx_coefficient_known(const bx_coefficients *list, bx_coefficient a);
+
+/* Once the list is closed, only what has been kept gets evaluated. */
 static inline void bx_coefficient_keep(bx_coefficients *list, bx_coefficient a) {
-    list->operations[a < 0 ? -a : a].needed = true;
+    list->operations[a < 0 ? -a : a].kept = true;
 }
 void bx_coefficients_close(bx_coefficients *list);
 void bx_coefficients_evaluate(bx_coefficients *list, const double *parameters);

@@ -8,7 +8,6 @@ static const bx_poly ZERO = {0}, OTHER = {NULL, -1}; /* the latter is not a poly
 typedef struct {
     bx_equations *equations;
     bx_ring *ring;
-    bx_poly divisors[BX_MAX_SYMBOLS]; /* by symbol */
     int n;
 } translation;
 
@@ -75,15 +74,14 @@ static bx_poly reciprocal(translation *t, bx_poly d) {
     if (bx_poly_is_constant(d))
         return apply(t, BX_OP_DIV, 1, value_of(d));
     for (int k = t->n; k < e->symbol_count; k++)
-        if (bx_poly_equal(t->ring, t->divisors[k], d))
+        if (bx_poly_equal(t->ring, e->symbols[k].divisor, d))
             return bx_poly_single(t->ring, 1, k);
-    int symbol = add_symbol(t, (bx_symbol){BX_UNKNOWN_SYMBOL, 0, 0});
+    int symbol = add_symbol(t, (bx_symbol){BX_UNKNOWN_SYMBOL, .divisor = d});
     if (symbol < 0)
         return OTHER;
-    t->divisors[symbol] = d;
     e->unknowns |= 1u << symbol;
     /* A quotient is 0 at 0 / 0. A divisor with a constant term has that one first. */
-    e->assumed |= bx_powers_symbols(d.terms->powers) & ((1u << t->n) - 1);
+    e->assumed |= d.terms->symbols & ((1u << t->n) - 1);
     bx_poly w = bx_poly_single(t->ring, 1, symbol);
     e->polys[e->count++] =
         bx_poly_add(t->ring, bx_poly_product(t->ring, w, d), -1, bx_poly_single(t->ring, 1, -1));
@@ -92,12 +90,9 @@ static bx_poly reciprocal(translation *t, bx_poly d) {
 
 /* The variable of which the term is a multiple, or -1. */
 static int variable_of(const translation *t, const bx_poly_term *term) {
-    for (int i = 0; i < t->n; i++) {
-        bx_powers alone = {{0}};
-        alone.of[i] = 1;
-        if (bx_powers_equal(term->powers, alone))
+    for (int i = 0; i < t->n; i++)
+        if (term->symbols == 1u << i && term->powers.of[i] == 1)
             return i;
-    }
     return -1;
 }
 
@@ -120,11 +115,11 @@ static bx_poly exponential(translation *t, bx_poly a) {
     if (a.count > 2 || (a.count == 2 && !bx_poly_is_constant(first)))
         return OTHER;
     return tied(t, apply(t, BX_OP_EXP, a.count == 2 ? value_of(first) : 0, 0),
-                (bx_symbol){BX_EXPONENTIAL_SYMBOL, variable_of(t, last), last->coefficient});
+                (bx_symbol){BX_EXPONENTIAL_SYMBOL, variable_of(t, last), last->coefficient, ZERO});
 }
 
 static bx_poly power(translation *t, bx_poly base, bx_coefficient exponent) {
-    double whole = bx_coefficient_value(t->ring->coefficients, exponent).value;
+    double whole = bx_coefficient_known(t->ring->coefficients, exponent);
     if (whole == floor(whole) && fabs(whole) <= MAX_MULTIPLIED) {
         bx_poly factor = whole < 0 ? reciprocal(t, base) : base;
         bx_poly made = bx_poly_single(t->ring, 1, -1);
@@ -136,7 +131,7 @@ static bx_poly power(translation *t, bx_poly base, bx_coefficient exponent) {
     if (variable >= 0)
         t->equations->assumed |= 1u << variable;
     return tied(t, apply(t, BX_OP_POW, variable >= 0 ? base.terms->coefficient : 1, exponent),
-                (bx_symbol){BX_POWER_SYMBOL, variable, exponent});
+                (bx_symbol){BX_POWER_SYMBOL, variable, exponent, ZERO});
 }
 
 /* Of one or two operands. As in the model, 0 times anything is 0. */
@@ -171,8 +166,12 @@ void bx_translate(bx_equations *equations, bx_translator *translator, unsigned z
     bx_poly *polys = translator->polys;
     int n = model->n + (translator->free >= 0);
     translation t = {.equations = equations, .ring = translator->ring, .n = n};
-    *equations = (bx_equations){
-        .variable_count = n, .symbol_count = n, .unknowns = ((1u << n) - 1) & ~zeros};
+    *equations = (bx_equations){.variable_count = n,
+                                .symbol_count = n,
+                                .unknowns = ((1u << n) - 1) & ~zeros,
+                                .zeros = zeros};
+    for (int i = 0; i < model->n; i++)
+        equations->nonnegative |= (unsigned)model->variables[i].nonnegative << i;
     for (int k = 0; k < outline->count && !t.ring->failed; k++) {
         bx_expr id = outline->nodes[k];
         const bx_term *term = &model->graph.terms[id];
@@ -187,6 +186,7 @@ void bx_translate(bx_equations *equations, bx_translator *translator, unsigned z
         default: polys[id] = operate(&t, term->op, polys[term->a], polys[term->b]);
         }
     }
+    equations->divisor_count = equations->count;
     for (int i = 0; i < model->n && !t.ring->failed; i++) {
         bx_poly rate = polys[model->variables[i].rate];
         equations->partial |= rate.count < 0;

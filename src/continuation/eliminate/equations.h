@@ -10,11 +10,12 @@
 
 typedef enum { BX_UNKNOWN_SYMBOL, BX_EXPONENTIAL_SYMBOL, BX_POWER_SYMBOL } bx_symbol_kind;
 
-/* Unless it is an unknown, exp(exponent * variable) or variable^exponent. */
+/* A variable, 1 / divisor, exp(exponent * variable) or variable^exponent. */
 typedef struct {
     bx_symbol_kind kind;
     int variable;
     bx_coefficient exponent;
+    bx_poly divisor; /* the ring's */
 } bx_symbol;
 
 /* Sets of symbols are bits. */
@@ -22,7 +23,8 @@ typedef struct {
     bx_symbol symbols[BX_MAX_SYMBOLS];
     bx_poly polys[BX_MAX_SYMBOLS];
     int variable_count, symbol_count, count;
-    unsigned unknowns;
+    int divisor_count; /* their equations come first */
+    unsigned unknowns, zeros, nonnegative;
     unsigned assumed; /* they miss solutions at which one of these variables is 0 */
     bool partial;     /* a rate is left out */
 } bx_equations;

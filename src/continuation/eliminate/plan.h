@@ -3,7 +3,7 @@
  * parameters, but for those that are 0 or in an exponent. */
 #pragma once
 
-#include "continuation/eliminate/triangle.h"
+#include "continuation/eliminate/climb.h"
 
 typedef struct {
     unsigned zeros;
@@ -30,3 +30,8 @@ typedef struct {
 /* Makes the plan if need be. False if none can be made, which may also be for want of memory. */
 bool bx_elimination_prepare(bx_elimination *plan, const double *parameters);
 void bx_elimination_clear(bx_elimination *plan);
+
+/* Lists every equilibrium; or, by a plan of curves, the pieces that are not `visited`. False if
+ * there is no plan, or a doubt. */
+bool bx_enumerate(bx_candidates *found, bx_elimination *plan, const double *parameters,
+                  const bx_visited *visited);

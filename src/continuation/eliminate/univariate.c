@@ -1,26 +1,28 @@
-/* All work is in s = log t and in the logarithms of the terms, so that nothing overflows. */
 #include "continuation/eliminate/univariate.h"
 
 #include <float.h>
 #include <math.h>
 
 #include "base/arithmetic.h"
+#include "models/graph/ops.h"
 
-enum { MAX_STEPS = 120 };
-/* The longest step in s towards an open end, which doubles. From far beyond a root, an exponential
- * would let Newton's method return by only 1 a step. */
-static const double FIRST_STRIDE = 32, EXPONENTIAL_STRIDE = 2;
+enum { MAX_STEPS = 120, FREE_STEPS = 15 };
+/* The longest step in log t towards an open end, which doubles. From far beyond a root, an
+ * exponential would let Newton's method return by only 1 a step. */
+static const double FIRST_STRIDE = 16, EXPONENTIAL_STRIDE = 2;
+/* Below this, Pade's first approximations serve for the logarithm and the exponential. */
+static const double SHORT = 0.2;
 
 typedef struct {
     const bx_univariate *sum;
-    double levels[BX_MAX_WAVES]; /* log |c| */
+    double lowest, highest; /* powers */
     bool exponential;
 } function;
 
-/* In units of the largest term, with derivatives by s. */
+/* The positive and the negative terms, each with two derivatives by log t, in a unit that keeps
+ * them from overflowing. */
 typedef struct {
-    double gain, loss, gain_slope, loss_slope;
-    double error, bend; /* bounds on rounding and on the second derivative */
+    double gain[3], loss[3], error;
 } sample;
 
 bool bx_univariate_add(bx_univariate *sum, bx_wave term) {
@@ -43,48 +45,83 @@ bool bx_univariate_add(bx_univariate *sum, bx_wave term) {
     return true;
 }
 
-static sample evaluate(const function *f, double s) {
-    const bx_wave *terms = f->sum->terms;
-    double t = f->exponential ? exp(s) : 0, levels[BX_MAX_WAVES], top = -INFINITY;
-    for (int k = 0; k < f->sum->count; k++)
-        top = bx_larger(top, levels[k] = f->levels[k] + terms[k].power * s + terms[k].rate * t);
+static sample evaluate(const function *f, double t) {
+    const bx_wave *term = f->sum->terms, *end = term + f->sum->count;
+    double base = t > 1 ? 1 / t : t, unit = t > 1 ? f->highest : f->lowest;
+    double top = end[-1].rate, rate = top, decay = 1, growth = 0;
     sample at = {0};
-    for (int k = 0; k < f->sum->count; k++) {
-        double size = levels[k] == top ? 1 : exp(levels[k] - top);
-        double growth = terms[k].rate * t, slope = terms[k].power + growth;
-        *(terms[k].c.value > 0 ? &at.gain : &at.loss) += size;
-        *(terms[k].c.value > 0 ? &at.gain_slope : &at.loss_slope) += size * slope;
-        at.bend += size * (slope * slope + fabs(growth));
-        at.error += size * (terms[k].c.error / fabs(terms[k].c.value) +
-                            DBL_EPSILON *
-                                (2 + fabs(f->levels[k]) + fabs(terms[k].power * s) + fabs(growth)));
+    for (; term < end; term++) {
+        if (term->rate != rate) {
+            rate = term->rate;
+            growth = (rate - top) * t;
+            decay = rate == top ? 1 : exp(growth);
+        }
+        double power = term->power - unit, slope = power + growth;
+        double factor = decay * bx_power(base, fabs(power)), size = fabs(term->c.value) * factor;
+        double *own = term->c.value > 0 ? at.gain : at.loss;
+        own[0] += size;
+        own[1] += size * slope;
+        own[2] += size * (slope * slope + growth);
+        at.error += factor * term->c.error + DBL_EPSILON * size * (2 + fabs(power) - growth);
     }
     return at;
 }
 
-/* The s of the one root between low and high, which may be infinite; NaN on failure. Newton's
- * method is for log(gain / loss), which is nearly linear. */
+/* Halley's step in log t, for log(gain / loss), which is nearly linear. */
+static double step_from(const sample *at) {
+    double gain = at->gain[0], loss = at->loss[0], excess = (gain - loss) / (gain + loss);
+    double rise = at->gain[1] / gain, fall = at->loss[1] / loss;
+    double bend = at->gain[2] / gain - rise * rise - at->loss[2] / loss + fall * fall;
+    double step = (fabs(excess) < SHORT ? 2 * excess : log(gain / loss)) / (fall - rise);
+    double correction = step * bend / (2 * (rise - fall));
+    return fabs(correction) < 0.5 ? step / (1 + correction) : step;
+}
+
+static double advance(double t, double step) {
+    return t * (fabs(step) < SHORT ? (2 + step) / (2 - step) : exp(step));
+}
+
+/* Where roots lie far apart, each is near the place where two neighbouring terms cancel. */
+static double first_guess(const function *f, double low, double high) {
+    const bx_wave *terms = f->sum->terms;
+    for (int k = 1; k < f->sum->count && !f->exponential; k++) {
+        double ratio = -terms[k - 1].c.value / terms[k].c.value;
+        double t = ratio > 0 ? bx_power(ratio, 1 / (terms[k].power - terms[k - 1].power)) : 0;
+        if (t > low && t < high)
+            return t;
+    }
+    if (low > 0)
+        return isfinite(high) ? sqrt(low) * sqrt(high) : 2 * low;
+    return isfinite(high)   ? high / 2
+           : f->exponential ? 1 / (terms[f->sum->count - 1].rate - terms->rate)
+                            : 1;
+}
+
+/* The one root between low and high, which may be 0 and infinite; NaN on failure. */
 static bx_bounded solve(const function *f, double low, double high, bool rising) {
-    double s = isfinite(low) ? (isfinite(high) ? (low + high) / 2 : low + 1)
-                             : (isfinite(high) ? high - 1 : 0);
-    double stride = f->exponential ? EXPONENTIAL_STRIDE : FIRST_STRIDE, last = INFINITY;
-    for (int k = 0; k < MAX_STEPS; k++) {
-        sample at = evaluate(f, s);
-        double step = -log(at.gain / at.loss) / (at.gain_slope / at.gain - at.loss_slope / at.loss);
-        if (step * step * at.bend <= at.error && fabs(step) < 1e-3)
-            return (bx_bounded){s + step, 2 * at.error / fabs(at.gain_slope - at.loss_slope)};
-        if (isnan(at.error))
+    double t = first_guess(f, low, high), last = INFINITY;
+    double stride = f->exponential ? EXPONENTIAL_STRIDE : FIRST_STRIDE;
+    for (int k = 0; k < MAX_STEPS && isnormal(t); k++) {
+        sample at = evaluate(f, t);
+        double step = step_from(&at), next = advance(t, step),
+               slope = fabs(at.gain[1] - at.loss[1]);
+        /* The step leaves about its cube times the square of this. */
+        double bend = (fabs(at.gain[2]) + fabs(at.loss[2])) / slope + 1;
+        if (fabs(step * step * step) * bend * bend * slope <= at.error && fabs(step) < SHORT)
+            return (bx_bounded){next, next * (2 * at.error / slope + 2 * DBL_EPSILON)};
+        if (!(at.gain[0] + at.loss[0] > DBL_MIN / DBL_EPSILON))
             break;
-        *((at.gain > at.loss) == rising ? &high : &low) = s;
-        bool inside = s + step > low && s + step < high;
-        if (isfinite(high - low)) {
-            step = inside && fabs(step) < 0.75 * last ? step : (low + high) / 2 - s;
-        } else if (!inside || fabs(step) > stride || k > MAX_STEPS / 8) {
-            step = isfinite(low) ? stride : -stride;
+        *((at.gain[0] > at.loss[0]) == rising ? &high : &low) = t;
+        bool inside = next > low && next<high, closed = low> 0 && isfinite(high);
+        if (closed && !(inside && fabs(step) < 0.75 * last)) {
+            next = sqrt(low) * sqrt(high);
+            step = log(next / t);
+        } else if (!closed && !(inside && fabs(step) <= stride && k < FREE_STEPS)) {
+            next = t * exp(low > 0 ? stride : -stride);
             stride *= 2;
         }
-        last = isfinite(high - low) ? fabs(step) : INFINITY;
-        s += step;
+        last = closed ? fabs(step) : INFINITY;
+        t = next;
     }
     return (bx_bounded){NAN, NAN};
 }
@@ -125,50 +162,54 @@ static bool differentiate(bx_univariate *slope, const function *f, bx_wave by) {
     return true;
 }
 
-/* What is left of the sum, over the lowest power of t, at t = 0. */
-static bx_bounded value_at_zero(const bx_univariate *sum) {
-    double lowest = INFINITY;
-    bx_bounded value = {0, 0};
-    for (int k = 0; k < sum->count; k++)
-        lowest = bx_smaller(lowest, sum->terms[k].power);
-    for (int k = 0; k < sum->count; k++) {
-        if (sum->terms[k].power == lowest) {
-            value.value += sum->terms[k].c.value;
-            value.error += sum->terms[k].c.error + DBL_EPSILON * fabs(sum->terms[k].c.value);
-        }
+static function function_of(const bx_univariate *sum) {
+    const bx_wave *first = sum->terms, *last = first + sum->count - 1;
+    function f = {sum, first->power, last->power, first->rate != last->rate};
+    for (int k = 0; f.exponential && k < sum->count; k++) {
+        f.lowest = bx_smaller(f.lowest, first[k].power);
+        f.highest = bx_larger(f.highest, first[k].power);
     }
-    return value;
+    return f;
 }
 
-/* The roots in s. */
+/* What is left of the sum, over the lowest power of t, at t = 0; or 0 if rounding decides that. */
+static double value_at_zero(const function *f) {
+    bx_bounded value = {0, 0};
+    for (int k = 0; k < (f->exponential ? f->sum->count : 1); k++) {
+        const bx_wave *term = &f->sum->terms[k];
+        if (term->power == f->lowest) {
+            value.value += term->c.value;
+            value.error += term->c.error + DBL_EPSILON * fabs(term->c.value);
+        }
+    }
+    return bx_is_sure(value) ? value.value : 0;
+}
+
 static int isolate(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds kinds) {
     int place = 0, changes = sign_changes(&place, sum), turn_count = 0, count = 0;
     if (changes == 0)
         return 0;
-    const bx_wave *first = sum->terms, *last = first + sum->count - 1;
-    function f;
-    f.sum = sum;
-    f.exponential = first->rate != last->rate;
-    for (int k = 0; k < sum->count; k++)
-        f.levels[k] = log(fabs(sum->terms[k].c.value));
-    bx_bounded turns[BX_MAX_WAVES], start = value_at_zero(sum);
+    function f = function_of(sum);
+    bx_bounded turns[BX_MAX_WAVES];
     bx_univariate slope;
     /* Without exponentials, one change of sign means one root (Descartes). */
     if (f.exponential || changes > 1)
-        turn_count = differentiate(&slope, &f, f.exponential ? *first : sum->terms[place])
+        turn_count = differentiate(&slope, &f, sum->terms[f.exponential ? 0 : place])
                          ? isolate(turns, &slope, BX_ANY_ROOTS)
                          : -1;
     if (turn_count < 0 || turn_count == BX_MAX_WAVES)
         return -1;
-    double low = -INFINITY, before = bx_is_sure(start) ? start.value : 0;
+    double low = 0, before = value_at_zero(&f);
     for (int k = 0; k <= turn_count; k++) {
-        double high = k < turn_count ? turns[k].value : INFINITY, after = last->c.value;
+        double high = k < turn_count ? turns[k].value : INFINITY;
+        double after = sum->terms[sum->count - 1].c.value;
         if (k < turn_count) {
             sample at = evaluate(&f, high);
-            after = bx_is_sure((bx_bounded){at.gain - at.loss, at.error}) ? at.gain - at.loss : 0;
+            after = at.gain[0] - at.loss[0];
+            after = bx_is_sure((bx_bounded){after, at.error + DBL_MIN}) ? after : 0;
         }
         if (after == 0)
-            roots[count++] = (bx_bounded){kinds == BX_SIMPLE_ROOTS ? NAN : high, turns[k].error};
+            roots[count++] = kinds == BX_ANY_ROOTS ? turns[k] : (bx_bounded){NAN, NAN};
         else if (before != 0 && (before > 0) != (after > 0))
             roots[count++] = solve(&f, low, high, after > 0);
         if (count > 0 && isnan(roots[count - 1].value))
@@ -180,17 +221,12 @@ static int isolate(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds ki
 }
 
 int bx_univariate_roots(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds kinds) {
-    bool exponential = sum->terms[0].rate != sum->terms[sum->count - 1].rate;
+    function f = function_of(sum);
     for (int k = 0; k < sum->count; k++) {
         const bx_wave *term = &sum->terms[k];
         if (!bx_is_sure(term->c) || !isfinite(term->power + term->rate) ||
-            (exponential && !(term->power >= 0 && term->power == floor(term->power))))
+            (f.exponential && !(term->power >= 0 && term->power == floor(term->power))))
             return -1;
     }
-    int count = bx_is_sure(value_at_zero(sum)) ? isolate(roots, sum, kinds) : -1;
-    for (int k = 0; k < count; k++) {
-        double t = exp(roots[k].value);
-        roots[k] = (bx_bounded){t, t * (roots[k].error + DBL_EPSILON * (1 + fabs(roots[k].value)))};
-    }
-    return count;
+    return value_at_zero(&f) != 0 ? isolate(roots, sum, kinds) : -1;
 }

@@ -1,4 +1,4 @@
-#include "continuation/eliminate/enumerate.h"
+#include "continuation/eliminate/climb.h"
 
 #include <float.h>
 #include <math.h>
@@ -17,7 +17,7 @@ static const double PART = 0.4142135624, BEYOND = 1.7724538509;
 
 /* The way up through a triangle, with one root chosen for each link so far. */
 typedef struct {
-    const bx_elimination *plan;
+    const bx_coefficients *coefficients;
     const bx_triangle *triangle;
     bx_candidates *found;
     double values[BX_MAX_SYMBOLS], errors[BX_MAX_SYMBOLS]; /* relative; NaN where in doubt */
@@ -25,7 +25,7 @@ typedef struct {
 } ascent;
 
 static bx_bounded value_of(const ascent *up, bx_coefficient coefficient) {
-    return bx_coefficient_value(&up->plan->coefficients, coefficient);
+    return bx_coefficient_value(up->coefficients, coefficient);
 }
 
 static void set_symbol(ascent *up, int symbol, double value, double error) {
@@ -46,8 +46,8 @@ static void set_symbol(ascent *up, int symbol, double value, double error) {
 BX_INLINE bx_wave wave_of(const ascent *up, const bx_poly_term *term, int unknown) {
     bx_wave wave = {value_of(up, term->coefficient), 0, 0};
     double factor = 1, error = DBL_EPSILON;
-    for (unsigned left = term->symbols; left != 0; left &= left - 1) {
-        int k = __builtin_ctz(left), power = term->powers.of[k];
+    BX_EACH_SYMBOL (k, term->symbols) {
+        int power = term->powers.of[k];
         const bx_symbol *symbol = &up->triangle->symbols[k];
         if (k == unknown) {
             wave.power += power;
@@ -94,13 +94,12 @@ static bool record(ascent *up) {
     BX_COPY(found->states + (size_t)found->count++ * n, up->values, n);
     for (int i = 0; i < n; i++)
         found->error = bx_larger(found->error, up->errors[i]);
-    found->proved &= !up->checked && !up->triangle->partial;
+    found->unproved |= up->checked || up->triangle->partial;
     return true;
 }
 
 static int lowest_side(const ascent *up, int symbol) {
-    const bx_model *model = up->plan->outline->model;
-    return symbol < model->n && model->variables[symbol].nonnegative ? 1 : -1;
+    return up->triangle->nonnegative >> symbol & 1 ? 1 : -1;
 }
 
 static bool climb(ascent *up, int links);
@@ -155,24 +154,25 @@ static bool climb(ascent *up, int links) {
                                             : climb_roots(up, links - 1);
 }
 
-static bool begin(bx_candidates *found, bx_elimination *plan, const double *parameters) {
-    *found = (bx_candidates){.states = found->states, .capacity = found->capacity, .proved = true};
-    if (!bx_elimination_prepare(plan, parameters))
-        return false;
-    bx_coefficients_evaluate(&plan->coefficients, parameters);
-    return true;
+/* The symbols that are not solved for are 0. */
+static void begin(ascent *up, bx_candidates *found, const bx_triangle *triangle,
+                  const bx_coefficients *coefficients) {
+    up->coefficients = coefficients;
+    up->triangle = triangle;
+    up->found = found;
+    up->checked = false;
+    for (int k = 0; k < BX_MAX_SYMBOLS; k++)
+        up->values[k] = up->errors[k] = 0;
 }
 
-bool bx_enumerate(bx_candidates *found, bx_elimination *plan, const double *parameters) {
-    bool sure = begin(found, plan, parameters);
-    for (int k = 0; sure && k < plan->case_count; k++) {
-        ascent up = {.plan = plan, .triangle = plan->cases[k].triangle, .found = found};
-        sure = climb(&up, up.triangle->count);
-    }
-    return sure;
+bool bx_climb(bx_candidates *found, const bx_triangle *triangle,
+              const bx_coefficients *coefficients) {
+    ascent up;
+    begin(&up, found, triangle, coefficients);
+    return climb(&up, triangle->count);
 }
 
-/* Sizes of the free variable, rising. */
+/* Sizes of the free unknown, rising. */
 typedef struct {
     bx_bounded at[MAX_CUTS];
     int count;
@@ -182,78 +182,83 @@ static bool are_close(bx_bounded a, bx_bounded b, double part) {
     return fabs(a.value - b.value) <= a.error + b.error + part * a.value;
 }
 
+static void insert(cuts *list, bx_bounded cut) {
+    int place = list->count++;
+    for (; place > 0 && list->at[place - 1].value > cut.value; place--)
+        list->at[place] = list->at[place - 1];
+    list->at[place] = cut;
+}
+
 static bool add_cuts(cuts *list, const ascent *up, const bx_link *link, int side) {
-    bx_bounded roots[2][BX_MAX_WAVES];
-    int counts[2];
-    for (int j = 0; j < 2; j++) {
+    bx_bounded roots[BX_COUNT(link->cuts)][BX_MAX_WAVES];
+    int counts[BX_COUNT(link->cuts)];
+    bool sure = true;
+    for (int j = 0; j < BX_COUNT(link->cuts); j++) {
         counts[j] = roots_of(roots[j], up, link->cuts[j], up->triangle->free, side, BX_ANY_ROOTS);
-        if (counts[j] < 0 || list->count + counts[j] > MAX_CUTS)
-            return false;
-        for (int k = 0; k < counts[j]; k++) {
-            int place = list->count++;
-            for (; place > 0 && list->at[place - 1].value > roots[j][k].value; place--)
-                list->at[place] = list->at[place - 1];
-            list->at[place] = roots[j][k];
-        }
+        sure &= counts[j] >= 0 && list->count + counts[j] <= MAX_CUTS;
+        for (int k = 0; k < counts[j] && list->count < MAX_CUTS; k++)
+            insert(list, roots[j][k]);
     }
     for (int zero = 0; zero < counts[0]; zero++)
         for (int pole = 0; pole < counts[1]; pole++)
-            if (are_close(roots[0][zero], roots[1][pole], SHARED_CUT))
-                return false;
-    return true;
+            sure &= !are_close(roots[0][zero], roots[1][pole], SHARED_CUT);
+    return sure;
 }
 
-static bool is_visited(const bx_visited *visited, const bx_zero_case *own, int side, double low,
+/* A known point tells only if its value of the free unknown is at hand, and belongs to one piece.
+ */
+static bool is_visited(const bx_visited *visited, const bx_triangle *triangle, int side, double low,
                        double high) {
+    if (triangle->free >= triangle->variable_count ||
+        (triangle->count > 0 && !triangle->links[triangle->count - 1].linear))
+        return false;
     for (int k = 0; k < visited->count; k++) {
         const double *point = visited->points + (size_t)k * visited->stride;
-        double size = side * point[own->triangle->free];
+        double size = side * point[triangle->free];
         bool inside = size > low && size < high;
-        for (int i = 0; inside && i < own->triangle->variable_count - 1; i++)
-            inside = (point[i] == 0) == (own->zeros >> i & 1);
+        for (int i = 0; inside && i < triangle->variable_count - 1; i++)
+            inside = (point[i] == 0) == (triangle->zeros >> i & 1);
         if (inside)
             return true;
     }
     return false;
 }
 
-static bool sample_side(ascent *up, const bx_zero_case *own, const bx_visited *visited, int side) {
-    const bx_triangle *triangle = own->triangle;
+static bool sample_side(ascent *up, const bx_visited *visited, int side) {
+    const bx_triangle *triangle = up->triangle;
     cuts list;
     list.count = 0;
+    bool sure = true;
     for (int k = 0; k < triangle->count; k++)
-        if (!add_cuts(&list, up, &triangle->links[k], side))
-            return false;
+        sure &= add_cuts(&list, up, &triangle->links[k], side);
+    double typical = triangle->free < triangle->variable_count ? visited->sizes[triangle->free] : 1;
     for (int k = 0; k <= list.count; k++) {
         bool first = k == 0, last = k == list.count;
         double low = first ? 0 : list.at[k - 1].value, high = last ? INFINITY : list.at[k].value;
         if ((!first && !last && are_close(list.at[k - 1], list.at[k], SAME_CUT)) ||
-            is_visited(visited, own, side, low * (1 + SHARED_CUT), high * (1 - SHARED_CUT)))
+            is_visited(visited, triangle, side, low * (1 + SHARED_CUT), high * (1 - SHARED_CUT)))
             continue;
-        double size = first  ? (last ? visited->sizes[triangle->free] : high) / BEYOND
+        double size = first  ? (last ? typical : high) / BEYOND
                       : last ? low * BEYOND
                              : low * pow(high / low, PART);
         set_symbol(up, triangle->free, side * size, 0);
-        if (!climb(up, triangle->count))
-            return false;
+        sure &= climb(up, triangle->count);
     }
-    return true;
+    return sure;
 }
 
-bool bx_enumerate_pieces(bx_candidates *found, bx_elimination *plan, const double *parameters,
-                         const bx_visited *visited) {
-    bool sure = begin(found, plan, parameters);
-    for (int k = 0; sure && k < plan->case_count; k++) {
-        const bx_zero_case *own = &plan->cases[k];
-        ascent up = {.plan = plan, .triangle = own->triangle, .found = found};
-        int free = own->triangle->free, count = found->count;
-        for (int side = 1; free >= 0 && side >= lowest_side(&up, free); side -= 2)
-            sure = sure && sample_side(&up, own, visited, side);
-        if (free < 0) {
-            /* Single points are no pieces, but a doubt among them may be one. */
-            sure = climb(&up, own->triangle->count);
-            found->count = count;
-        }
-    }
+bool bx_climb_pieces(bx_candidates *found, const bx_triangle *triangle,
+                     const bx_coefficients *coefficients, const bx_visited *visited) {
+    ascent up;
+    begin(&up, found, triangle, coefficients);
+    bool sure = true;
+    for (int side = 1; triangle->free >= 0 && side >= lowest_side(&up, triangle->free); side -= 2)
+        sure &= sample_side(&up, visited, side);
+    if (triangle->free >= 0)
+        return sure;
+    /* Single points are no pieces, but a doubt among them may be one. */
+    int count = found->count;
+    sure = climb(&up, triangle->count);
+    found->count = count;
     return sure;
 }
