@@ -53,6 +53,7 @@ static void look_up(void *context, const char *stage) {
         if (s->spent_unaware > granted)
             bx_errand_call_off(&s->errand);
     }
+    s->follower.unwanted = s->errand.called_off;
     if (!s->at_home)
         return;
     for (const scout *other = s->crew->scouts; other; other = other->next)
@@ -144,7 +145,7 @@ static bool may_refuse_start(const bx_crew *crew, const bx_branch *branch, const
 /* Whether the scout did what it would do if it set out now. */
 static bool is_up_to_date(const bx_crew *crew, const scout *s, double work) {
     const bx_diagram *diagram = crew->diagram;
-    if (s->status != BX_OK ||
+    if (s->status != BX_OK || s->errand.called_off ||
         (work != s->allowed && fmin(s->spent_unaware, spent_by(s)) > fmin(work, s->allowed)))
         return false;
     for (int b = s->branch_count; b < diagram->branch_count; b++)
