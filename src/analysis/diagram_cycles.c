@@ -19,6 +19,9 @@ static const double DOUBLED_PART = 0.07;
 /* No branch is begun with less than this part of the whole. */
 static const double LEAST_SHARE = 0.01;
 
+/* Two Hopf points are at one value if they are this near, relatively. */
+static const double MIRRORED = 1e-9;
+
 /* Stability is looked up at so many values. A simulation stands for those this near to it. */
 enum { PLACES = 64, REACH = 8, MAX_SIMULATIONS = 8 };
 /* For each spare thread, so many are offered ahead of need. */
@@ -119,16 +122,32 @@ static bool is_affordable(const job *j, const bx_seed *seed) {
     return work_left(j, seed) >= LEAST_SHARE * j->work;
 }
 
+/* Branches often join two Hopf points that are alike, so the later half of those may well be
+ * reached from the earlier. Mirror images, at one value, are not joined. */
+static bool is_likely_an_end(const bx_crew *crew, int seed) {
+    const bx_seed *own = &crew->seeds[seed];
+    int lead = 0;
+    for (int k = 0; own->kind == BX_SEED_HOPF && k < crew->seed_count; k++) {
+        const bx_seed *other = &crew->seeds[k];
+        if (other->kind == BX_SEED_HOPF && is_waiting(crew, other) &&
+            other->unstable == own->unstable &&
+            fabs(other->parameter - own->parameter) > MIRRORED * fabs(own->parameter))
+            lead += k < seed ? 1 : -1;
+    }
+    return lead > 0;
+}
+
 /* Tells the crew of the seeds that wait behind one, in the order in which they would come. */
 static void look_ahead(job *j, int seed) {
     bx_crew *crew = &j->crew;
     for (int k = 0; k < crew->seed_count; k++)
         if (!is_waiting(crew, &crew->seeds[k]) || !is_affordable(j, &crew->seeds[k]))
             bx_crew_forget(crew, k);
-    int waiting = 0;
-    while ((seed = next_seed(&waiting, crew, seed)) >= 0 && is_affordable(j, &crew->seeds[seed]) &&
-           bx_crew_expect(crew, seed, share_of(j, &crew->seeds[seed], 1)))
-        continue;
+    for (int waiting = 0; (seed = next_seed(&waiting, crew, seed)) >= 0;)
+        if (!is_affordable(j, &crew->seeds[seed]) ||
+            (!is_likely_an_end(crew, seed) &&
+             !bx_crew_expect(crew, seed, share_of(j, &crew->seeds[seed], 1))))
+            break;
 }
 
 /* Follows the seeds that are born stable, or all of them, while there is work left to spend. */

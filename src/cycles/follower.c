@@ -304,7 +304,8 @@ static bool trace_branch(bx_follower *follower) {
     warn_of_unknown_stability(follower);
     bx_branch *branch = &diagram->branches[follower->branch - 1];
     BX_COPY(branch->ends, ends, 2);
-    if (!follower->unwanted && !bx_record_store(diagram, branch, &follower->record, &walker->coordinates))
+    if (!follower->unwanted &&
+        !bx_record_store(diagram, branch, &follower->record, &walker->coordinates))
         walker->status = BX_NO_MEMORY;
     return ends[1] && strcmp(ends[1], "closed loop") == 0;
 }
