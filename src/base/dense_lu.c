@@ -10,7 +10,7 @@ enum { DIRECT_ORDER = 64 };
 
 bool bx_lu_factor(double *a, int *pivots, int n) {
     if (n <= DIRECT_ORDER)
-        return BX_FOR_SMALL_SIZES(n, bx_eliminate, a, pivots);
+        return BX_FOR_BORDERED_SIZES(n, bx_eliminate, a, pivots);
     LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots);
     return bx_has_pivots(a, n);
 }
@@ -36,7 +36,7 @@ void bx_lu_solve(double *b, const double *lu, const int *pivots, int n, bool tra
     if (transposed)
         solve_transposed(b, lu, pivots, n);
     else
-        BX_FOR_SMALL_SIZES(n, bx_substitute, b, lu, pivots);
+        BX_FOR_BORDERED_SIZES(n, bx_substitute, b, lu, pivots);
 }
 
 BX_INLINE void eliminate_complex(double complex *a, int *pivots, int n) {

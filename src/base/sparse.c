@@ -251,7 +251,7 @@ static bool factor_sparse(bx_sparse *matrix, const double *entries) {
 bool bx_sparse_factor(bx_sparse *matrix, const double *values) {
     if (!matrix->dense)
         return factor_sparse(matrix, values);
-    return BX_FOR_SMALL_SIZES(matrix->n, assemble_dense, matrix, values, 1) &&
+    return BX_FOR_BORDERED_SIZES(matrix->n, assemble_dense, matrix, values, 1) &&
            bx_lu_factor(matrix->values, matrix->pivots, matrix->n);
 }
 
