@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
     const bx_progress *progress;
     bx_status status; /* once it is not BX_OK, every search gives up */
+    bool watching;    /* the roots steer a path, and are not reported */
     bx_scratch matrix, lapack;
     double complex *candidates;
     int *nearby;

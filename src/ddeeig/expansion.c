@@ -10,9 +10,9 @@ enum { MOST_SUMMANDS = 330, MOST_PRODUCTS = 640, MOST_VISITS = 3000 };
  * beside a sum of terms that is as large as the second. */
 static const double LARGEST_ENTRY = 1e30, LEAST_SIZE = 1e-100;
 
-/* A bound on a root's error will do for the error if it is below these shares of the root and of
- * its distance from the axis. */
-static const double SHARP = 1e-13, CLEAR_OF_AXIS = 1e-6;
+/* A bound on a root's error will do for the error if it is below a share of the root (the second
+ * for one that is only watched), and the third of its distance from the axis. */
+static const double SHARP = 2e-13, SHARP_TO_WATCH = 1e-10, CLEAR_OF_AXIS = 1e-6;
 
 /* The terms may be this much larger than those that the matrix would round. */
 static const double MOST_EXCESS = 4;
@@ -268,12 +268,13 @@ static double sensitivity(bx_block *block, double complex z) {
 
 double bx_expansion_error(bx_block *block, double complex z, const bx_local *local) {
     double rounding = BX_ENTRY_ROUNDING / bx_modulus(local->derivative), size = bx_size(z);
-    double bound = rounding * (block->n * local->size + size * local->lag_size);
+    double bound = 2 * rounding * (block->n * local->size + size * local->lag_size);
+    double sharp = block->work->watching ? SHARP_TO_WATCH : SHARP;
     if (!(local->size >= LEAST_SIZE))
         return NAN;
-    if (bound <= SHARP * size && bound <= CLEAR_OF_AXIS * fabs(creal(z)))
+    if (bound <= sharp * size && bound <= CLEAR_OF_AXIS * fabs(creal(z)))
         return bound;
-    double needed = sensitivity(block, z) + size * bx_size(local->derivative);
+    double needed = sensitivity(block, z) + 2 * size * bx_size(local->derivative);
     return local->size <= MOST_EXCESS * needed ? rounding * bx_larger(needed, local->size) : NAN;
 }
 

@@ -243,28 +243,34 @@ static int still_missing(const bx_block *block, const bx_region *region, int goa
     return goal - bx_listed_right_of(block, region->line);
 }
 
-/* Starts up the line, each of which leads to the nearest roots that are not yet listed. Chains of
- * roots bend to the left, so the first that are left of the line are the outriders. */
+/* Lists the nearest roots to the start that are not yet listed, until one is left of the line. That
+ * is kept if there is room for an outrider. False if it is too far left, or there is none. */
+static bool gather_near(int *outriders, bx_block *block, double complex start, double line) {
+    for (int again = 0; again <= block->n; again++) {
+        int count = block->found.count;
+        if (bx_polish_and_list(block, start, BX_GUESS_OTHER) != count)
+            return false;
+        double depth = (line - creal(block->found.roots[count].value)) * block->longest;
+        if (depth > OUTRIDER_DEPTH || (depth > 0 && ++*outriders > OUTRIDERS))
+            block->found.count--;
+        if (depth > 0)
+            return depth <= OUTRIDER_DEPTH;
+    }
+    return true;
+}
+
+/* Starts up the line. Chains of roots bend to the left, so the first that are left of the line are
+ * the outriders. */
 static void climb(bx_block *block, const bx_region *region, int goal) {
-    double lag = block->longest, deepest = region->line - OUTRIDER_DEPTH / lag;
+    double lag = block->longest, line = region->line;
     int outriders = 0;
     for (int r = 0; r < block->found.count; r++)
-        outriders += creal(block->found.roots[r].value) < region->line;
+        outriders += creal(block->found.roots[r].value) < line;
     for (int k = 0; k < MOST_STARTS && M_PI * k <= region->reach * lag + OUTRIDER_DEPTH; k++) {
-        if (outriders >= OUTRIDERS && still_missing(block, region, goal) <= 0)
+        double complex start = bx_complex(k == 0 ? line / 16 : line, M_PI * k / lag);
+        bool more = gather_near(&outriders, block, start, line) || k == 0;
+        if ((!more || outriders >= OUTRIDERS) && still_missing(block, region, goal) <= 0)
             return;
-        double complex start =
-            bx_complex(k == 0 ? region->line / 16 : region->line, M_PI * k / lag);
-        for (int again = 0; again <= block->n; again++) {
-            int count = block->found.count;
-            if (bx_polish_and_list(block, start, BX_GUESS_OTHER) != count)
-                break;
-            double re = creal(block->found.roots[count].value);
-            if (re < deepest || (re < region->line && ++outriders > OUTRIDERS))
-                block->found.count--;
-            if (re < region->line)
-                break;
-        }
     }
 }
 

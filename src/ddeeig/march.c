@@ -28,6 +28,7 @@ static const double ASIDE_CUT = 0.125, READY_LONGER = 1.25, READY_SHORTER = 0.4,
 
 /* Evaluations that a path may take, and further ones for each variable and each LAG_STEP. */
 enum { ALLOWANCE = 3000, ALLOWANCE_EACH = 100, MOST_RETRIES = 60, CANCEL_INTERVAL = 64 };
+enum { CHEAP_ORDER = 100 };
 
 /* Sets the weights for a point of the path, and returns its z. */
 static double complex weigh(const bx_march *march, double complex at) {
@@ -45,7 +46,8 @@ static void look_ahead(bx_march *march) {
     for (int k = 0; k < ahead->count; k++)
         bx_abreast_place(march->block, k, weigh(march, ahead->at[k]));
     bx_abreast_determinants(ahead->values, ahead->exponents, march->block, ahead->count);
-    march->allowance -= BX_BANK; /* in rounding noise, most are in vain */
+    /* In rounding noise most are in vain. A small block can afford that. */
+    march->allowance -= march->block->n > CHEAP_ORDER ? BX_BANK : 0;
 }
 
 static double complex evaluate(bx_march *march, double complex at) {

@@ -293,6 +293,7 @@ static bx_status solve(bx_spectrum *spectrum, bx_roots *solver, const bx_linear 
                               .line = r.purpose == RIGHT_OF ? r.line : -INFINITY,
                               .confirmed = true};
     solver->work.status = BX_OK;
+    solver->work.watching = r.purpose == WATCH;
     bx_status status = gather(spectrum, solver, linear, &r, error);
     if (status == BX_OK) {
         finish(spectrum, &r);

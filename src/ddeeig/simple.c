@@ -16,6 +16,8 @@ static const double CURVED = 0.1;
 /* In units of 1 / lag, the longest step: further, the exponentials bear no likeness to a parabola.
  */
 static const double LONGEST_STEP = 3;
+/* And how far left of the line a search for other roots is given up. */
+static const double ASTRAY = 8;
 
 enum { MOST_NEWTON_STEPS = 3 };
 
@@ -60,6 +62,8 @@ bx_outcome bx_simple_root(bx_found *root, bx_block *block, int most_steps, bool 
         double size = bx_size(change), rate = bx_larger(bx_size(bend), block->longest);
         bool rounding = bx_size(f.value) <= BX_ENTRY_ROUNDING * f.size;
         root->value = z;
+        if (others && (block->line - creal(z)) * block->longest > ASTRAY)
+            return BX_LOST;
         if (!isfinite(size))
             return rounding && isfinite(f.size) ? BX_BLURRED : BX_LOST;
         z -= size * block->longest > LONGEST_STEP
