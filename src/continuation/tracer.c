@@ -29,14 +29,15 @@ void bx_tracer_clear(bx_tracer *tracer) {
 }
 
 static bool lay_out(bx_tracer *tracer, int m) {
-    if (!BX_RESERVE(tracer->memory, tracer->capacity, VECTORS * m))
+    int stride = bx_long_stride(m);
+    if (!BX_RESERVE(tracer->memory, tracer->capacity, VECTORS * stride + BX_LONG_LINE))
         return false;
     double **vectors[VECTORS] = {&tracer->from.u,     &tracer->from.tangent, &tracer->to.u,
                                  &tracer->to.tangent, &tracer->probe.u,      &tracer->probe.tangent,
                                  &tracer->scale,      &tracer->border,       &tracer->pin,
                                  &tracer->change,     &tracer->bend,         &tracer->unit};
     for (int k = 0; k < VECTORS; k++)
-        *vectors[k] = tracer->memory + (size_t)k * m;
+        *vectors[k] = bx_long_first(tracer->memory) + (size_t)k * stride;
     tracer->m = m;
     return true;
 }

@@ -15,7 +15,7 @@ static const double CURVATURE = 3;
 typedef struct {
     double *changes;
     double squares[MOST_REUSES + 1];
-    int count;
+    int count, stride;
 } history;
 
 /* Turns what the old factors gave into the correction of Broyden's method, by the recursion
@@ -23,10 +23,10 @@ typedef struct {
 static void update(double *change, const history *h, const bx_tracer *tracer) {
     int m = tracer->m;
     for (int k = 0; k < h->count; k++) {
-        const double *old = h->changes + (size_t)k * m;
+        const double *old = h->changes + (size_t)k * h->stride;
         double along = bx_long_unit_dot(change, old, tracer->unit, m) / h->squares[k];
         if (k + 1 < h->count)
-            bx_long_combine(change, 1, change, along, old + m, m);
+            bx_long_combine(change, 1, change, along, old + h->stride, m);
         else if (along < 0.5)
             bx_long_multiply(change, 1 / (1 - along), m);
     }
@@ -36,7 +36,7 @@ static void update(double *change, const history *h, const bx_tracer *tracer) {
 static double correct_once(double *u, history *h, bx_walker *walker, const double *border) {
     const bx_tracer *tracer = &walker->tracer;
     int m = tracer->m;
-    double *change = h->changes + (size_t)h->count * m;
+    double *change = h->changes + (size_t)h->count * h->stride;
     if (!bx_problem_evaluate(walker, u, h->count == 0 ? border : NULL))
         return NAN;
     bx_cycle_solver_correction(change, &walker->solver);
@@ -49,11 +49,12 @@ static double correct_once(double *u, history *h, bx_walker *walker, const doubl
 bool bx_problem_correct(void *self, bx_place *place, const double *border) {
     bx_walker *walker = self;
     bx_scratch *memory = &walker->corrections;
-    if (!BX_RESERVE(memory->data, memory->capacity, (MOST_REUSES + 1) * walker->tracer.m)) {
+    int stride = bx_long_stride(walker->tracer.m);
+    if (!BX_RESERVE(memory->data, memory->capacity, (MOST_REUSES + 1) * stride + BX_LONG_LINE)) {
         walker->status = BX_NO_MEMORY;
         return false;
     }
-    history h = {.changes = memory->data};
+    history h = {.changes = bx_long_first(memory->data), .stride = stride};
     double tolerance = walker->tracer.settings.tolerance, last = INFINITY, last_newton = INFINITY;
     for (int k = 0; k < MAX_CORRECTIONS; k++) {
         bool newton = h.count == 0;

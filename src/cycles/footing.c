@@ -6,12 +6,12 @@
 
 /* A mesh is laid out for this part of the tolerance, since the next cycle will differ; a fine one,
  * for the second. Newton's method stops at the same parts. */
-static const double DESIGN_PART = 0.1, FINE_PART = 0.01;
+static const double DESIGN_PART = 0.2, FINE_PART = 0.01;
 /* The accuracy of points, as a part of that of rows. */
 static const double POINT_PART = 0.1;
-/* With delays the error inside the intervals spreads, so a fine mesh is held to this part of both.
- */
-static const double DELAYED_PART = 0.2;
+/* With delays the error inside the intervals spreads, so a mesh is laid out for this part of that,
+ * and a fine one is held to the second part of both its figures. */
+static const double DELAYED_ROW = 0.5, DELAYED_FINE = 0.2;
 /* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
  * the first of these, and relaxed again below the second. */
 static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
@@ -32,7 +32,7 @@ static bool succeeded(bx_walker *walker, bx_status status) {
 }
 
 static double fine_tolerance(const bx_walker *walker) {
-    return walker->tolerance * (walker->solver.collocation.lag_count > 0 ? DELAYED_PART : 1);
+    return walker->tolerance * (walker->solver.collocation.lag_count > 0 ? DELAYED_FINE : 1);
 }
 
 bool bx_footing_load(bx_walker *walker, const bx_orbit *orbit) {
@@ -124,12 +124,11 @@ bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbi
     bool fine = grade != BX_FOR_ROW;
     int spare = fine ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
     double step = fine ? FINE_STEP : BX_RESOLVED;
-    double aim = fine ? FINE_PART * fine_tolerance(walker) : DESIGN_PART * walker->tolerance;
+    double ordinary = DESIGN_PART * walker->tolerance * (c->lag_count > 0 ? DELAYED_ROW : 1);
+    double aim = fine ? FINE_PART * fine_tolerance(walker) : ordinary;
     /* The survey is of one cycle, and a fine mesh must suit all those of a step. */
     if (fine)
-        least = fmax(least, walker->grade != BX_FOR_ROW
-                                ? 1
-                                : pow(DESIGN_PART * walker->tolerance / aim, 1.0 / BX_BASIS));
+        least = fmax(least, walker->grade != BX_FOR_ROW ? 1 : pow(ordinary / aim, 1.0 / BX_BASIS));
     bx_mesh_goal goal = {.error = grade == BX_FOR_LOCATING ? walker->survey.strict_error
                                                            : walker->survey.error,
                          .tolerance = aim,

@@ -70,11 +70,11 @@ bool bx_mesh_adapt(bx_orbit *adapted, const bx_orbit *old, bx_survey *survey, bx
     int intervals =
         BX_LANES *
         bx_groups_of((int)fmax(1, fmin(ceil(total * (1 - SHORTFALL)), BX_MAX_INTERVALS)));
-    if (!bx_orbit_reset(adapted, old->n, intervals))
+    if (!bx_orbit_resize(adapted, old->n, intervals))
         return false;
     double share = total / intervals, passed = 0, time = 0;
     for (int k = 0, next = 1, j = survey->start; k < count; k++, j = j + 1 < count ? j + 1 : 0) {
-        for (; next < intervals && share * next <= passed + pieces[j]; next++)
+        for (; next < intervals && (share * next <= passed + pieces[j] || k + 1 == count); next++)
             adapted->times[next] = time + spacing[j] * (share * next - passed);
         passed += pieces[j];
         time += widths[j];

@@ -28,6 +28,14 @@ static bool reserve(bx_orbit *orbit, int n, int intervals, bool derivatives) {
     return true;
 }
 
+bool bx_orbit_resize(bx_orbit *orbit, int n, int intervals) {
+    if (!reserve(orbit, n, intervals, true))
+        return false;
+    orbit->times[0] = 0;
+    orbit->times[intervals] = 1;
+    return true;
+}
+
 bool bx_orbit_reset(bx_orbit *orbit, int n, int intervals) {
     if (!reserve(orbit, n, intervals, true))
         return false;

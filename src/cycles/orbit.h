@@ -57,6 +57,8 @@ double bx_orbit_period(const bx_orbit *orbit);
 double bx_orbit_parameter(const bx_orbit *orbit);
 
 /* These return false when out of memory. */
+/* Makes room for a mesh, of which only the two ends are set. */
+bool bx_orbit_resize(bx_orbit *orbit, int n, int intervals);
 /* Makes an even mesh, with zero vectors and no logarithms. */
 bool bx_orbit_reset(bx_orbit *orbit, int n, int intervals);
 /* The mesh of `orbit` with the given vectors. With a NULL tangent, only u is kept. */

@@ -19,7 +19,7 @@ static const double LOG_DEPTH = 100;
 /* An ODE's error inside an interval does not spread, since that at its ends is of nearly twice the
  * order. So it may be larger away from the variable's extrema: by its own amount with each such
  * part of the amplitude, up to the second of these, or the third for a logarithm. */
-static const double NEAR_EXTREMUM = 0.01, LOOSEST = 5, LOOSEST_LOG = 100, NEAR_TROUGH = 0.005;
+static const double NEAR_EXTREMUM = 0.005, LOOSEST = 10, LOOSEST_LOG = 100, NEAR_TROUGH = 0.0025;
 /* That is what a mesh is laid out for, since extrema move. Afterwards, only an interval that holds
  * one is held to the tolerance; any other may exceed it by this factor. */
 static const double SLACK = 10;
