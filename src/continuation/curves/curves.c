@@ -19,16 +19,13 @@ static void audit_seeds(bx_atlas *atlas) {
 }
 
 /* The regions are a check on the curves, and may lead to more. */
-static bx_node *follow_and_shade(bx_seats *seats) {
-    bx_node *regions = NULL;
+static void follow_and_shade(bx_seats *seats, bx_regions *regions) {
     bx_curves_follow_seeds(seats);
     for (int known = -1; known < seats->ledger.curve_count && seats->atlas->status == BX_OK;) {
         known = seats->ledger.curve_count;
-        bx_tree_free(regions);
-        regions = bx_curves_regions(seats);
+        bx_regions_shade(regions, seats);
         bx_curves_follow_seeds(seats);
     }
-    return regions;
 }
 
 static bx_node *details_of(const bx_atlas *atlas, const bx_curve *curve) {
@@ -88,14 +85,17 @@ bx_status bx_curves_trace(bx_diagram *diagram, bx_node *result, const double *gu
     bx_seats seats;
     bx_status status = bx_seats_init(&seats, diagram, progress, error);
     if (status == BX_OK) {
+        bx_regions regions;
+        bx_regions_init(&regions, seats.atlas);
         bx_curves_survey(&seats, guesses, guess_count);
-        bx_node *regions = follow_and_shade(&seats);
+        follow_and_shade(&seats, &regions);
         finish(seats.atlas);
         status = seats.atlas->status;
-        if (status == BX_OK)
-            bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), regions);
-        else
-            bx_tree_free(regions);
+        if (status == BX_OK) {
+            bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), regions.arrays);
+            regions.arrays = NULL;
+        }
+        bx_regions_clear(&regions);
     }
     bx_seats_clear(&seats);
     return status;

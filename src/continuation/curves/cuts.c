@@ -3,28 +3,24 @@
 #include <math.h>
 #include <stdlib.h>
 
-int bx_grid_count_below(const double *grid, double value) {
-    int low = 0, high = BX_GRID;
-    while (low < high) {
-        int middle = (low + high) / 2;
-        if (grid[middle] < value)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+/* How many of the BX_GRID rising values are below `value`. BX_GRID is a power of two. */
+static int count_below(const double *grid, double value) {
+    int count = 0;
+    for (int half = BX_GRID / 2; half > 0; half /= 2)
+        count += half * (grid[count + half - 1] < value);
+    return count + (grid[count] < value);
 }
 
 static void cut_arc(bx_cuts *cuts, bx_atlas *atlas, const bx_knot *knot, int piece,
                     const double *y) {
     bx_arc arc = bx_atlas_arc(atlas, knot);
     bx_hermite across = bx_arc_component(arc, atlas->n), up = bx_arc_component(arc, atlas->n + 1);
-    int last = bx_grid_count_below(y, fmax(up.start, up.end));
-    for (int row = bx_grid_count_below(y, fmin(up.start, up.end)); row < last; row++) {
+    int last = count_below(y, fmax(up.start, up.end));
+    for (int row = count_below(y, fmin(up.start, up.end)); row < last; row++) {
         if (!bx_atlas_check_memory(atlas, BX_RESERVE(cuts->items, cuts->capacity, cuts->count + 1)))
             return;
         cuts->items[cuts->count++] =
-            (bx_cut){row, piece, bx_hermite_at(across, bx_hermite_solve(up, y[row])), knot->u};
+            (bx_cut){row, piece, 0, bx_hermite_at(across, bx_hermite_solve(up, y[row])), knot->u};
     }
 }
 
@@ -43,7 +39,7 @@ static void cut_curve(bx_cuts *cuts, bx_atlas *atlas, const bx_curve *curve, int
         if (k + 1 < curve->count && is_wall(curve, knot))
             way = knot[1].u[j] >= knot->u[j] ? 1 : -1;
         if (way != last_way || (way != 0 && knot->special)) {
-            cuts->changes[bx_grid_count_below(y, knot->u[j])] = true;
+            cuts->changes[count_below(y, knot->u[j])] = true;
             ++*piece;
         }
         if (way != 0)
@@ -52,11 +48,27 @@ static void cut_curve(bx_cuts *cuts, bx_atlas *atlas, const bx_curve *curve, int
     }
 }
 
-static int by_place(const void *first, const void *second) {
-    const bx_cut *a = first, *b = second;
-    if (a->row != b->row)
-        return a->row - b->row;
-    return a->x != b->x ? (a->x < b->x ? -1 : 1) : a->piece - b->piece;
+/* By row, and then from left to right. Cuts come by piece, which so settles ties. */
+static bool sort(bx_cuts *cuts) {
+    bx_cut *sorted = malloc((cuts->count + 1) * sizeof *sorted);
+    int next[BX_GRID];
+    if (!sorted)
+        return false;
+    for (int k = 0; k < cuts->count; k++)
+        cuts->first[cuts->items[k].row + 1]++;
+    for (int row = 0; row < BX_GRID; row++)
+        cuts->first[row + 1] += next[row] = cuts->first[row];
+    for (int k = 0; k < cuts->count; k++) {
+        const bx_cut *cut = &cuts->items[k];
+        int place = next[cut->row]++;
+        for (; place > cuts->first[cut->row] && sorted[place - 1].x > cut->x; place--)
+            sorted[place] = sorted[place - 1];
+        sorted[place] = *cut;
+    }
+    free(cuts->items);
+    cuts->items = sorted;
+    cuts->capacity = cuts->count;
+    return true;
 }
 
 static bool cut_alike(const bx_cuts *cuts, int row) {
@@ -69,17 +81,13 @@ static bool cut_alike(const bx_cuts *cuts, int row) {
     return true;
 }
 
-void bx_cuts_find(bx_cuts *cuts, bx_atlas *atlas, const double *y) {
+void bx_cuts_find(bx_cuts *cuts, bx_atlas *atlas, const double *x, const double *y) {
     int piece = 0;
     for (int c = 0; c < atlas->ledger->curve_count; c++)
         cut_curve(cuts, atlas, &atlas->ledger->curves[c], &piece, y);
-    if (cuts->count > 1)
-        qsort(cuts->items, cuts->count, sizeof *cuts->items, by_place);
-    for (int row = 0, k = 0; row <= BX_GRID; row++) {
-        while (k < cuts->count && cuts->items[k].row < row)
-            k++;
-        cuts->first[row] = k;
-    }
+    for (int k = 0; k < cuts->count; k++)
+        cuts->items[k].column = count_below(x, cuts->items[k].x);
+    bx_atlas_check_memory(atlas, sort(cuts));
     for (int row = 1; row < BX_GRID; row++)
         cuts->changes[row] |= !cut_alike(cuts, row);
     cuts->changes[BX_GRID] = true;

@@ -8,6 +8,7 @@ enum { BX_GRID = 256 };
 /* A piece is a part of a curve that only rises or only falls, with no special point inside. */
 typedef struct {
     int row, piece;
+    int column; /* the first right of it */
     double x;
     const double *state; /* of the curve, close by */
 } bx_cut;
@@ -20,8 +21,5 @@ typedef struct {
     bool changes[BX_GRID + 1]; /* the row is not cut as the one before, or a piece ends between */
 } bx_cuts;
 
-/* `y` has the BX_GRID rising values of the rows. */
-void bx_cuts_find(bx_cuts *cuts, bx_atlas *atlas, const double *y);
-
-/* How many of the BX_GRID rising values are below `value`. */
-int bx_grid_count_below(const double *grid, double value);
+/* `x` and `y` have the BX_GRID rising values of the columns and of the rows. */
+void bx_cuts_find(bx_cuts *cuts, bx_atlas *atlas, const double *x, const double *y);

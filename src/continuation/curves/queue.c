@@ -133,21 +133,46 @@ static void enter(bx_seats *seats, bx_curve *followed) {
             bx_curves_survey_round(seats, curve->knots[end * (curve->count - 1)].u);
 }
 
+/* A site's seed for crossing branches jumps the queue, and mostly lands on a fold. That is likely the
+ * one next in the queue, which may have been followed already. NULL if there is none. */
+static bx_seed *waiting_fold(bx_atlas *atlas) {
+    const bx_notes *notes = atlas->notes;
+    for (bx_seed *seed = notes->seeds; seed < notes->seeds + notes->seed_count; seed++)
+        if (!seed->done && seed->on_line && seed->condition == BX_ZERO_ROOT &&
+            !bx_curves_plainly_known(atlas, seed))
+            return seed;
+    return NULL;
+}
+
+static void take_turn(bx_seats *seats, bx_seed *seed) {
+    bx_atlas *atlas = seats->atlas;
+    bx_branch_kind kind;
+    seed->done = true;
+    if (!is_wanted(atlas, seed))
+        return;
+    bx_landing landing = bx_curves_land(&kind, atlas, seed);
+    seed->failed = landing == BX_LANDING_FAILED;
+    if (landing != BX_LANDED)
+        return;
+    if (seed->site >= 0 && seed->condition == BX_CROSSING_BRANCHES && kind == BX_FOLD_CURVE && !seed->yielded) {
+        bx_seed *other = waiting_fold(atlas);
+        seed->yielded = true;
+        seed->done = false;
+        take_turn(seats, other ? other : seed);
+        return;
+    }
+    if (!seed->ahead)
+        follow(seats, seed, kind);
+    if (seed->ahead && !is_stillborn(atlas, seed))
+        enter(seats, seed->ahead);
+}
+
 void bx_curves_follow_seeds(bx_seats *seats) {
     bx_atlas *atlas = seats->atlas;
     bx_seed *next;
     for (int k = 0; (next = next_seed(seats)) && bx_atlas_running(atlas); k++) {
         bx_progress_report(atlas->progress, "following curves",
                            (double)k / atlas->notes->seed_count);
-        next->done = true;
-        if (!is_wanted(atlas, next))
-            continue;
-        bx_branch_kind kind;
-        bx_landing landing = bx_curves_land(&kind, atlas, next);
-        next->failed = landing == BX_LANDING_FAILED;
-        if (landing == BX_LANDED && !next->ahead)
-            follow(seats, next, kind);
-        if (landing == BX_LANDED && next->ahead && !is_stillborn(atlas, next))
-            enter(seats, next->ahead);
+        take_turn(seats, next);
     }
 }

@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "continuation/curves/cuts.h"
 #include "continuation/curves/line.h"
 #include "continuation/curves/probe.h"
 
@@ -33,12 +32,12 @@ typedef struct {
     bx_messages doubts;
 } cell;
 
-/* Nodes are numbered row * BX_GRID + column. Each cell writes to its own. */
+/* Each cell writes to its own nodes. The first three fields are those of the regions. */
 typedef struct {
-    double grid[2][BX_GRID];
-    bx_cuts cuts;
+    double (*grid)[BX_GRID];
     double *stable;
-    bool *judged; /* not just filled in */
+    bool *judged;
+    bx_cuts cuts;
     int *cell_of; /* only if some cell is split */
     cell *cells;
     int cell_count, cell_capacity;
@@ -49,9 +48,8 @@ typedef struct {
 static int columns(int *first, const shading *map, patch at, int row) {
     const bx_cuts *cuts = &map->cuts;
     int k = cuts->first[row] + at.gap;
-    int low = at.gap == 0 ? 0 : bx_grid_count_below(map->grid[0], cuts->items[k - 1].x);
-    int high =
-        k == cuts->first[row + 1] ? BX_GRID : bx_grid_count_below(map->grid[0], cuts->items[k].x);
+    int low = at.gap == 0 ? 0 : cuts->items[k - 1].column;
+    int high = k == cuts->first[row + 1] ? BX_GRID : cuts->items[k].column;
     *first = low + (int)(at.left * (high - low));
     return low + (int)(at.right * (high - low));
 }
@@ -264,31 +262,51 @@ static void shade_all(shading *map, bx_seats *seats) {
         explain_seams(map, probe, follow_seams(map, probe));
 }
 
-bx_node *bx_curves_regions(bx_seats *seats) {
+static void lay_out(void *user) {
     static const char *const names[] = {"x", "y"};
-    bx_atlas *atlas = seats->atlas;
-    shading map = {.judged = calloc(NODES, sizeof *map.judged)};
-    bx_node *arrays = bx_tree_new();
+    bx_regions *regions = user;
+    regions->arrays = bx_tree_new();
     for (int k = 0; k < 2; k++) {
-        double *grid = map.grid[k];
-        bx_axis_grid(grid, atlas->axes[k], BX_GRID);
-        bx_tree_reals(arrays, names[k], grid, BX_GRID, 1);
+        double *grid = regions->grid[k];
+        bx_axis_grid(grid, regions->axes[k], BX_GRID);
+        bx_tree_reals(regions->arrays, names[k], grid, BX_GRID, 1);
         grid[0] += INSET * (grid[1] - grid[0]);
         grid[BX_GRID - 1] -= INSET * (grid[BX_GRID - 1] - grid[BX_GRID - 2]);
     }
-    bx_node *stable =
-        bx_tree_array(arrays, "stable", BX_INTEGERS, 2, (const size_t[]){BX_GRID, BX_GRID});
-    bx_cuts_find(&map.cuts, atlas, map.grid[1]);
-    map.stable = stable ? stable->numbers : NULL;
-    if (map.stable && map.judged && list_cells(&map))
+    bx_node *stable = bx_tree_array(regions->arrays, "stable", BX_INTEGERS, 2, (const size_t[]){BX_GRID, BX_GRID});
+    regions->judged = calloc(NODES, sizeof *regions->judged);
+    regions->stable = stable && regions->judged ? stable->numbers : NULL;
+}
+
+void bx_regions_init(bx_regions *regions, const bx_atlas *atlas) {
+    *regions = (bx_regions){.axes = atlas->axes};
+    bx_task_start(&regions->task, atlas->progress, lay_out, regions);
+}
+
+void bx_regions_clear(bx_regions *regions) {
+    bx_task_withdraw(&regions->task);
+    bx_tree_free(regions->arrays);
+    free(regions->judged);
+}
+
+void bx_regions_shade(bx_regions *regions, bx_seats *seats) {
+    bx_task_finish(&regions->task);
+    if (!regions->stable) {
+        bx_atlas_check_memory(seats->atlas, false);
+        return;
+    }
+    if (regions->shaded) {
+        BX_ZERO(regions->stable, NODES);
+        BX_ZERO(regions->judged, NODES);
+    }
+    regions->shaded = true;
+    shading map = {regions->grid, regions->stable, .judged = regions->judged};
+    bx_cuts_find(&map.cuts, seats->atlas, map.grid[0], map.grid[1]);
+    if (bx_atlas_check_memory(seats->atlas, list_cells(&map)))
         shade_all(&map, seats);
-    else
-        bx_atlas_check_memory(atlas, false);
-    free(map.judged);
     free(map.cell_of);
     free(map.cells);
     free(map.cuts.items);
     for (int seat = 0; seat < BX_MOST_WORKERS; seat++)
         bx_probe_clear(&map.probes[seat]);
-    return arrays;
 }
