@@ -92,7 +92,8 @@ bx_status bx_curves_trace(bx_diagram *diagram, bx_node *result, const double *gu
         finish(seats.atlas);
         status = seats.atlas->status;
         if (status == BX_OK) {
-            bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)), regions.arrays);
+            bx_tree_absorb(bx_tree_detail(bx_tree_group(result, "regions", BX_RECORD)),
+                           regions.arrays);
             regions.arrays = NULL;
         }
         bx_regions_clear(&regions);

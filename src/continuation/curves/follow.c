@@ -120,11 +120,21 @@ static double parameter_speed(const bx_atlas *atlas, const bx_place *place) {
  * it. Where the roots of two strains reach 0 together, the frequency just passes through 0. */
 static bool comes_to_rest(const bx_scan *scan) {
     static const double LEEWAY = 10, NOISE = 0.03; /* the tangent is poor beside a branch point */
+    static const double TELLING = 0.5;
     const bx_atlas *atlas = scan->atlas;
     const bx_place *near = &scan->start.place, *from = &atlas->tracer.from, *to = &atlas->tracer.to;
     int y = atlas->m - 1;
     double part = near->u[y] / fmax(from->u[y], -to->u[y]);
     double most = fmax(parameter_speed(atlas, from), parameter_speed(atlas, to));
+    /* A step that hardly changes the frequency cannot tell; then an earlier knot has to. */
+    for (int k = atlas->curve->count - 1; k >= 0 && LEEWAY * part > TELLING; k--) {
+        const bx_knot *knot = &atlas->curve->knots[k];
+        if (LEEWAY * near->u[y] > TELLING * knot->u[y] || knot->tangent[y] >= 0)
+            continue;
+        part = near->u[y] / knot->u[y];
+        most = parameter_speed(atlas, &(bx_place){.tangent = knot->tangent}) * near->tangent[y] /
+               knot->tangent[y];
+    }
     return parameter_speed(atlas, near) <= fmax(LEEWAY * part, NOISE) * most;
 }
 

@@ -67,7 +67,7 @@ typedef struct {
     int site;     /* where it comes from, or -1 for the survey */
     bool on_line; /* it is a simple point of a one-parameter diagram */
     bool done, failed;
-    bool yielded; /* it has let a seed of the survey go first */
+    bool yielded;    /* it has let a seed of the survey go first */
     bx_curve *ahead; /* its curve, if that has been followed before its turn */
 } bx_seed;
 

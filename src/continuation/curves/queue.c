@@ -133,8 +133,8 @@ static void enter(bx_seats *seats, bx_curve *followed) {
             bx_curves_survey_round(seats, curve->knots[end * (curve->count - 1)].u);
 }
 
-/* A site's seed for crossing branches jumps the queue, and mostly lands on a fold. That is likely the
- * one next in the queue, which may have been followed already. NULL if there is none. */
+/* A site's seed for crossing branches jumps the queue, and mostly lands on a fold. That is likely
+ * the one next in the queue, which may have been followed already. NULL if there is none. */
 static bx_seed *waiting_fold(bx_atlas *atlas) {
     const bx_notes *notes = atlas->notes;
     for (bx_seed *seed = notes->seeds; seed < notes->seeds + notes->seed_count; seed++)
@@ -154,7 +154,8 @@ static void take_turn(bx_seats *seats, bx_seed *seed) {
     seed->failed = landing == BX_LANDING_FAILED;
     if (landing != BX_LANDED)
         return;
-    if (seed->site >= 0 && seed->condition == BX_CROSSING_BRANCHES && kind == BX_FOLD_CURVE && !seed->yielded) {
+    if (seed->site >= 0 && seed->condition == BX_CROSSING_BRANCHES && kind == BX_FOLD_CURVE &&
+        !seed->yielded) {
         bx_seed *other = waiting_fold(atlas);
         seed->yielded = true;
         seed->done = false;

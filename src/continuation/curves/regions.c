@@ -273,7 +273,8 @@ static void lay_out(void *user) {
         grid[0] += INSET * (grid[1] - grid[0]);
         grid[BX_GRID - 1] -= INSET * (grid[BX_GRID - 1] - grid[BX_GRID - 2]);
     }
-    bx_node *stable = bx_tree_array(regions->arrays, "stable", BX_INTEGERS, 2, (const size_t[]){BX_GRID, BX_GRID});
+    bx_node *stable = bx_tree_array(regions->arrays, "stable", BX_INTEGERS, 2,
+                                    (const size_t[]){BX_GRID, BX_GRID});
     regions->judged = calloc(NODES, sizeof *regions->judged);
     regions->stable = stable && regions->judged ? stable->numbers : NULL;
 }
