@@ -11,6 +11,8 @@ void bx_direct_clear(bx_direct *direct) {
 }
 
 static void put(bx_direct *direct, int row, int column, double value) {
+    direct->has_moved |=
+        direct->rows[direct->count] != row || direct->columns[direct->count] != column;
     direct->rows[direct->count] = row;
     direct->columns[direct->count] = column;
     direct->values[direct->count++] = value;
@@ -61,11 +63,15 @@ bool bx_direct_prepare(bx_direct *direct, const bx_collocation *collocation) {
         !BX_RESERVE(direct->columns, direct->capacities[1], most) ||
         !BX_RESERVE(direct->values, direct->capacities[2], most))
         return false;
+    int before = direct->count;
     direct->count = 0;
+    direct->has_moved = false;
     for (int node = 0; node < c->nodes; node++)
         put_node(direct, c, node);
     for (int k = 0; k < size + 2; k++)
         put(direct, size + 1, k, c->tie[k]);
+    if (direct->matrix && direct->count == before && !direct->has_moved)
+        return true;
     bx_sparse_free(direct->matrix);
     direct->matrix = bx_sparse_new(size + 2, direct->count, direct->rows, direct->columns, false);
     return direct->matrix;

@@ -12,8 +12,10 @@ typedef struct {
     int *rows, *columns;
     double *values;
     int count, capacities[3];
+    bool has_moved; /* some entry, since the last listing */
 } bx_direct;
 
-/* The pattern moves with the delays, so each call lists it anew. False when out of memory. */
+/* The pattern moves with the delays, so each call lists it anew, and orders it anew if it has
+ * moved. False when out of memory. */
 bool bx_direct_prepare(bx_direct *direct, const bx_collocation *collocation);
 void bx_direct_clear(bx_direct *direct);

@@ -7,9 +7,13 @@
 #include "base/dense.h"
 #include "base/memory.h"
 
-/* Like BX_FOR_SMALL_SIZES, with fewer copies, since each is long. */
+/* Like BX_FOR_SMALL_SIZES, with fewer copies, since each is long; instrumented, too long. */
+#ifdef __SANITIZE_ADDRESS__
+#define FOR_SMALLEST_SIZES(n, kernel, ...) kernel(__VA_ARGS__, n)
+#else
 #define FOR_SMALLEST_SIZES(n, kernel, ...)                                                         \
     ((n) == 2 ? kernel(__VA_ARGS__, 2) : (n) == 3 ? kernel(__VA_ARGS__, 3) : kernel(__VA_ARGS__, n))
+#endif
 
 enum { MOST_LEVELS = 32, SMALL_HEIGHT = 8 };
 

@@ -33,10 +33,7 @@ void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_floquet_clear(&solver->floquet);
     bx_room_clear(&solver->room);
     bx_scratch_clear(&solver->unmasked);
-    *solver = (bx_cycle_solver){.work = solver->work,
-                                .growth = solver->growth,
-                                .correction_residual = solver->correction_residual,
-                                .tangent_residual = solver->tangent_residual};
+    *solver = (bx_cycle_solver){.work = solver->work, .growth = solver->growth};
 }
 
 static bool is_condensed(const bx_collocation *c) {
@@ -189,8 +186,7 @@ void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
     const bx_collocation *c = &solver->collocation;
     int m = bx_orbit_length(c->mesh);
     double last = b[m - 1];
-    double tolerance = last == 0 ? bx_larger(CORRECTION_RESIDUAL, solver->correction_residual)
-                                 : bx_larger(TANGENT_RESIDUAL, solver->tangent_residual);
+    double tolerance = last == 0 ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL;
     find_response(solver, tolerance);
     if (last != 0 && bx_inner(b, b, m - 1) == 0) {
         bx_long_combine(b, 0, b, last / solver->response_along, solver->response, m);
@@ -202,10 +198,9 @@ void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
 
 void bx_cycle_solver_correction(double *change, bx_cycle_solver *solver) {
     const bx_collocation *c = &solver->collocation;
-    double tolerance = bx_larger(CORRECTION_RESIDUAL, solver->correction_residual);
-    find_response(solver, tolerance);
+    find_response(solver, CORRECTION_RESIDUAL);
     BX_COPY(change + c->nodes * c->n, c->border_residuals, 2);
-    solve_with_drift(change, solver, c->residual, 0, tolerance);
+    solve_with_drift(change, solver, c->residual, 0, CORRECTION_RESIDUAL);
 }
 
 void bx_cycle_solver_multipliers(bx_multipliers *multipliers, bx_cycle_solver *solver) {

@@ -16,9 +16,6 @@ typedef struct {
     bool is_direct; /* the last factorisation was */
     double growth;  /* of a disturbance in one march, when the multipliers were last found */
     bx_floquet floquet;
-    /* The relative residuals of iterative solves, for the caller to set. 0 stands for the strictest
-     * that is ever needed. */
-    double correction_residual, tangent_residual;
     /* The factors end with the tie's row. The tracer's border is met by adding a multiple of the
      * response to the drift. */
     double *border, *response;
@@ -32,7 +29,7 @@ typedef struct {
     double work; /* an estimate of the multiplications so far, the same on every machine */
 } bx_cycle_solver;
 
-/* Keeps the count of work, the growth and the residuals. */
+/* Keeps the count of work, and the growth. */
 void bx_cycle_solver_clear(bx_cycle_solver *solver);
 
 /* As the functions of a bx_problem, but f may be NULL. */
