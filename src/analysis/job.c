@@ -11,7 +11,6 @@
 #include "models/names.h"
 #include "results/draft.h"
 #include "results/notes.h"
-#include "results/store.h"
 
 #define DECLARE(name) extern const bx_job bx_job_##name;
 #define LIST(name) &bx_job_##name,
@@ -149,13 +148,38 @@ static bx_status open_output(bx_request *request, const bx_job *job, bx_error *e
     return status;
 }
 
+/* Setting HDF5 up and writing the model take as long as a small diagram, so they go on beside it.
+ */
+typedef struct {
+    bx_task task;
+    bx_stream *stream;
+    const bx_node *groups[4];
+} head_start;
+
+static void write_ahead(void *user) {
+    head_start *h = user;
+    bx_stream_write_ahead(h->stream, h->groups);
+}
+
+static void start_ahead(head_start *h, const bx_node *tree, const bx_request *request) {
+    *h = (head_start){.stream = request->stream,
+                      .groups = {bx_tree_find(tree, "model"), bx_tree_find(tree, "parameters"),
+                                 bx_tree_find(tree, "initial")}};
+    bx_task_start(&h->task, request->progress, write_ahead, h);
+}
+
 /* Fills the tree, or frees it if it is not worth keeping. */
 static bx_status compute(bx_node **tree, const bx_job *job, const bx_request *request,
                          bx_error *error) {
     if (request->model)
         bx_record_model(*tree, request->model);
+    head_start head = {0};
+    if (request->stream && !job->writes_grid && !job->writes_columns && !bx_tree_failed(*tree))
+        start_ahead(&head, *tree, request);
     bx_error_set(error, "the computation did not succeed");
     bx_status status = bx_tree_failed(*tree) ? BX_NO_MEMORY : job->run(*tree, request, error);
+    bx_task_finish(&head.task);
+    bx_workers_dismiss(request->progress);
     if (status == BX_CANCELLED)
         bx_error_set(error, "interrupted; the result holds only what was found until then");
     if (status == BX_FAILED || status == BX_CANCELLED) {
@@ -203,11 +227,6 @@ static bx_status run(bx_outcome *outcome, const bx_job *job, const bx_request *r
     return status;
 }
 
-static void warm_up(void *unused) {
-    (void)unused;
-    bx_store_warm_up();
-}
-
 bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *model,
                      const bx_options *history, const bx_options *options,
                      const bx_progress *progress, bx_error *error) {
@@ -217,7 +236,7 @@ bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *mod
     BX_TRY(check_options(job, options, error));
     int threads = omp_get_max_threads();
     BX_TRY(bx_options_integer(&threads, options, "threads", 1, MOST_THREADS, error));
-    bx_workers *workers = progress && progress->workers ? NULL : bx_workers_new(progress, threads);
+    bx_workers *workers = bx_workers_new(progress, threads);
 
     bx_status status = BX_OK;
     bx_model *changed = NULL;
@@ -231,14 +250,10 @@ bx_status bx_job_run(bx_outcome *outcome, const bx_job *job, const bx_model *mod
                           .progress = workers ? bx_workers_progress(workers) : progress,
                           .threads = threads,
                           .epilogue = &epilogue};
-    bx_task warming = {0};
-    if (bx_options_count(options, "output"))
-        bx_task_start(&warming, request.progress, warm_up, NULL);
     if (status == BX_OK)
         status = open_output(&request, job, error);
     if (status == BX_OK)
         status = run(outcome, job, &request, history, error);
-    bx_task_withdraw(&warming);
     bx_workers_free(workers);
     bx_stream_free(request.stream);
     if (epilogue.run)

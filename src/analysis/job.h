@@ -36,8 +36,9 @@ typedef struct {
     const bx_option_spec *options; /* up to a NULL name; preset, set and output are common to all */
     /* NULL, or the one of its options that operands fill in place of a MODEL. */
     const char *operand;
-    bool always_saved; /* the command line writes HDF5 even without -o */
-    bool no_figure;    /* so the command line offers no --plot */
+    bool always_saved;   /* the command line writes HDF5 even without -o */
+    bool writes_columns; /* into the request's stream, as it runs */
+    bool no_figure;      /* so the command line offers no --plot */
     /* It writes a grid (results/deferred.h). It always gets a stream, if only into a scratch file,
      * and its outcome is that file, opened. */
     bool writes_grid;

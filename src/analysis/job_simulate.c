@@ -196,6 +196,7 @@ const bx_job bx_job_simulate = {
                 "bifex simulate zhang --set tau=27 --time 100000 --transient 60000 --lyapunov\n",
     .options = OPTIONS,
     .always_saved = true,
+    .writes_columns = true,
     .run = run_simulate,
     .report = bx_simulate_report,
     .csv = bx_simulate_csv,

@@ -1,6 +1,7 @@
 /* exp and log in plain arithmetic, so that loops over them become vector instructions and give the
- * same bits as one call does, on every processor. The C library's vector versions do neither. The
- * error is below one unit in the last place; infinities, NaN and subnormals are as in C. */
+ * same bits as one call does, on every processor. The C library's vector versions do neither, and
+ * SLEEF's come as a shared library, whose loading would cost more than they save. The error is
+ * below one unit in the last place; infinities, NaN and subnormals are as in C. */
 #pragma once
 
 #include <float.h>

@@ -4,23 +4,48 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-/* One block an allocation, so that AddressSanitizer sees the bounds of each. */
+/* Small allocations are cut from the arena's first block, but each has a block of its own where
+ * AddressSanitizer is to see its bounds. */
+#ifdef __SANITIZE_ADDRESS__
+enum { SHARED_BYTES = 0 };
+#else
+enum { SHARED_BYTES = 2048 };
+#endif
+
 struct bx_block {
     struct bx_block *next;
+    size_t spare; /* bytes at the start of the data */
     max_align_t data[];
 };
 
-void *bx_arena_alloc(bx_arena *arena, size_t count, size_t size) {
-    struct bx_block *block = NULL;
-    if (size == 0 || count <= PTRDIFF_MAX / 2 / size)
-        block = calloc(1, sizeof *block + count * size);
-    if (!block) {
-        arena->failed = true;
+static void *add_block(struct bx_block **place, size_t bytes) {
+    struct bx_block *block = calloc(1, sizeof *block + bytes);
+    if (!block)
         return NULL;
-    }
-    block->next = arena->blocks;
-    arena->blocks = block;
+    block->next = *place;
+    *place = block;
     return block->data;
+}
+
+static void *cut(bx_arena *arena, size_t bytes) {
+    bytes = (bytes / _Alignof(max_align_t) + 1) * _Alignof(max_align_t);
+    if (!arena->blocks || arena->blocks->spare < bytes) {
+        if (!add_block(&arena->blocks, SHARED_BYTES))
+            return NULL;
+        arena->blocks->spare = SHARED_BYTES;
+    }
+    arena->blocks->spare -= bytes;
+    return (char *)arena->blocks->data + arena->blocks->spare;
+}
+
+void *bx_arena_alloc(bx_arena *arena, size_t count, size_t size) {
+    void *made = NULL;
+    if (size == 0 || count <= PTRDIFF_MAX / 2 / size)
+        made = count * size + 1 <= SHARED_BYTES / 4
+                   ? cut(arena, count * size)
+                   : add_block(arena->blocks ? &arena->blocks->next : &arena->blocks, count * size);
+    arena->failed |= !made;
+    return made;
 }
 
 void *bx_arena_copy(bx_arena *arena, const void *from, size_t count, size_t size) {

@@ -61,13 +61,20 @@ bx_workers *bx_workers_new(const bx_progress *caller, int threads) {
     return workers;
 }
 
-void bx_workers_free(bx_workers *workers) {
+void bx_workers_dismiss(const bx_progress *progress) {
+    bx_workers *workers = progress ? progress->workers : NULL;
     if (!workers)
         return;
     pthread_mutex_lock(&workers->lock);
     workers->closing = true;
     pthread_mutex_unlock(&workers->lock);
     pthread_cond_broadcast(&workers->has_task);
+}
+
+void bx_workers_free(bx_workers *workers) {
+    if (!workers)
+        return;
+    bx_workers_dismiss(&workers->shared);
     for (int k = 0; k < workers->started; k++)
         pthread_join(workers->threads[k], NULL);
     free(workers);

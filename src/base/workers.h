@@ -18,6 +18,9 @@ enum { BX_MOST_WORKERS = 16 };
 bx_workers *bx_workers_new(const bx_progress *caller, int threads);
 void bx_workers_free(bx_workers *workers); /* every task must have been finished */
 
+/* Lets the threads end while the caller goes on alone, so that freeing need not wait for them. */
+void bx_workers_dismiss(const bx_progress *progress);
+
 /* Stands for the caller's progress, but may be used on any thread. */
 const bx_progress *bx_workers_progress(const bx_workers *workers);
 

@@ -58,13 +58,6 @@ void bx_h5_forgo_locks(hid_t access_plan) {
 #endif
 }
 
-void bx_store_warm_up(void) {
-    if (!bx_h5_has_memory(0))
-        return;
-    bx_h5_enter();
-    bx_h5_leave();
-}
-
 void bx_store_skip_cleanup(void) {
     H5dont_atexit();
 }

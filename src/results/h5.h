@@ -31,22 +31,42 @@ void bx_h5_forgo_locks(hid_t access_plan);
 bx_node *bx_h5_defer(bx_node *parent, const char *name, bx_node_kind kind, int rank,
                      const size_t *shape, hid_t dataset);
 
+enum { BX_H5_MOST_AHEAD = 4 };
+
 /* A file being written. After a call that returns false, it is only to be finished. */
 typedef struct bx_h5_writer {
     hid_t file, string_type, scalar, transfer;
     hid_t group_plan, large_group_plan, small_plan, large_plan; /* creation properties */
     bool has_groups;                                            /* made by bx_h5_make_parents */
+    struct {
+        const bx_node *node;
+        hid_t group; /* in the file, but not yet linked into it */
+    } ahead[BX_H5_MOST_AHEAD];
+    int ahead_count;
 } bx_h5_writer;
 
-bool bx_h5_create(bx_h5_writer *writer, const char *path);
+/* `access` holds the driver, and gets the other properties of access. */
+bool bx_h5_create(bx_h5_writer *writer, const char *path, hid_t access);
 bool bx_h5_make_parents(bx_h5_writer *writer, const char *path);
 hid_t bx_h5_dataset_plan(H5D_layout_t layout); /* the caller closes it */
 bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *path,
                        const bx_node *array);
 bool bx_h5_write_layout(const bx_h5_writer *writer, hid_t group, const char *layout);
+/* Writes a group that will not change, for bx_h5_write_tree to put in its place. */
+bool bx_h5_write_ahead(bx_h5_writer *writer, const bx_node *group);
 /* Adds the paths of the tree's details to `bulk`, and writes both. */
 bool bx_h5_write_tree(const bx_h5_writer *writer, const bx_node *root, bx_text *bulk);
 bool bx_h5_finish(bx_h5_writer *writer);
+
+/* A file made in memory. It starts as {0} and must not move. Free its bytes after the writer has
+ * finished. */
+typedef struct {
+    char *bytes;
+    size_t size;
+} bx_h5_image;
+
+bool bx_h5_create_image(bx_h5_writer *writer, bx_h5_image *image);
+bool bx_h5_finish_image(bx_h5_writer *writer, bx_h5_image *image);
 
 /* An upper bound on the bytes that the node takes in a file. */
 size_t bx_h5_room_for(const bx_node *node);

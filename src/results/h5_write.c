@@ -1,3 +1,5 @@
+#include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,8 +36,8 @@ static hid_t group_plan(hid_t class, bool large) {
     return plan;
 }
 
-bool bx_h5_create(bx_h5_writer *writer, const char *path) {
-    hid_t creation = group_plan(H5P_FILE_CREATE, false), access = H5Pcreate(H5P_FILE_ACCESS);
+bool bx_h5_create(bx_h5_writer *writer, const char *path, hid_t access) {
+    hid_t creation = group_plan(H5P_FILE_CREATE, false);
     /* The format of HDF5 1.8 has checksums, and every reader in use knows it. */
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
     bx_h5_forgo_locks(access);
@@ -48,11 +50,12 @@ bool bx_h5_create(bx_h5_writer *writer, const char *path) {
                              .large_plan = bx_h5_dataset_plan(H5D_CONTIGUOUS),
                              .file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access)};
     bx_h5_close(creation);
-    bx_h5_close(access);
     return writer->file >= 0;
 }
 
 bool bx_h5_finish(bx_h5_writer *writer) {
+    for (int k = 0; k < writer->ahead_count; k++)
+        bx_h5_close(writer->ahead[k].group);
     bool closed = writer->file > 0 && H5Fclose(writer->file) >= 0;
     bx_h5_close(writer->string_type);
     bx_h5_close(writer->scalar);
@@ -65,11 +68,14 @@ bool bx_h5_finish(bx_h5_writer *writer) {
     return closed;
 }
 
+static hid_t plan_for_links(const bx_h5_writer *writer, int links) {
+    return links > MANY_LINKS ? writer->large_group_plan : writer->group_plan;
+}
+
 static hid_t enter_group(const bx_h5_writer *writer, hid_t parent, const char *name, int links) {
     if (writer->has_groups && H5Lexists(parent, name, H5P_DEFAULT) > 0)
         return H5Gopen2(parent, name, H5P_DEFAULT);
-    hid_t plan = links > MANY_LINKS ? writer->large_group_plan : writer->group_plan;
-    return H5Gcreate2(parent, name, H5P_DEFAULT, plan, H5P_DEFAULT);
+    return H5Gcreate2(parent, name, H5P_DEFAULT, plan_for_links(writer, links), H5P_DEFAULT);
 }
 
 bool bx_h5_make_parents(bx_h5_writer *writer, const char *path) {
@@ -117,14 +123,24 @@ static bool write_attribute(const bx_h5_writer *writer, hid_t parent, const char
     return written;
 }
 
+/* Integers are converted here, since HDF5 is slow at that and then writes them in small pieces. */
+static bool write_values(const bx_h5_writer *writer, hid_t dataset, const bx_node *array, form f) {
+    int64_t *whole = array->kind == BX_INTEGERS ? malloc(array->size * sizeof *whole) : NULL;
+    for (size_t i = 0; whole && i < array->size; i++)
+        whole[i] = fabs(array->numbers[i]) < 0x1p63 ? (int64_t)array->numbers[i] : INT64_MIN;
+    bool written = H5Dwrite(dataset, whole ? H5T_NATIVE_INT64 : f.in_memory, H5S_ALL, H5S_ALL,
+                            writer->transfer, whole ? whole : f.data) >= 0;
+    free(whole);
+    return written;
+}
+
 bool bx_h5_write_array(const bx_h5_writer *writer, hid_t parent, const char *path,
                        const bx_node *array) {
     form f = form_of(writer, array);
     size_t bytes = array->size * (array->strings ? STRING_HANDLE_BYTES : sizeof(double));
     hid_t plan = bytes > 0 && bytes <= SMALL_BYTES ? writer->small_plan : writer->large_plan;
     hid_t dataset = H5Dcreate2(parent, path, f.stored, f.space, H5P_DEFAULT, plan, H5P_DEFAULT);
-    bool written = dataset >= 0 && (bytes == 0 || H5Dwrite(dataset, f.in_memory, H5S_ALL, H5S_ALL,
-                                                           writer->transfer, f.data) >= 0);
+    bool written = dataset >= 0 && (bytes == 0 || write_values(writer, dataset, array, f));
     if (dataset >= 0)
         written &= H5Dclose(dataset) >= 0;
     if (array->rank > 0)
@@ -137,12 +153,22 @@ bool bx_h5_write_layout(const bx_h5_writer *writer, hid_t group, const char *lay
     return write_attribute(writer, group, BX_H5_LAYOUT, &word);
 }
 
+static hid_t written_ahead(const bx_h5_writer *writer, const bx_node *node) {
+    for (int k = 0; k < writer->ahead_count; k++)
+        if (writer->ahead[k].node == node)
+            return writer->ahead[k].group;
+    return 0;
+}
+
 static bool write_children(const bx_h5_writer *writer, hid_t group, const bx_node *node) {
     bool written = node->kind == BX_RECORD ||
                    bx_h5_write_layout(writer, group, node->kind == BX_LIST ? "list" : "table");
     for (int i = 0; written && i < node->child_count; i++) {
         const bx_node *child = node->children[i];
-        if (bx_tree_is_group(child)) {
+        hid_t ahead = written_ahead(writer, child);
+        if (ahead) {
+            written = H5Olink(ahead, group, child->name, H5P_DEFAULT, H5P_DEFAULT) >= 0;
+        } else if (bx_tree_is_group(child)) {
             hid_t inner = enter_group(writer, group, child->name, child->child_count);
             written = inner >= 0 && write_children(writer, inner, child);
             bx_h5_close(inner);
@@ -153,6 +179,16 @@ static bool write_children(const bx_h5_writer *writer, hid_t group, const bx_nod
         }
     }
     return written;
+}
+
+bool bx_h5_write_ahead(bx_h5_writer *writer, const bx_node *group) {
+    if (writer->ahead_count == BX_H5_MOST_AHEAD)
+        return true;
+    hid_t made =
+        H5Gcreate_anon(writer->file, plan_for_links(writer, group->child_count), H5P_DEFAULT);
+    writer->ahead[writer->ahead_count].node = group;
+    writer->ahead[writer->ahead_count++].group = made;
+    return made >= 0 && write_children(writer, made, group);
 }
 
 static void add_path(bx_text *text, const bx_node *node) {

@@ -10,9 +10,6 @@ bx_status bx_result_save(const bx_node *result, const char *path, bx_error *erro
 /* Reads only the file itself, whatever it links to, and in memory that its size can justify. */
 bx_status bx_result_open(bx_node **result, const char *path, bx_error *error);
 
-/* Has HDF5 set itself up, which it otherwise does with the first file. */
-void bx_store_warm_up(void);
-
 /* For a program, before it touches a file: skips HDF5's clean-up at exit, which takes longer than
  * a small analysis. A library must not decide that for its host. */
 void bx_store_skip_cleanup(void);

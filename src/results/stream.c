@@ -12,9 +12,10 @@
 #include "results/store.h"
 
 enum {
-    CHUNK = 4096,        /* values of a column that wait in memory, and go to disk as one */
-    INDEX_BYTES = 8192,  /* a chunk may split nodes of its column's index */
-    SPARE_BYTES = 65536, /* for the blocks that HDF5 takes ahead of need */
+    CHUNK = 4096,             /* values of a column that wait in memory, and go to disk as one */
+    INDEX_BYTES = 8192,       /* a chunk may split nodes of its column's index */
+    SPARE_BYTES = 65536,      /* for the blocks that HDF5 takes ahead of need */
+    MOST_IN_MEMORY = 8 << 20, /* bytes of a file; a larger one is begun again on the disk */
 };
 
 typedef struct {
@@ -28,6 +29,7 @@ typedef struct {
 struct bx_stream {
     bx_draft draft;
     bx_h5_writer writer;
+    bx_h5_image image; /* has bytes while the file is in memory */
     off_t reserved;
     column *columns;
     int column_count, column_capacity, last_used;
@@ -77,8 +79,11 @@ static bx_status create(bx_stream *stream) {
     static const char trial[4096];
     BX_TRY(bx_draft_start(&stream->draft, &stream->error));
     BX_TRY(bx_draft_write(&stream->draft, trial, sizeof trial, &stream->error));
-    return bx_h5_create(&stream->writer, stream->draft.temporary.data) ? BX_OK
-                                                                       : hdf5_failed(stream);
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    bool made = bx_h5_create(&stream->writer, stream->draft.temporary.data, access);
+    bx_status status = made ? BX_OK : hdf5_failed(stream);
+    bx_h5_close(access);
+    return status;
 }
 
 static bx_status outcome(const bx_stream *stream, bx_error *error) {
@@ -223,7 +228,55 @@ static bool close_file(bx_h5_writer *writer, void *user) {
            (file.st_size < stream->reserved || ftruncate(descriptor, (off_t)size) == 0);
 }
 
+static void abandon_file(bx_stream *stream) {
+    if (stream->writer.file != 0) {
+        bx_h5_enter();
+        close_columns(stream);
+        bx_h5_finish(&stream->writer);
+        bx_h5_leave();
+    }
+    free(stream->image.bytes);
+    stream->image = (bx_h5_image){0};
+}
+
+static bool fits_in_memory(size_t bytes) {
+    return bytes <= MOST_IN_MEMORY && bx_h5_has_memory(2 * bytes);
+}
+
+void bx_stream_write_ahead(bx_stream *stream, const bx_node *const *groups) {
+    size_t bytes = 0;
+    for (const bx_node *const *group = groups; *group; group++)
+        bytes += bx_h5_room_for(*group);
+    if (!fits_in_memory(bytes))
+        return;
+    bx_h5_enter();
+    bool written = bx_h5_create_image(&stream->writer, &stream->image);
+    for (; written && *groups; groups++)
+        written = bx_h5_write_ahead(&stream->writer, *groups);
+    bx_h5_leave();
+    if (!written)
+        abandon_file(stream);
+}
+
+static bool complete_in_memory(bx_stream *stream, const bx_node *result) {
+    if (!stream->image.bytes || !fits_in_memory(bx_h5_room_for(result)))
+        return false;
+    bx_text bulk = {0};
+    bx_h5_enter();
+    bool written = bx_h5_write_tree(&stream->writer, result, &bulk) &&
+                   bx_h5_finish_image(&stream->writer, &stream->image);
+    bx_h5_leave();
+    bx_text_clear(&bulk);
+    return written;
+}
+
 static bx_status complete(bx_stream *stream, const bx_node *result, bx_error *error) {
+    if (complete_in_memory(stream, result)) {
+        BX_TRY(bx_draft_start(&stream->draft, error));
+        return bx_draft_write(&stream->draft, stream->image.bytes, stream->image.size, error);
+    }
+    if (!stream->used)
+        abandon_file(stream);
     ending e = {.result = result};
     for (int i = 0; i < stream->column_count; i++)
         bx_text_add(&e.bulk, "%s\n", stream->columns[i].path);
@@ -257,12 +310,7 @@ const char *bx_stream_path(const bx_stream *stream) {
 void bx_stream_free(bx_stream *stream) {
     if (!stream)
         return;
-    if (stream->writer.file != 0) {
-        bx_h5_enter();
-        close_columns(stream);
-        bx_h5_finish(&stream->writer);
-        bx_h5_leave();
-    }
+    abandon_file(stream);
     for (int i = 0; i < stream->column_count; i++) {
         free(stream->columns[i].path);
         free(stream->columns[i].waiting);

@@ -24,6 +24,10 @@ bx_status bx_stream_write(bx_stream *stream, size_t bytes,
                           bool (*write)(struct bx_h5_writer *writer, void *user), void *user,
                           bx_error *error);
 
+/* For a stream that will get no columns: begins the file in memory, with these groups of the
+ * result, up to a NULL. They must not change afterwards. It only saves time, so it cannot fail. */
+void bx_stream_write_ahead(bx_stream *stream, const bx_node *const *groups);
+
 /* Where the file is going. Before the first write, its temporary name may be chosen. */
 bx_draft *bx_stream_draft(bx_stream *stream);
 

@@ -62,7 +62,15 @@ bx_node *bx_tree_fail(bx_node *node) {
     return NULL;
 }
 
+static unsigned key_of(const char *name, size_t length) {
+    unsigned key = 0;
+    for (size_t i = 0; i < length; i++)
+        key = 31 * key + (unsigned char)name[i];
+    return key;
+}
+
 static int child_index(const bx_node *parent, const char *name, size_t length) {
+    unsigned key = key_of(name, length);
     int first = 0;
     if (parent->kind == BX_LIST) {
         long number = strtol(name, NULL, 10);
@@ -70,8 +78,8 @@ static int child_index(const bx_node *parent, const char *name, size_t length) {
     }
     for (int k = 0; k < parent->child_count; k++) {
         int i = first + k < parent->child_count ? first + k : first + k - parent->child_count;
-        const char *other = parent->children[i]->name;
-        if (other[0] == name[0] && strncmp(other, name, length) == 0 && other[length] == '\0')
+        const bx_node *child = parent->children[i];
+        if (child->key == key && strncmp(child->name, name, length) == 0 && !child->name[length])
             return i;
     }
     return -1;
@@ -90,6 +98,7 @@ static bx_node *attach(bx_node *parent, bx_node *node, bool may_exist) {
         return bx_tree_fail(parent);
     }
     parent->children[place] = node;
+    node->key = key_of(node->name, strlen(node->name));
     node->parent = parent;
     return node;
 }

@@ -26,6 +26,7 @@ enum { BX_MAX_RANK = 32 };
 
 typedef struct bx_node {
     char *name;
+    unsigned key; /* a hash of the name, since a group may have thousands of children */
     bx_node_kind kind;
     bool detail;    /* bulk that the brief JSON of --json leaves out */
     bool attribute; /* a scalar that HDF5 holds as an attribute of its parent */
