@@ -4,8 +4,10 @@
 
 #include <stdlib.h> /* says which C library this is */
 
-/* Clang 14 gives other files no name by which to call such a function. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+/* Clang 14 gives other files no name by which to call such a function. The sanitizers get the
+ * plainest version alone, which no other test on a recent processor would run. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_ADDRESS__)
 #define BX_FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define BX_FOR_EACH_PROCESSOR

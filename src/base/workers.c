@@ -11,6 +11,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/heap.h"
 
 enum { IDLE, OFFERED, TAKEN, DONE };
 static const double SECONDS_AWAKE = 1e-3;
@@ -156,6 +157,7 @@ static bx_task *await_task(bx_workers *workers) {
 static void *serve(void *user) {
     bx_workers *workers = user;
     uselocale(workers->locale);
+    bx_heap_prepare_thread();
     run_on(workers->cores);
     for (bx_task *task; (task = await_task(workers));) {
         task->run(task->context);

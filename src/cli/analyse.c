@@ -1,8 +1,8 @@
 /* The command of every analysis. It reaches the engine through the public interface alone. */
+#include "base/heap.h"
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/figure.h"
-#include "cli/heap.h"
 #include "cli/watch.h"
 
 static int worse(int first, int second) {
