@@ -27,7 +27,7 @@ bool bx_exact_list(bx_equilibria *found, bx_search *search, bx_search_effort eff
         &search->plans[effort == BX_SEARCH_DISEASE_FREE ? BX_PLAN_OF_DISEASE_FREE : BX_PLAN_OF_ALL];
     if (search->periods.angle_count > 0 ||
         !bx_enumerate(all, plan, bx_system_parameters(search->steady->system), NULL) ||
-        all->error > ROUGH || !BX_RESERVE(found->states, found->capacity, all->count * n))
+        all->error > ROUGH)
         return false;
     bx_search_size_by(search, all->states, all->count, n);
     bool as_they_are = effort == BX_SEARCH_QUICK && !all->unproved && all->error <= ACCURATE;
@@ -35,9 +35,8 @@ bool bx_exact_list(bx_equilibria *found, bx_search *search, bx_search_effort eff
         const double *candidate = all->states + (size_t)k * n;
         BX_COPY(search->u, candidate, n);
         if ((!as_they_are && !polish(search, candidate, ACCURATE + 4 * all->error)) ||
-            bx_search_place(search, found) >= 0)
+            bx_search_place(search, found) >= 0 || !bx_search_append(found, search, n))
             return false;
-        BX_COPY(found->states + (size_t)found->count++ * n, search->u, n);
     }
     return true;
 }
@@ -66,10 +65,11 @@ void bx_search_order(bx_equilibria *found, bx_search *search, const double *gues
     if (!found->complete || !has_ties(found, n))
         return;
     bx_search_sizes(search, search->u + n);
-    for (int k = 0; k <= count; k++) {
+    for (int turn = 0; turn < 2 * (count + 1); turn++) {
+        int k = turn / 2;
         BX_COPY(search->u, k < count ? guesses + (size_t)k * n : search->initial, n);
         bx_search_face(search->face, search, search->u);
-        bx_wander how = {search->face, search->natural, .shifted = false};
+        bx_wander how = {search->face, search->natural, .gentle = turn % 2};
         int place =
             bx_wanderer_run(&search->linear, search->u, &how) ? bx_search_place(search, found) : -1;
         if (place < led)
@@ -101,11 +101,7 @@ bool bx_search_complete(bx_equilibria *more, bx_search *search, const double *po
             continue;
         BX_COPY(search->u, point, n + 1);
         bx_search_size_by(search, point, 1, n);
-        if (polish(search, point, ROUGH) &&
-            BX_RESERVE(more->states, more->capacity, (more->count + 1) * (n + 1)))
-            BX_COPY(more->states + (size_t)more->count++ * (n + 1), search->u, n + 1);
-        else
-            sure = false;
+        sure &= polish(search, point, ROUGH) && bx_search_append(more, search, n + 1);
     }
     return sure;
 }

@@ -61,7 +61,7 @@ void bx_search_free(bx_search *search) {
     for (int k = 0; k < BX_PLANS; k++)
         bx_elimination_clear(&search->plans[k]);
     free(search->candidates.states);
-    bx_hunt_clear(search);
+    bx_trials_clear(search);
     bx_settler_clear(&search->settler);
     bx_wanderer_clear(&search->linear);
     if (search->roots)
@@ -74,7 +74,7 @@ void bx_search_free(bx_search *search) {
 
 bx_status bx_search_lead(bx_search *search, const double *varied) {
     bx_search_sizes(search, varied);
-    return bx_hunt_prepare(search) ? BX_OK : BX_NO_MEMORY;
+    return bx_trials_prepare(search) ? BX_OK : BX_NO_MEMORY;
 }
 
 static bx_search *new_helper(const bx_search *leader) {
@@ -178,23 +178,31 @@ int bx_search_place(const bx_search *search, const bx_equilibria *found) {
     return -1;
 }
 
+bool bx_search_append(bx_equilibria *found, const bx_search *search, int width) {
+    if (!BX_RESERVE(found->states, found->capacity, (found->count + 1) * width))
+        return false;
+    BX_COPY(found->states + (size_t)found->count * width, search->u, width);
+    found->count++;
+    return true;
+}
+
 bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *varied,
                         const double *guesses, int guess_count, bx_search_effort effort) {
     *found = (bx_equilibria){.states = found->states, .capacity = found->capacity};
     bx_search_move(search, varied);
     if (effort == BX_SEARCH_GUESSES) {
         bx_search_size_by(search, guesses, guess_count, search->steady->n);
-        return bx_hunt_guesses(found, search, guesses, guess_count, effort);
+        return bx_trials_guesses(found, search, guesses, guess_count, effort);
     }
     found->complete = bx_exact_list(found, search, effort);
     if (found->complete)
         return BX_OK;
     found->count = 0;
     BX_TRY(bx_search_lead(search, varied));
-    BX_TRY(bx_hunt_guesses(found, search, guesses, guess_count, effort));
+    BX_TRY(bx_trials_guesses(found, search, guesses, guess_count, effort));
     if (effort != BX_SEARCH_DISEASE_FREE)
-        BX_TRY(bx_hunt_guesses(found, search, search->initial, 1, effort));
-    return bx_hunt_faces(found, search, effort);
+        BX_TRY(bx_trials_guesses(found, search, search->initial, 1, effort));
+    return bx_trials_faces(found, search, effort);
 }
 
 /* Whether the state is stable while the infected variables are held at 0. */

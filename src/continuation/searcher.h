@@ -1,5 +1,5 @@
 /* The inside of a search, shared by its two ways: elimination (exact.c) and Newton's method from
- * many starts (hunt.c). */
+ * many starts (trials.c). */
 #pragma once
 
 #include "base/workers.h"
@@ -58,13 +58,16 @@ void bx_search_size_by(bx_search *search, const double *states, int count, int s
 int bx_search_place(const bx_search *search, const bx_equilibria *found);
 bool bx_search_in_domain(const bx_search *search);
 
+/* Appends the first `width` values of search->u. False when out of memory. */
+bool bx_search_append(bx_equilibria *found, const bx_search *search, int width);
+
 /* Lists the equilibria by elimination. False if that leaves a doubt. */
 bool bx_exact_list(bx_equilibria *found, bx_search *search, bx_search_effort effort);
 
 /* Brings the faces and the balance model up to date, once the sizes are. False when out of memory.
  */
-bool bx_hunt_prepare(bx_search *search);
-void bx_hunt_clear(bx_search *search);
-bx_status bx_hunt_guesses(bx_equilibria *found, bx_search *search, const double *guesses, int count,
-                          bx_search_effort effort);
-bx_status bx_hunt_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort);
+bool bx_trials_prepare(bx_search *search);
+void bx_trials_clear(bx_search *search);
+bx_status bx_trials_guesses(bx_equilibria *found, bx_search *search, const double *guesses,
+                            int count, bx_search_effort effort);
+bx_status bx_trials_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort);

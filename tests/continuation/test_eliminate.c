@@ -90,11 +90,13 @@ static void the_plan_follows_zeros_and_exponents(void **state) {
     assert_counts("par q=2\nx'=x^q-4*x\n", (double[]){2, 3, 2.5, 41}, (int[]){2, 3, 2, 3}, 4);
 }
 
-/* The origin counts, since 0 / 0 is 0; a continuum and a sine give no answer. */
+/* States at which a divisor vanishes count, since 0 / 0 is 0; a continuum and a sine give no
+ * answer. */
 static void divisors_and_limits(void **state) {
     (void)state;
     assert_counts("#: nonnegative all\npar b=1\nS'=S*(1-S)-b*S*I/(S+I)\nI'=b*S*I/(S+I)-0.5*I\n",
                   (double[]){0.4, 1, 2}, (int[]){2, 3, 2}, 3);
+    assert_counts("par b=2\nx'=1-x-y\ny'=y*(b/(1-x))-y\n", (double[]){2}, (int[]){2}, 1);
     assert_counts("par b=1\nS'=-b*S*I\nI'=b*S*I-I\n", (double[]){2}, (int[]){-1}, 1);
     assert_counts("par b=1\nx'=b*sin(x)-x\n", (double[]){2}, (int[]){-1}, 1);
 }

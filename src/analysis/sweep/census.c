@@ -273,9 +273,9 @@ bx_status bx_census_carry(bx_census *census, bx_counter *c, int cell, const bx_c
     return BX_OK;
 }
 
-static bx_status try_guesses(bx_counter *c) {
+static bx_status try_guesses(bx_counter *c, bx_search_effort effort) {
     return bx_search_run(&c->found, c->shared.search, NULL, c->guesses.states, c->guesses.count,
-                         BX_SEARCH_GUESSES);
+                         effort);
 }
 
 /* Further guesses change the course of a search. The utmost one is to find all that it finds for
@@ -298,9 +298,9 @@ bx_status bx_census_search(bx_census *census, bx_counter *c, int cell) {
     /* These are the signs of a total that only this cell's values conserve. */
     if (status != BX_OK || census->not_isolated || census->zero_root)
         return search_on_own_site(census, c, cell);
-    if (!utmost)
+    if (!utmost || c->found.complete)
         return BX_OK;
-    BX_TRY(try_guesses(c));
+    BX_TRY(try_guesses(c, BX_SEARCH_GUESSES));
     for (int k = 0; k < c->found.count; k++)
         BX_TRY(carry_one(census, c, c->found.states + (size_t)k * n, false, false));
     return BX_OK;
@@ -310,7 +310,9 @@ bx_status bx_census_glance(bx_census *census, bx_counter *c, int cell) {
     move(c, cell);
     if (!list_states(&c->guesses, NULL, census, c->plan->model->n) || !add_probes(c, census, cell))
         return BX_NO_MEMORY;
-    BX_TRY(try_guesses(c));
+    /* Elimination costs less than the probes, and misses nothing. */
+    BX_TRY(
+        try_guesses(c, bx_search_is_exact(c->shared.search) ? BX_SEARCH_QUICK : BX_SEARCH_GUESSES));
     census->unsure |= c->found.count != census->count;
     return BX_OK;
 }

@@ -84,7 +84,7 @@ static bx_status roam_at(harvest *h, bx_search *search, int k) {
     return BX_OK;
 }
 
-static bx_status hunt_at(void *context, int k, int seat) {
+static bx_status try_at(void *context, int k, int seat) {
     harvest *h = context;
     bx_search *search = bx_search_at_seat(h->path->search, seat);
     if (!search)
@@ -115,7 +115,8 @@ static bx_status search_in_turn(harvest *h) {
     enum { OWN, HIGH, LOW };
     bx_path *path = h->path;
     BX_TRY(search_at(h, path->search, OWN));
-    bx_search_order(&h->found[OWN], path->search, h->request->guesses, h->request->guess_count);
+    if (!h->request->sketch)
+        bx_search_order(&h->found[OWN], path->search, h->request->guesses, h->request->guess_count);
     bool done = h->found[OWN].complete && !bx_search_is_moved(path->search);
     for (int k = 1; !done && k < h->list->count; k++)
         BX_TRY(search_at(h, path->search, k));
@@ -132,7 +133,7 @@ static bx_status search_in_turn(harvest *h) {
 
 static bx_status search_at_once(harvest *h) {
     BX_TRY(bx_search_lead(h->path->search, h->list->values));
-    BX_TRY(bx_workers_share(h->path->progress, h->list->count, hunt_at, h));
+    BX_TRY(bx_workers_share(h->path->progress, h->list->count, try_at, h));
     sow_found(h);
     return BX_OK;
 }

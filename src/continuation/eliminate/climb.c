@@ -91,7 +91,8 @@ static bool record(ascent *up) {
     if (found->count == MAX_STATES ||
         !BX_RESERVE(found->states, found->capacity, (found->count + 1) * n))
         return false;
-    BX_COPY(found->states + (size_t)found->count++ * n, up->values, n);
+    BX_COPY(found->states + (size_t)found->count * n, up->values, n);
+    found->count++;
     for (int i = 0; i < n; i++)
         found->error = bx_larger(found->error, up->errors[i]);
     found->unproved |= up->checked || up->triangle->partial;

@@ -77,15 +77,7 @@ static bx_poly reciprocal(translation *t, bx_poly d) {
         if (bx_poly_equal(t->ring, e->symbols[k].divisor, d))
             return bx_poly_single(t->ring, 1, k);
     int symbol = add_symbol(t, (bx_symbol){BX_UNKNOWN_SYMBOL, .divisor = d});
-    if (symbol < 0)
-        return OTHER;
-    e->unknowns |= 1u << symbol;
-    /* A quotient is 0 at 0 / 0. A divisor with a constant term has that one first. */
-    e->assumed |= d.terms->symbols & ((1u << t->n) - 1);
-    bx_poly w = bx_poly_single(t->ring, 1, symbol);
-    e->polys[e->count++] =
-        bx_poly_add(t->ring, bx_poly_product(t->ring, w, d), -1, bx_poly_single(t->ring, 1, -1));
-    return w;
+    return symbol < 0 ? OTHER : bx_poly_single(t->ring, 1, symbol);
 }
 
 /* The variable of which the term is a multiple, or -1. */
@@ -160,6 +152,28 @@ static bx_poly operate(translation *t, bx_op op, bx_poly a, bx_poly b) {
                               : OTHER;
 }
 
+/* Gives each reciprocal in the polynomial its equation. That excludes a divisor of 0, where the
+ * model has 0 / 0 = 0 if a variable of the term is 0, so those variables are assumed not to be. */
+static void define_reciprocals(translation *t, bx_poly p) {
+    bx_equations *e = t->equations;
+    unsigned variables = (1u << t->n) - 1;
+    for (int k = 0; k < p.count; k++) {
+        BX_EACH_SYMBOL (symbol, p.terms[k].symbols & ~variables) {
+            bx_poly divisor = e->symbols[symbol].divisor;
+            if (divisor.count == 0)
+                continue;
+            e->assumed |= (p.terms[k].symbols | divisor.terms->symbols) & variables;
+            if (e->unknowns >> symbol & 1)
+                continue;
+            e->unknowns |= 1u << symbol;
+            bx_poly product = bx_poly_product(t->ring, bx_poly_single(t->ring, 1, symbol), divisor);
+            e->polys[e->count++] =
+                bx_poly_add(t->ring, product, -1, bx_poly_single(t->ring, 1, -1));
+            define_reciprocals(t, divisor);
+        }
+    }
+}
+
 void bx_translate(bx_equations *equations, bx_translator *translator, unsigned zeros) {
     const bx_outline *outline = translator->outline;
     const bx_model *model = outline->model;
@@ -186,6 +200,8 @@ void bx_translate(bx_equations *equations, bx_translator *translator, unsigned z
         default: polys[id] = operate(&t, term->op, polys[term->a], polys[term->b]);
         }
     }
+    for (int i = 0; i < model->n && !t.ring->failed; i++)
+        define_reciprocals(&t, polys[model->variables[i].rate]);
     equations->divisor_count = equations->count;
     for (int i = 0; i < model->n && !t.ring->failed; i++) {
         bx_poly rate = polys[model->variables[i].rate];

@@ -30,7 +30,8 @@ typedef struct {
     bx_equations left;
     shape shapes[BX_MAX_SYMBOLS];
     int unknown_count;
-    unsigned last; /* the unknown that is left while there are others, if any */
+    bool untouched; /* the equations are as they were given */
+    unsigned last;  /* the unknown that is left while there are others, if any */
     double blur;
     bx_random random;
     bool divides; /* equations are divided by these, which may cost digits: */
@@ -89,6 +90,7 @@ static void replace(elimination *e, int k, bx_poly p) {
     for (int j = 0; j < e->factor_count; j++)
         while (bx_poly_divide(&p, e->ring, e->factors[j].poly))
             assume(e, e->factors[j].unless);
+    e->untouched = false;
     e->left.polys[k] = p;
     e->shapes[k] = shape_of(e->left.polys[k], e);
     if (p.count == 0)
@@ -236,6 +238,9 @@ static bool is_contradicted(elimination *e) {
             best = k;
     if (best < 0)
         return false;
+    /* If that is one of the model's own, and has only variables, no other 0 can mend it. */
+    if (e->untouched && e->left.polys[best].terms->symbols >> e->left.variable_count == 0)
+        e->triangle->assumed = 0;
     replace(e, best, e->left.polys[best]);
     e->triangle->count = 0;
     take(e, best, -1);
@@ -322,7 +327,11 @@ bool bx_triangulate(bx_triangle *triangle, bx_ring *ring, const bx_equations *eq
                               .assumed = equations->assumed,
                               .partial = equations->partial};
     BX_COPY(triangle->symbols, equations->symbols, BX_MAX_SYMBOLS);
-    elimination e = {.ring = ring, .triangle = triangle, .left = *equations, .random = {order}};
+    elimination e = {.ring = ring,
+                     .triangle = triangle,
+                     .left = *equations,
+                     .untouched = true,
+                     .random = {order}};
     /* In each round every unknown has a turn at being the last; later rounds divide by factors that
      * cannot be 0, and the last blurs the costs. */
     int turns = bx_order_count(equations) / ROUNDS;

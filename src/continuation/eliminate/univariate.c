@@ -187,10 +187,10 @@ static double value_at_zero(const function *f) {
 
 static int isolate(bx_bounded *roots, const bx_univariate *sum, bx_root_kinds kinds) {
     int place = 0, changes = sign_changes(&place, sum), turn_count = 0, count = 0;
-    if (changes == 0)
+    if (sum->count < 2 || changes == 0)
         return 0;
     function f = function_of(sum);
-    bx_bounded turns[BX_MAX_WAVES];
+    bx_bounded turns[BX_MAX_WAVES] = {{0}};
     bx_univariate slope;
     /* Without exponentials, one change of sign means one root (Descartes). */
     if (f.exponential || changes > 1)

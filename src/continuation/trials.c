@@ -27,7 +27,7 @@ static void clear_balance(bx_search *search) {
     search->balance_model = NULL;
 }
 
-void bx_hunt_clear(bx_search *search) {
+void bx_trials_clear(bx_search *search) {
     clear_balance(search);
     bx_faces_clear(&search->faces);
 }
@@ -44,7 +44,7 @@ static bool make_balance(bx_search *search) {
     return !search->balance.arena.failed;
 }
 
-bool bx_hunt_prepare(bx_search *search) {
+bool bx_trials_prepare(bx_search *search) {
     int count = search->steady->model->parameter_count;
     const double *now = search->parameters, *before = search->listed_for;
     bool changed = search->faces.count == 0, signs_changed = changed;
@@ -85,16 +85,10 @@ static bool is_new(const bx_search *search, const bx_equilibria *found) {
 
 /* Lists search->u, a new equilibrium, if it stands alone. False when out of memory. */
 static bool append(bx_equilibria *found, bx_search *search, bx_isolation isolation) {
-    int n = search->steady->n;
     found->not_isolated |= isolation == BX_CONTINUUM;
-    if (isolation == BX_CONTINUUM || isolation == BX_SPURIOUS ||
-        (isolation == BX_MULTIPLE && has_neighbour(search, found)))
-        return true;
-    if (!BX_RESERVE(found->states, found->capacity, (found->count + 1) * n))
-        return false;
-    BX_COPY(found->states + (size_t)found->count * n, search->u, n);
-    found->count++;
-    return true;
+    return isolation == BX_CONTINUUM || isolation == BX_SPURIOUS ||
+           (isolation == BX_MULTIPLE && has_neighbour(search, found)) ||
+           bx_search_append(found, search, search->steady->n);
 }
 
 static bool list(bx_equilibria *found, bx_search *search, bool check_isolation) {
@@ -237,8 +231,8 @@ static bool try_guess(bx_equilibria *found, bx_search *search, const double *gue
     return !wander(search, &search->logarithmic, &how, found) || list(found, search, true);
 }
 
-bx_status bx_hunt_guesses(bx_equilibria *found, bx_search *search, const double *guesses, int count,
-                          bx_search_effort effort) {
+bx_status bx_trials_guesses(bx_equilibria *found, bx_search *search, const double *guesses,
+                            int count, bx_search_effort effort) {
     for (int k = 0; k < count; k++)
         if (!try_guess(found, search, guesses + (size_t)k * search->steady->n, effort))
             return BX_NO_MEMORY;
@@ -262,7 +256,7 @@ static bx_random seed_from(const double *varied, int count) {
     return random;
 }
 
-bx_status bx_hunt_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort) {
+bx_status bx_trials_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort) {
     const bx_model *model = search->steady->model;
     bx_random random = seed_from(search->u + model->n, search->steady->varied_count);
     for (int k = 0; k < search->faces.count && found->count < MAX_EQUILIBRIA; k++) {
@@ -291,7 +285,7 @@ bool bx_search_roam(bx_search *search, double *u, const double *low, const doubl
     int n = search->steady->n;
     bx_random random = {attempt};
     bx_search_sizes(search, u + n);
-    if (!bx_hunt_prepare(search))
+    if (!bx_trials_prepare(search))
         return false;
     /* Every other try is in the whole space. */
     int k = (int)bx_random_uniform(&random, 0, search->faces.count);
