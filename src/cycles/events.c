@@ -7,10 +7,14 @@
 
 #include "cycles/levels.h"
 #include "cycles/locate.h"
+#include "cycles/pace.h"
 #include "cycles/points.h"
 
 /* A step is halved so often to part two points; less often where it may be singular. */
 enum { MAX_DEPTH = 24, TOUCH_DEPTH = 8 };
+/* Beside a point at which the multipliers move wildly there are often more, so it is halved anyway.
+ */
+enum { WILD_DEPTH = 3 };
 /* At a located point, a multiplier within this of the circle is critical. */
 static const double CRITICAL = 1e-4;
 
@@ -197,7 +201,7 @@ static bool examine(bx_follower *follower, const bx_sample *a, const bx_sample *
                                bx_multipliers_near_one(&b->multipliers)
                          : is_simple(c);
     int deepest = touches ? TOUCH_DEPTH : MAX_DEPTH;
-    if (!ready && depth < deepest)
+    if ((!ready && depth < deepest) || (c.known && depth < WILD_DEPTH && bx_pace_is_wild(a, b)))
         return bisect(follower, a, b, depth);
     if (depth >= MAX_DEPTH && (c.plus || c.minus))
         return pass_sliver(follower, a, b, c);

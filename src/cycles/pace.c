@@ -12,6 +12,8 @@ static const double HALVE = 1.6;
  * keep this far from the circle, in log modulus, the branch may bend more in a step, by this part.
  */
 static const double CALM = 0.5, LENIENCY = 0.8;
+/* A change of the leading log modulus by more than this is wild. */
+static const double WILD = 3;
 /* A step may be so many ordinary ones long if it moves the period and the parameter no further than
  * one may, unless an amplitude has just fallen to this part: it must not step through 0. */
 static const double LONG_STEP = 2, SHRINKING = 0.8;
@@ -27,7 +29,8 @@ enum { STEPS_BETWEEN_TURNS = 2 };
 static bool hides_folds(const bx_walker *walker) {
     const bx_sample *a = &walker->here, *b = &walker->there;
     double mean = (b->parameter - a->parameter) / b->s;
-    if (a->slope * b->slope <= 0 || bx_walker_is_flat(walker, mean * b->s, a->parameter))
+    double pace = fmax(fabs(mean), fmin(fabs(a->slope), fabs(b->slope)));
+    if (a->slope * b->slope <= 0 || bx_walker_is_flat(walker, pace * b->s, a->parameter))
         return false;
     /* Fritsch and Carlson (1980), with a margin. */
     return mean / a->slope < 0 || hypot(a->slope, b->slope) > 2.8 * fabs(mean);
@@ -63,6 +66,12 @@ static double multiplier_verdict(const bx_walker *walker) {
     return verdict;
 }
 
+bool bx_pace_is_wild(const bx_sample *a, const bx_sample *b) {
+    double start = bx_multipliers_log_modulus(&a->multipliers, 0);
+    double end = bx_multipliers_log_modulus(&b->multipliers, 0);
+    return a->multipliers.count > 1 && fmin(start, end) > 0 && fabs(end - start) > WILD;
+}
+
 /* Whether no multiplier is near the circle at either cycle, or heads for it fast enough to get
  * there between them. */
 static bool is_calm(const bx_sample *a, const bx_sample *b) {
@@ -76,7 +85,7 @@ static bool is_calm(const bx_sample *a, const bx_sample *b) {
         if (!(start > CALM && end > CALM && end >= start / 2))
             return false;
     }
-    return true;
+    return !bx_pace_is_wild(a, b);
 }
 
 double bx_pace_leniency(const bx_walker *walker) {

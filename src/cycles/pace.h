@@ -6,6 +6,10 @@
 /* The length of the walker's step over the longest that is safe. */
 double bx_pace_verdict(const bx_walker *walker);
 
+/* Whether an unstable multiplier changes so much between two cycles that it may have met another,
+ * and both have changed sign, on the way. */
+bool bx_pace_is_wild(const bx_sample *a, const bx_sample *b);
+
 /* The tracer's leniency for the next step. */
 double bx_pace_leniency(const bx_walker *walker);
 
