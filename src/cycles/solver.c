@@ -95,14 +95,14 @@ bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double 
     solver->masked = false;
     if (!bx_collocation_linearise(f, c, u))
         return false;
-    const bx_part parts[] = {BX_PART(solver->border, length), BX_PART(solver->response, length),
+    const bx_part parts[] = {BX_PART(solver->response, length),
                              BX_PART(solver->nodes, (size_t)c->n * c->rows)};
     if (!bx_room_divide(&solver->room, parts, BX_COUNT(parts)) ||
         !bx_face_mask(&solver->masked, c, &solver->unmasked)) {
         solver->out_of_memory = true;
         return false;
     }
-    BX_COPY(solver->border, border, length);
+    solver->border = border;
     return factor(solver);
 }
 

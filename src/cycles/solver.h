@@ -18,7 +18,8 @@ typedef struct {
     bx_floquet floquet;
     /* The factors end with the tie's row. The tracer's border is met by adding a multiple of the
      * response to the drift. */
-    double *border, *response;
+    const double *border; /* borrowed, from one linearisation to the next */
+    double *response;
     double response_along;     /* the border */
     double response_tolerance; /* INFINITY while there is none */
     bx_lanes *nodes;           /* of a solve, by group */
@@ -32,7 +33,8 @@ typedef struct {
 /* Keeps the count of work, and the growth. */
 void bx_cycle_solver_clear(bx_cycle_solver *solver);
 
-/* As the functions of a bx_problem, but f may be NULL. */
+/* As the functions of a bx_problem, but f may be NULL. The border must stay as it is while the
+ * factors are used. */
 bool bx_cycle_solver_linearise(bx_cycle_solver *solver, double *f, const double *u,
                                const double *border);
 bool bx_cycle_solver_residual(bx_cycle_solver *solver, double *f, const double *u);

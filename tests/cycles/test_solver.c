@@ -7,7 +7,7 @@
 #include "cycles/vectors.h"
 #include "support/models.h"
 
-enum { INTERVALS = 9, MOST_VARIABLES = 60, MOST = MOST_VARIABLES * INTERVALS * BX_DEGREE + 3 };
+enum { INTERVALS = 9, MOST_VARIABLES = 130, MOST = MOST_VARIABLES * INTERVALS * BX_DEGREE + 3 };
 
 static void make_orbit(bx_orbit *orbit, int n, int intervals, double parameter, bx_random *random) {
     assert_true(bx_orbit_reset(orbit, n, intervals));
@@ -109,6 +109,7 @@ static void stays_stable_with_fast_growth_and_decay(void **state) {
 static void marches_a_large_ode(void **state) {
     (void)state;
     check_solver("par p=2\nx0'=p*x29-x0^3\nx[1..29]'=x[j-1]-p*x[j]\n", 1);
+    check_solver("par p=2\nx0'=p*x129-x0^3\nx[1..129]'=x[j-1]-p*x[j]\n", 1);
 }
 
 /* One lag is shorter than an interval; the other moves, and spans more than two periods. */
