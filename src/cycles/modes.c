@@ -27,10 +27,10 @@ typedef struct {
 } workspace;
 
 /* Measured along the left eigenvector, it does not depend on the units of the variables. */
-static double nonlinearity(const workspace *w, const double complex *mode, double amplitude) {
+static bool is_nonlinear(const workspace *w, const double complex *mode, double amplitude) {
     bx_steady *steady = w->steady;
     int n = steady->n;
-    double omega = w->hopf->omega, worst = 0;
+    double omega = w->hopf->omega;
     for (int phase = 0; phase < PHASES; phase++) {
         double complex now = amplitude * cexp(2 * M_PI * I * phase / PHASES), excess = 0;
         for (int slot = 0; slot <= steady->model->lag_count; slot++) {
@@ -43,10 +43,10 @@ static double nonlinearity(const workspace *w, const double complex *mode, doubl
         for (int i = 0; i < n; i++)
             if (!steady->model->variables[i].algebraic)
                 excess += w->left[i] * (w->f[i] - creal(I * omega * mode[i] * now));
-        if (!(cabs(excess) <= worst))
-            worst = isfinite(cabs(excess)) ? cabs(excess) : INFINITY;
+        if (!(cabs(excess) / (amplitude * omega) <= NONLINEARITY))
+            return true;
     }
-    return worst / (amplitude * omega);
+    return false;
 }
 
 static double choose_amplitude(const workspace *w, const double complex *mode) {
@@ -54,8 +54,7 @@ static double choose_amplitude(const workspace *w, const double complex *mode) {
     for (int i = 0; i < w->steady->n; i++)
         magnitude = fmax(magnitude, fabs(w->hopf->state[i] * cabs(mode[i])));
     double largest = LARGEST * fmax(magnitude, 1), amplitude = largest;
-    while (amplitude > SMALLEST * fmin(1, magnitude + SMALLEST) &&
-           nonlinearity(w, mode, amplitude) > NONLINEARITY)
+    while (amplitude > SMALLEST * fmin(1, magnitude + SMALLEST) && is_nonlinear(w, mode, amplitude))
         amplitude /= 2;
     if (amplitude < largest)
         return amplitude;
