@@ -10,7 +10,7 @@
 #include "base/processor.h"
 
 enum { BX_BANK = 8 };
-#define BX_EACH_LANE(l) for (int l = 0; l < BX_BANK; l++)
+#define BX_EACH_LANE(l) for (int(l) = 0; (l) < BX_BANK; (l)++)
 
 typedef struct {
     double re[BX_BANK], im[BX_BANK];

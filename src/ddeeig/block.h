@@ -79,6 +79,17 @@ typedef struct {
     double value_size, derivative_size;
 } bx_forms;
 
+/* The error of a root, to first order. */
+static inline double bx_forms_error(bx_forms forms) {
+    return BX_ENTRY_ROUNDING * forms.value_size / bx_modulus(forms.derivative);
+}
+
+/* Whether so much of p Delta' q cancels that the root is nearly defective, and that error is not to
+ * be trusted. */
+static inline bool bx_forms_cancel(bx_forms forms) {
+    return !(forms.derivative_size < 1e5 * bx_size(forms.derivative));
+}
+
 /* Takes the entries and lags from the whole system, and balances them. With `carry`, the found
  * roots are moved to their first-order estimates; without, they are forgotten. */
 void bx_block_load(bx_block *block, const bx_linear *linear, bool carry);

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 
+#include "ddeeig/carry.h"
 #include "ddeeig/hunt.h"
 #include "ddeeig/krylov.h"
 #include "ddeeig/polish.h"

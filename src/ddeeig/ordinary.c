@@ -2,13 +2,15 @@
 
 #include <float.h>
 
+#include "ddeeig/abreast.h"
+#include "ddeeig/carry.h"
 #include "ddeeig/generator.h"
 #include "ddeeig/hunt.h"
 #include "ddeeig/polish.h"
 
 /* Polishing all roots of a full matrix costs n^4, so beyond the first number of them only the
  * second are polished, of those nearest to the axis. */
-enum { ALL_POLISHED = 32, POLISHED = 10 };
+enum { ALL_POLISHED = 32, POLISHED = 10, FEWEST_ABREAST = 3 };
 
 /* The QR iteration's backward error, as a share of the norm. */
 static const double QR_ROUNDING = 4 * DBL_EPSILON;
@@ -19,6 +21,9 @@ static const double GOOD_ENOUGH = 1e-11;
 /* Shares of the norm: how far rounding moves a double eigenvalue, which is taken as the error of
  * one that is not polished; and a distance from the axis at which its side is not in doubt. */
 static const double ROUGH_ERROR = 6e-8, CLEAR_OF_AXIS = 1e-5;
+
+/* And a distance from all others at which it is surely simple. */
+static const double ISOLATED = 1e-5;
 
 /* A perturbation of size d changes the characteristic polynomial by about d norm^(n - 1). */
 static double error_bound(const double complex *values, int count, int index, double norm) {
@@ -81,6 +86,24 @@ static void recover(bx_block *block, int count, double norm) {
     }
 }
 
+static bool is_isolated(const double complex *values, int count, int index, double norm) {
+    double room = cimag(values[index]) != 0 ? cimag(values[index]) : INFINITY;
+    for (int c = 0; c < count; c++)
+        room = c == index ? room : bx_smaller(room, bx_size(values[c] - values[index]));
+    return room > ISOLATED * norm;
+}
+
+/* Polishes the isolated ones abreast, and says in `done` which those are. */
+static void polish_isolated(bool done[ALL_POLISHED], bx_block *block, int count, double norm) {
+    const double complex *values = block->work->candidates;
+    double complex chosen[ALL_POLISHED];
+    int taken = 0;
+    for (int c = 0; c < count; c++)
+        if ((done[c] = is_isolated(values, count, c, norm)))
+            chosen[taken++] = values[c];
+    bx_polish_estimates(block, chosen, taken);
+}
+
 void bx_ordinary_roots(bx_block *block, bool vectors) {
     double norm = 0;
     int count = bx_generator_candidates(&norm, block, 0);
@@ -88,7 +111,12 @@ void bx_ordinary_roots(bx_block *block, bool vectors) {
     double width = polished_width(values, count, norm);
     block->line = -INFINITY;
     block->confirmed = count >= 0;
+    bool done[ALL_POLISHED] = {0};
+    if (vectors && count >= FEWEST_ABREAST && count <= ALL_POLISHED && bx_abreast_ready(block))
+        polish_isolated(done, block, count, norm);
     for (int c = 0; c < count; c++) {
+        if (c < ALL_POLISHED && done[c])
+            continue;
         double distance = fabs(creal(values[c]));
         double error =
             vectors && distance <= width ? INFINITY : error_bound(values, count, c, norm);

@@ -6,14 +6,10 @@
 #include <float.h>
 
 #include "base/random.h"
-#include "ddeeig/abreast.h"
 #include "ddeeig/simple.h"
 
 /* A defective root is approached linearly, and needs the many. */
-enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10, MOST_SIMPLE_STEPS = 20, MOST_STEPS_ABREAST = 6 };
-
-/* With more cancellation than this in p Delta' q, the first-order error is not to be trusted. */
-static const double NEARLY_DEFECTIVE = 1e5;
+enum { MOST_STEPS = 60, MOST_CARRIED_STEPS = 10, MOST_SIMPLE_STEPS = 20 };
 
 /* In a Jordan block of order m, the first-order error is m times too small. */
 static const double DEFECT_FACTOR = 3;
@@ -29,7 +25,7 @@ static const double BLURRED = 1e-7;
 static const double CLEAR_RADIUS = 8;
 enum { MOST_DOUBLINGS = 14 };
 
-static void scatter(double complex *v, int n, uint64_t seed) {
+void bx_scatter(double complex *v, int n, uint64_t seed) {
     bx_random random = {seed};
     for (int i = 0; i < n; i++)
         v[i] = bx_random_uniform(&random, -0.5, 1.5);
@@ -55,7 +51,7 @@ static bool improve_vectors(bx_block *block, bool afresh) {
     for (int side = 0; side < 2; side++) {
         double complex *v = side ? block->p : block->q;
         if (afresh)
-            scatter(v, block->n, side);
+            bx_scatter(v, block->n, side);
         else
             bx_block_derive(v, block, side);
         if (!solve_and_normalise(v, block, side))
@@ -78,21 +74,13 @@ static bool vectors_at(bx_block *block, double complex z) {
     return bx_block_factor(block, z) && improve_vectors(block, true);
 }
 
-static double first_order_error(bx_forms forms) {
-    return BX_ENTRY_ROUNDING * forms.value_size / bx_modulus(forms.derivative);
-}
-
-static bool is_nearly_defective(bx_forms forms) {
-    return !(forms.derivative_size < NEARLY_DEFECTIVE * bx_size(forms.derivative));
-}
-
 /* The least distance r at which the first-order error, taken at z + r, is below r. It is finite at
  * a defective root too. Leaves the vectors of that point. */
 static double error_from_outside(bx_block *block, double complex z) {
     double r = least_shift(block, z);
     for (int attempt = 0; attempt < MOST_STEPS; attempt++, r *= 3)
         if (vectors_at(block, z + r) &&
-            first_order_error(bx_block_forms(block, z + r, block->p, block->q)) <= r)
+            bx_forms_error(bx_block_forms(block, z + r, block->p, block->q)) <= r)
             return r;
     return NAN;
 }
@@ -134,13 +122,13 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
             if (!improve_vectors(block, false))
                 return false;
         bx_forms forms = bx_block_forms(block, z, block->p, block->q);
-        bool ill = is_nearly_defective(forms);
+        bool ill = bx_forms_cancel(forms);
         if (ill && bx_modulus(forms.value) <= BX_ENTRY_ROUNDING * forms.value_size)
             return accept(root, block, z,
                           DEFECT_FACTOR *
-                              bx_smaller(error_from_outside(block, z), first_order_error(forms)));
+                              bx_smaller(error_from_outside(block, z), bx_forms_error(forms)));
         double complex change = bx_times(forms.value, bx_reciprocal(forms.derivative));
-        double size = bx_modulus(change), error = first_order_error(forms);
+        double size = bx_modulus(change), error = bx_forms_error(forms);
         if (!isfinite(size))
             return false;
         /* A root that the structure puts at 0 would be approached for ever. */
@@ -220,7 +208,7 @@ bool bx_measure_multiplicity(bx_block *block, int index) {
     return true;
 }
 
-static int append(bx_block *block, bx_found root, bool with_vectors) {
+int bx_list_as_it_is(bx_block *block, bx_found root, bool with_vectors) {
     bx_found_list *list = &block->found;
     if ((list->count == list->capacity &&
          !BX_RESERVE(list->roots, list->capacity, list->count + 1)) ||
@@ -239,12 +227,10 @@ static int append(bx_block *block, bx_found root, bool with_vectors) {
 }
 
 void bx_list_plain(bx_block *block, double complex value, double error) {
-    append(block, (bx_found){value, error, .multiplicity = 1}, false);
+    bx_list_as_it_is(block, (bx_found){value, error, .multiplicity = 1}, false);
 }
 
-/* As bx_polish_and_list, for a polished root. Its vectors are the block's, unless it is `simple`.
- */
-static int list_root(bx_block *block, bx_found root, bool simple) {
+int bx_list_polished(bx_block *block, bx_found root, bool simple) {
     if (creal(root.value) < block->line && root.error > BLURRED * bx_size(root.value))
         return -1;
     double doubt = 0, radius;
@@ -264,14 +250,14 @@ static int list_root(bx_block *block, bx_found root, bool simple) {
     bx_found both = {root.value, doubt, .multiplicity = 1};
     if (doubt > 0 && further_copies(&radius, block, &both) <= 0)
         return -1;
-    return append(block, root, !simple);
+    return bx_list_as_it_is(block, root, !simple);
 }
 
 static int polish_on_matrix(bx_block *block, double complex guess, bx_guess kind) {
     bx_found root;
     if (!polish(&root, block, guess, kind))
         return -1;
-    int count = block->found.count, index = list_root(block, root, false);
+    int count = block->found.count, index = bx_list_polished(block, root, false);
     if (index == count && cimag(guess) != 0 && cimag(root.value) == 0 && kind != BX_GUESS_ROUGH)
         bx_measure_multiplicity(block, index); /* a pair has met on the axis */
     return index;
@@ -287,98 +273,11 @@ int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind) {
             ? bx_simple_root(&root, block, MOST_SIMPLE_STEPS, kind == BX_GUESS_OTHER)
             : BX_LOST;
     if (outcome == BX_SIMPLE)
-        return list_root(block, root, true);
+        return bx_list_polished(block, root, true);
     if (outcome == BX_LOST && own && block->expanded)
         return -1;
     return polish_on_matrix(block, outcome == BX_BLURRED ? root.value : guess,
                             own ? BX_GUESS_ROUGH : kind);
-}
-
-/* Polishes in place those of the roots that converge without trouble. The matrix is factored a
- * little aside, since at a root that is exact already it may have no factors. */
-static void polish_abreast(bx_block *block, const bx_found_list *list, bx_found *const *roots,
-                           int count) {
-    double complex z[BX_BANK], aside[BX_BANK];
-    bool open[BX_BANK];
-    for (int k = 0; k < count; k++) {
-        z[k] = roots[k]->value;
-        aside[k] = z[k] + CLEAR_RADIUS * roots[k]->error;
-        roots[k]->error = NAN;
-        open[k] = true;
-    }
-    bx_abreast_take_vectors(block, list, roots, count);
-    for (int step = 0, left = count; left > 0 && step < MOST_STEPS_ABREAST; step++) {
-        bx_forms forms[BX_BANK];
-        bx_abreast_iterate(forms, block, aside, count);
-        for (int k = 0; k < count; k++) {
-            if (!open[k])
-                continue;
-            double complex next =
-                aside[k] - bx_times(forms[k].value, bx_reciprocal(forms[k].derivative));
-            double error = first_order_error(forms[k]);
-            bool lost = !bx_is_finite(next) || is_nearly_defective(forms[k]);
-            open[k] = !lost && bx_modulus(next - z[k]) > error;
-            left -= !open[k];
-            if (open[k]) {
-                z[k] = next;
-                aside[k] = next + CLEAR_RADIUS * error;
-            } else if (!lost && bx_size(next) > error) {
-                roots[k]->value = next;
-                roots[k]->error = error;
-                bx_abreast_give_vectors(bx_found_vectors(block, list, roots[k]), block, k);
-            }
-        }
-    }
-}
-
-/* Leaves the error NaN on the roots that are still to be polished. */
-static void polish_simple_ones(bx_block *block, const bx_found_list *list) {
-    bx_found *waiting[BX_BANK];
-    bool abreast = list->count > 1 && bx_abreast_ready(block);
-    for (int r = 0, count = 0; r < list->count; r++) {
-        bx_found *root = &list->roots[r];
-        if (abreast && root->vectors >= 0 && root->multiplicity == 1)
-            waiting[count++] = root;
-        else
-            root->error = NAN;
-        if (count == BX_BANK || (count > 0 && r == list->count - 1)) {
-            polish_abreast(block, list, waiting, count);
-            count = 0;
-        }
-    }
-}
-
-void bx_polish_carried(bx_block *block) {
-    bx_found_list former = block->found;
-    block->found = block->former;
-    block->former = former;
-    block->found.count = block->found.places = 0;
-    polish_simple_ones(block, &former);
-    for (int r = 0; r < former.count; r++) {
-        bx_found root = former.roots[r];
-        bool plain = root.vectors < 0 || (block->expanded && root.multiplicity == 1);
-        if (!plain) {
-            BX_COPY(block->p, bx_found_vectors(block, &former, &root), block->n);
-            BX_COPY(block->q, bx_found_vectors(block, &former, &root) + block->n, block->n);
-        }
-        if (!isnan(root.error) &&
-            (cimag(root.value) == 0 || cimag(root.value) > RESOLUTION * root.error)) {
-            list_root(block, root, false);
-            continue;
-        }
-        int index = bx_polish_and_list(block, root.value, plain ? BX_GUESS_NEAR : BX_GUESS_CARRIED);
-        if (index >= 0 && root.multiplicity > 1)
-            bx_measure_multiplicity(block, index);
-    }
-}
-
-void bx_polish_estimates(bx_block *block, const double complex *estimates, int count) {
-    scatter(block->q, block->n, 0);
-    scatter(block->p, block->n, 1);
-    for (int k = 0; k < count; k++)
-        append(block, (bx_found){estimates[k], BLURRED * bx_size(estimates[k]), .multiplicity = 1},
-               true);
-    bx_polish_carried(block);
 }
 
 void bx_settle_sides(bx_block *block) {
@@ -387,7 +286,7 @@ void bx_settle_sides(bx_block *block) {
         double distance = fabs(creal(root->value));
         double complex halfway = root->value - creal(root->value) / 2;
         if (distance > 0 && distance <= root->error && vectors_at(block, halfway) &&
-            SUSPICION * first_order_error(bx_block_forms(block, halfway, block->p, block->q)) <
+            SUSPICION * bx_forms_error(bx_block_forms(block, halfway, block->p, block->q)) <
                 distance)
             root->error = distance * (1 - DBL_EPSILON);
     }

@@ -1,6 +1,8 @@
 /* Newton's method on Delta, and the list of the roots that it has found. Private to this folder. */
 #pragma once
 
+#include <stdint.h>
+
 #include "ddeeig/block.h"
 
 typedef enum {
@@ -15,14 +17,15 @@ typedef enum {
  * Returns the root's index if the list has grown by it, and otherwise -1. */
 int bx_polish_and_list(bx_block *block, double complex guess, bx_guess kind);
 
-/* Lists a root as it is, without vectors. */
+/* The same for a root that is polished. Its vectors are the block's, unless it is `simple`. */
+int bx_list_polished(bx_block *block, bx_found root, bool simple);
+
+/* These list a root with no questions asked; the second without vectors. */
+int bx_list_as_it_is(bx_block *block, bx_found root, bool with_vectors);
 void bx_list_plain(bx_block *block, double complex value, double error);
 
-/* Polishes the listed roots, which are estimates, and keeps those that converge. */
-void bx_polish_carried(bx_block *block);
-
-/* The same for close estimates that have no vectors. The list must be empty. */
-void bx_polish_estimates(bx_block *block, const double complex *estimates, int count);
+/* Fills a vector with real values that depend on the seed alone. */
+void bx_scatter(double complex *v, int n, uint64_t seed);
 
 /* True if it has changed. */
 bool bx_measure_multiplicity(bx_block *block, int index);

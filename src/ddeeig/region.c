@@ -26,7 +26,7 @@ static const double WEAK_GAIN = 0.5;
 /* Values of the expansion that a count may take, and further ones for each root of the extent. */
 enum { WINDING_ALLOWANCE = 2000, WINDING_ALLOWANCE_EACH = 100 };
 
-enum { GAIN_ROUNDS = 8, MOST_WIDENINGS = 4 };
+enum { GAIN_ROUNDS = 8, MOST_WIDENINGS = 4, WIDENINGS_FOR_WINDING = 2 };
 
 static void set_sizes(bx_block *block, double x) {
     for (int k = 0; k < block->slots; k++)
@@ -288,16 +288,7 @@ static double march_right(bx_march *march, const bx_region *region) {
 
 /* The upper half of the contour: up the line, and from its top to the right, unless the pivots at
  * the top tell what that would add. */
-static int count_once(bx_block *block, const bx_region *region, bool careful) {
-    if (region->top == 0)
-        return -bx_listed_right_of(block, region->line);
-    if (block->expanded && !careful) {
-        double extent = bx_smaller(bx_region_extent(block, region), BX_MOST_ROOTS);
-        int count = bx_winding_count(block, region->line,
-                                     WINDING_ALLOWANCE + WINDING_ALLOWANCE_EACH * extent);
-        if (count >= 0)
-            return count - bx_listed_right_of(block, region->line);
-    }
+static int count_by_marching(bx_block *block, const bx_region *region, bool careful) {
     bx_march march = {.block = block, .careful = careful};
     march_up(&march, region);
     double argument = bx_march_argument(&march);
@@ -317,16 +308,43 @@ static bool touches_listed(const bx_block *block, double line) {
     return false;
 }
 
-int bx_region_missing(bx_region *region, bx_block *block, bool careful) {
+static int count_by_winding(bx_block *block, const bx_region *region) {
+    double extent = bx_smaller(bx_region_extent(block, region), BX_MOST_ROOTS);
+    int count =
+        bx_winding_count(block, region->line, WINDING_ALLOWANCE + WINDING_ALLOWANCE_EACH * extent);
+    return count < 0 ? BX_NOT_COUNTED : count - bx_listed_right_of(block, region->line);
+}
+
+typedef enum { WINDING, MARCHING, MARCHING_CAREFULLY } means;
+
+static int count(bx_block *block, const bx_region *region, means how) {
+    if (region->top == 0)
+        return -bx_listed_right_of(block, region->line);
+    return how == WINDING ? count_by_winding(block, region)
+                          : count_by_marching(block, region, how == MARCHING_CAREFULLY);
+}
+
+static int count_or_widen(bx_region *region, bx_block *block, means how, int most_widenings) {
     double shift = 1e-9 * (fabs(region->line) + bx_smaller(region->top, 1 / block->longest));
     for (int widening = 0; block->work->status == BX_OK && isfinite(region->top); widening++) {
         int missing = widening < MOST_WIDENINGS && touches_listed(block, region->line)
                           ? BX_NOT_COUNTED
-                          : count_once(block, region, careful);
-        if (missing != BX_NOT_COUNTED || widening == MOST_WIDENINGS)
+                          : count(block, region, how);
+        if (missing != BX_NOT_COUNTED || widening == most_widenings)
             return missing;
         *region = bx_region_right_of(block, region->line - shift);
         shift *= 100;
     }
     return BX_NOT_COUNTED;
+}
+
+int bx_region_missing(bx_region *region, bx_block *block, bool careful) {
+    if (block->expanded && !careful) {
+        bx_region given = *region;
+        int missing = count_or_widen(region, block, WINDING, WIDENINGS_FOR_WINDING);
+        if (missing != BX_NOT_COUNTED)
+            return missing;
+        *region = given;
+    }
+    return count_or_widen(region, block, careful ? MARCHING_CAREFULLY : MARCHING, MOST_WIDENINGS);
 }

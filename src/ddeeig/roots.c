@@ -3,6 +3,7 @@
 #include <float.h>
 #include <stdlib.h>
 
+#include "ddeeig/carry.h"
 #include "ddeeig/hunt.h"
 #include "ddeeig/margin.h"
 #include "ddeeig/ordinary.h"

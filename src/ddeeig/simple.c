@@ -18,6 +18,8 @@ static const double CURVED = 0.1;
 static const double LONGEST_STEP = 3;
 /* And how far left of the line a search for other roots is given up. */
 static const double ASTRAY = 8;
+/* And how far above or below a listed root is steered away from. */
+static const double NEIGHBOURHOOD = 16;
 
 enum { MOST_NEWTON_STEPS = 3 };
 
@@ -31,6 +33,8 @@ static void divide_out(bx_local *f, double complex distance) {
 static bx_local without_listed(bx_local f, const bx_block *block, double complex z) {
     for (int r = 0; r < block->found.count; r++) {
         const bx_found *root = &block->found.roots[r];
+        if (fabs(cimag(root->value) - fabs(cimag(z))) * block->longest > NEIGHBOURHOOD)
+            continue;
         for (int m = 0; m < root->multiplicity; m++) {
             divide_out(&f, z - root->value);
             if (cimag(root->value) != 0)
