@@ -122,10 +122,8 @@ bx_status bx_tracer_start(bx_tracer *tracer, int m, const double *u, const doubl
 static void predict(bx_tracer *tracer, double h) {
     const bx_place *from = &tracer->from;
     double along = bx_long_dot(tracer->border, tracer->bend, tracer->m);
-    double weight = h * length(tracer, tracer->bend) <
-                            2 * tracer->settings.max_turn * (1 + tracer->settings.leniency)
-                        ? h * h / 2
-                        : 0;
+    double weight =
+        h * length(tracer, tracer->bend) < 2 * tracer->settings.max_turn ? h * h / 2 : 0;
     bx_long_combine(tracer->to.u, h - weight * along, from->tangent, weight, tracer->bend,
                     tracer->m);
     bx_long_combine(tracer->to.u, 1, tracer->to.u, 1, from->u, tracer->m);
@@ -150,8 +148,7 @@ static double shape_verdict(bx_tracer *tracer) {
 
 /* The monitors are asked only about a step that may be taken. */
 static double full_verdict(bx_tracer *tracer, bool taken_anyway) {
-    tracer->shape = shape_verdict(tracer);
-    double verdict = tracer->shape / (1 + tracer->settings.leniency);
+    double verdict = tracer->shape = shape_verdict(tracer);
     if (!tracer->problem->judge || (verdict > 1 && !taken_anyway))
         return verdict;
     return bx_larger(verdict, tracer->problem->judge(tracer->self, &tracer->from, &tracer->to));

@@ -44,8 +44,6 @@ typedef struct {
     double first_step, max_step, min_step; /* scaled */
     double max_turn;                       /* of the tangent in one step, in radians */
     double tolerance;                      /* on the scaled Newton correction */
-    double
-        leniency; /* a step may be longer than the curve's shape allows by this part; 0 as a rule */
 } bx_tracer_settings;
 
 typedef struct {
@@ -57,7 +55,7 @@ typedef struct {
     bx_place probe;       /* the answer of bx_tracer_probe and bx_tracer_locate */
     double step;          /* the length that the next step tries first */
     bool forced;          /* the last step was at min_step, and taken against the checks */
-    double shape;         /* its length over the longest that the shape allows without leniency */
+    double shape;         /* its length over the longest that the shape allows */
     double stretch;       /* what accepting multiplied the tangent by: slopes change likewise */
     double *scale, *unit; /* and its reciprocal */
     double *memory, *border, *pin, *change, *bend; /* the engine's own */

@@ -8,15 +8,8 @@
 static const double HARMLESS_BULGE = 2e-3;
 /* The verdict that about halves a step. */
 static const double HALVE = 1.6;
-/* Two folds in a step, or a neighbouring branch to jump to, need a multiplier near +1. While all
- * keep this far from the circle, in log modulus, the branch may bend more in a step, by this part.
- */
-static const double CALM = 0.5, LENIENCY = 0.8;
 /* A change of the leading log modulus by more than this is wild. */
 static const double WILD = 3;
-/* A step may be so many ordinary ones long if it moves the period and the parameter no further than
- * one may, unless an amplitude has just fallen to this part: it must not step through 0. */
-static const double LONG_STEP = 2, SHRINKING = 0.8;
 /* The step that ends the range goes this far past it, since the model may not go much further. */
 static const double OVERSHOOT = 1.05;
 /* The longest step in which the multipliers may be lost. */
@@ -72,51 +65,6 @@ bool bx_pace_is_wild(const bx_sample *a, const bx_sample *b) {
     return a->multipliers.count > 1 && fmin(start, end) > 0 && fabs(end - start) > WILD;
 }
 
-/* Whether no multiplier is near the circle at either cycle, or heads for it fast enough to get
- * there between them. */
-static bool is_calm(const bx_sample *a, const bx_sample *b) {
-    if (!bx_multipliers_reliable(&a->multipliers) || !bx_multipliers_reliable(&b->multipliers))
-        return false;
-    int outside = bx_multipliers_above(&a->multipliers, 0);
-    for (int rank = outside > 0 ? outside - 1 : 0; rank <= outside; rank++) {
-        double side = rank < outside ? 1 : -1;
-        double start = side * bx_multipliers_log_modulus(&a->multipliers, rank);
-        double end = side * bx_multipliers_log_modulus(&b->multipliers, rank);
-        if (!(start > CALM && end > CALM && end >= start / 2))
-            return false;
-    }
-    return !bx_pace_is_wild(a, b);
-}
-
-double bx_pace_leniency(const bx_walker *walker) {
-    return walker->before.s < 0 && is_calm(&walker->before, &walker->here) ? LENIENCY : 0;
-}
-
-/* Whether some variable's amplitude fell fast in the last step. */
-static bool is_shrinking(const bx_walker *walker) {
-    for (int i = 0; walker->before.s < 0 && i < walker->orbit.n; i++)
-        if (walker->size[i] < SHRINKING * walker->last_size[i])
-            return true;
-    return false;
-}
-
-/* The multipliers of cycles that shrink to a Hopf point only seem to be about to cross. */
-bool bx_pace_expects_point(const bx_walker *walker) {
-    const bx_sample *before = &walker->before, *a = &walker->here, *b = &walker->there;
-    if (!has_three_cycles(walker) || is_shrinking(walker))
-        return false;
-    double length = bx_pace_reach(walker, b);
-    int outside = bx_multipliers_above(&b->multipliers, 0);
-    for (int rank = outside > 0 ? outside - 1 : 0; rank <= outside; rank++) {
-        double start = height(a, rank), end = height(b, rank), rise = (end - start) / b->s;
-        double bend = (rise - (height(before, rank) - start) / before->s) / (b->s - before->s);
-        double straight = end + length * rise;
-        if (end * straight < 0 && end * (straight + bend * length * (length + b->s)) < 0)
-            return true;
-    }
-    return false;
-}
-
 /* 2 if the multipliers are reliable, 1 if they only show instability, and 0 if they tell nothing.
  */
 static int sight(const bx_sample *sample) {
@@ -142,21 +90,13 @@ static double growth_verdict(const bx_walker *walker) {
 }
 
 double bx_pace_verdict(const bx_walker *walker) {
-    double shape = is_calm(&walker->here, &walker->there) ? 0 : walker->tracer.shape;
-    return fmax(fmax(fmax(shape, growth_verdict(walker)), multiplier_verdict(walker)),
+    return fmax(fmax(growth_verdict(walker), multiplier_verdict(walker)),
                 hides_folds(walker) || loses_sight(walker) ? HALVE : 0);
 }
 
 void bx_pace_note_step(bx_walker *walker) {
     const bx_sample *a = &walker->here, *b = &walker->there;
     bx_pace *pace = &walker->pace;
-    bx_tracer *tracer = &walker->tracer;
-    /* Where the branch bends more and more, it will go on doing so. */
-    double allowed = tracer->step;
-    if (allowed < pace->allowed && tracer->shape > 0.5)
-        tracer->step *= fmax(allowed / pace->allowed, 0.5);
-    pace->allowed = allowed;
-
     pace->since_turn += b->s;
     if (a->slope * b->slope >= 0 || bx_walker_is_flat(walker, b->slope - a->slope, a->parameter))
         return;
@@ -165,16 +105,13 @@ void bx_pace_note_step(bx_walker *walker) {
     pace->since_turn = past;
 }
 
-double bx_pace_reach(const bx_walker *walker, const bx_sample *start) {
+double bx_pace_reach(const bx_walker *walker) {
+    const bx_sample *start = &walker->here;
     const bx_pace *pace = &walker->pace;
     double slope = fabs(start->slope);
     double room =
         start->slope > 0 ? walker->high - start->parameter : start->parameter - walker->low;
-    double rate =
-        fmax(fabs(start->period_slope), slope / walker->solver.collocation.parameter_size);
-    bool wary = is_shrinking(walker) || !bx_multipliers_reliable(&start->multipliers);
-    double length = BX_CYCLE_STEP * (wary ? 1 : fmin(LONG_STEP, 1 / rate));
-    length = fmin(fmin(length, walker->tracer.step), OVERSHOOT * room / slope);
+    double length = fmin(fmin(BX_CYCLE_STEP, walker->tracer.step), OVERSHOOT * room / slope);
     return fmin(length,
                 fmax(pace->turn_gap, pace->since_turn - pace->turn_gap) / STEPS_BETWEEN_TURNS);
 }

@@ -10,15 +10,9 @@ double bx_pace_verdict(const bx_walker *walker);
  * and both have changed sign, on the way. */
 bool bx_pace_is_wild(const bx_sample *a, const bx_sample *b);
 
-/* The tracer's leniency for the next step. */
-double bx_pace_leniency(const bx_walker *walker);
-
 /* Folds that wind into a homoclinic orbit are too slight to show in one step, but evenly spaced. So
  * each step is noted, and the next is limited by the distance between the last two folds. */
 void bx_pace_note_step(bx_walker *walker);
 
-/* The length that a step from this cycle should try. */
-double bx_pace_reach(const bx_walker *walker, const bx_sample *start);
-
-/* Whether a multiplier is likely to cross the circle in the step after `there`. */
-bool bx_pace_expects_point(const bx_walker *walker);
+/* The length that the next step should try. */
+double bx_pace_reach(const bx_walker *walker);

@@ -5,7 +5,7 @@
 
 extern const bx_problem bx_cycle_problem;
 
-/* The longest ordinary step. It changes the amplitude of a small cycle by half, the period by 40 %,
+/* The longest step. It changes the amplitude of a small cycle by half, the period by 40 %,
  * or the parameter by a twentieth of its range. */
 #define BX_CYCLE_STEP 0.35
 #define BX_CYCLE_MIN_STEP 1e-6

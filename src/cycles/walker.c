@@ -44,8 +44,7 @@ static bool set_up(bx_walker *walker, int n, double low, double high, const bx_p
     bx_tracer_settings settings = {
         .max_step = INFINITY, .min_step = BX_CYCLE_MIN_STEP, .max_turn = MAX_TURN};
     bx_tracer_init(&walker->tracer, &bx_cycle_problem, walker, settings);
-    walker->size = calloc(2 * (size_t)n, sizeof *walker->size);
-    walker->last_size = walker->size ? walker->size + n : NULL;
+    walker->size = calloc(n, sizeof *walker->size);
     return walker->size;
 }
 
@@ -146,8 +145,7 @@ static bool take_step(bx_walker *walker, double length) {
 }
 
 bool bx_walker_step(bx_walker *walker) {
-    walker->tracer.settings.leniency = bx_pace_leniency(walker);
-    return take_step(walker, bx_pace_reach(walker, &walker->here));
+    return take_step(walker, bx_pace_reach(walker));
 }
 
 /* Makes the orbit's bend a sum of the step's chord and tangents, each as a slope, over its length.
@@ -185,8 +183,8 @@ bool bx_walker_refine(bx_walker *walker, double multiplier_tolerance) {
     double next_step = tracer->step;
     bool delicate = is_on_the_brink(walker) || tracer->to.s < BX_CYCLE_SHORT_STEP;
     for (int round = 0; round < MAX_RETAKES; round++) {
-        double pieces = pieces_for_multipliers(walker, multiplier_tolerance);
-        if (bx_footing_is_fine(walker) && pieces == 1 && (walker->corrected || !delicate))
+        double pieces = round > 0 ? pieces_for_multipliers(walker, multiplier_tolerance) : 1;
+        if (round > 0 && pieces == 1 && bx_footing_is_fine(walker))
             break;
         double length = tracer->to.s;
         /* The parabola through the end of the step is the best guess for taking it again. */
@@ -210,7 +208,6 @@ static int count_logged(const bx_orbit *orbit) {
 bool bx_walker_advance(bx_walker *walker) {
     bx_tracer *tracer = &walker->tracer;
     bx_pace_note_step(walker);
-    bx_grade grade = bx_pace_expects_point(walker) ? BX_FOR_LOCATING : BX_FOR_ROW;
     walker->before = walker->here;
     walker->before.s = -walker->there.s;
     walker->here = walker->there;
@@ -225,8 +222,7 @@ bool bx_walker_advance(bx_walker *walker) {
     bool is_short = tracer->step < BX_CYCLE_SHORT_STEP;
     bool correct = bx_footing_falls_short(walker, !is_short) || is_short;
     int logged = count_logged(&walker->orbit);
-    BX_COPY(walker->last_size, walker->size, walker->orbit.n);
-    if (!bx_footing_remesh(walker, grade, 0.5))
+    if (!bx_footing_remesh(walker, BX_FOR_ROW, 0.5))
         return false;
     /* A mesh that suited a logarithm may be far too coarse for the variable itself. */
     if (count_logged(&walker->orbit) < logged)

@@ -26,8 +26,7 @@ typedef enum { BX_FOR_ROW, BX_FOR_POINT, BX_FOR_LOCATING } bx_grade;
 /* What pace.c remembers. */
 typedef struct {
     double since_turn,
-        turn_gap;   /* the distance from the last fold, and from that to the one before */
-    double allowed; /* the length that the last step's verdict allowed the next */
+        turn_gap; /* the distance from the last fold, and from that to the one before */
 } bx_pace;
 
 typedef struct bx_walker {
@@ -38,8 +37,8 @@ typedef struct bx_walker {
     bx_orbit orbit; /* the cycle at the start of the step, and the mesh of the step */
     bx_orbit spare;
     bx_sample before, here, there; /* one step back; the start of this step; its end */
-    double *size, *last_size;      /* of each variable, in this step and the one before */
-    double low, high;              /* of the parameter */
+    double *size;
+    double low, high; /* of the parameter */
     double tolerance; /* on the mesh's error: the stated one, or less if the multipliers need it */
     bx_pace pace;
     double error;   /* of `here` */
@@ -65,8 +64,8 @@ bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step);
 /* Finds `there`, at most a little beyond the range. */
 bool bx_walker_step(bx_walker *walker);
 
-/* Takes the step again, unless its mesh is fine enough to locate points anywhere in it, with
- * multipliers that meet the tolerance. */
+/* Takes the step again, on a mesh fine enough to locate points anywhere in it, and with multipliers
+ * that meet the tolerance. */
 bool bx_walker_refine(bx_walker *walker, double multiplier_tolerance);
 
 /* Makes `there` the new `here`. */

@@ -38,7 +38,7 @@ static void unit_scale(void *self, double *scale, const double *u) {
 
 static void start(bx_tracer *tracer, conic *curve, double x, double y) {
     static const bx_problem problem = {linearise, NULL, solve, unit_scale, NULL};
-    bx_tracer_init(tracer, &problem, curve, (bx_tracer_settings){0.1, 0.25, 1e-9, 0.3, 1e-11, 0});
+    bx_tracer_init(tracer, &problem, curve, (bx_tracer_settings){0.1, 0.25, 1e-9, 0.3, 1e-11});
     assert_int_equal(bx_tracer_start(tracer, 2, (double[]){x, y}, (double[]){0, -1}, true), BX_OK);
 }
 

@@ -41,6 +41,15 @@ def test_two_folds_near_a_cusp(diagram):
     assert d.bifurcations() == (["LPC", "LPC"], approx([-2e-3 * sqrt(1e-3), 2e-3 * sqrt(1e-3)]))
 
 
+@pytest.mark.parametrize("place", [0.5, 1, 2])
+def test_two_folds_on_a_narrow_bump_of_a_steep_branch(diagram, place):
+    """With z = 10 (r2 / place - 1), the folds are where (1 + z^2)^2 + 5 z = 0."""
+    d = diagram(circle(f"p-r2+0.25*{place}/(1+(10*(r2/{place}-1))^2)"), "p=-10:6")
+    folds = [z.real for z in np.roots([1, 0, 2, 5, 1]) if z.imag == 0]
+    values = sorted(place * (1 + z / 10 - 0.25 / (1 + z * z)) for z in folds)
+    assert d.bifurcations() == (["LPC", "LPC"], approx(values, rel=1e-8))
+
+
 def test_multipliers_over_two_hundred_orders_of_magnitude(diagram):
     d = diagram(circle("p-r2", "u'=30*u+x*v+y\nv'=-40*v+x\nw'=-0.1*w+u\n"), "p=-1:1", "--at", "p=1")
     [point] = d.of_type("AT")
