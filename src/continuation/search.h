@@ -19,7 +19,7 @@ void bx_equilibria_clear(bx_equilibria *equilibria);
 
 typedef enum {
     BX_SEARCH_GUESSES, /* the guesses alone */
-    BX_SEARCH_QUICK,   /* also each face, from a few starts */
+    BX_SEARCH_QUICK,   /* elimination; or the guesses, and each face from a few starts */
     BX_SEARCH_FULL,
     BX_SEARCH_UTMOST,       /* several times as patient, on small models */
     BX_SEARCH_DISEASE_FREE, /* as QUICK, on the faces with no infection alone */

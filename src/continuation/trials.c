@@ -53,7 +53,7 @@ bool bx_trials_prepare(bx_search *search) {
         changed |= !isnan(now[i]) && now[i] != before[i];
         signs_changed |= (now[i] < 0) != (before[i] < 0);
     }
-    if (!changed)
+    if (!changed && !search->leader)
         return true;
     search->faces.count = 0;
     if (signs_changed && !make_balance(search))

@@ -126,8 +126,6 @@ static bx_link *take(elimination *e, int k, int symbol) {
     if (symbol >= 0) {
         e->left.unknowns &= ~(1u << symbol);
         e->unknown_count--;
-    }
-    if (symbol >= 0) {
         link->cuts[0] = bx_poly_part(e->ring, link->poly, symbol, 0);
         link->cuts[1] = bx_poly_part(e->ring, link->poly, symbol, e->shapes[k].degree[symbol]);
     }
@@ -263,8 +261,7 @@ static bool find_cuts(elimination *e) {
     return true;
 }
 
-/* One equation is left in two unknowns, and is linear in neither: it gives several values of one.
- */
+/* One equation is left in two unknowns and is linear in neither, so one has several values. */
 static void take_sheets(elimination *e) {
     const shape *own = &e->shapes[0];
     int best = -1;
