@@ -11,9 +11,9 @@ enum { SMALL_ORDER = 4 };
  * threshold pivots of base/sparse.c take as much. */
 static const double GROWTH = 1e3;
 
-/* The same for null vectors, beside the largest row. A mode with a node makes a pivot all but
- * vanish on the way; but the vectors need few digits, since their errors enter a root squared. */
-static const double GROWTH_FOR_VECTORS = 1e12;
+/* The same for null vectors, beside the smallest row. They need fewer digits, since their errors
+ * enter a root squared. */
+static const double GROWTH_FOR_VECTORS = 1e6;
 
 /* The bank's range of sizes, with room for the weights. */
 static const double SMALLEST = 1e-60, LARGEST = 1e60;
@@ -23,7 +23,7 @@ typedef struct bx_abreast {
     bx_bank bank;
     double *constant; /* by cell: the terms that have no lag */
     double *limits, *scratch;
-    double largest_row;
+    double smallest_row;
     bx_eight *z, *weights, *p, *q, *spare;
     bx_arena arena;
 } bx_abreast;
@@ -51,10 +51,10 @@ static void take_entries(bx_abreast *a, const bx_block *block) {
         a->limits[block->row[e]] += fabs(block->entries[e]);
     }
     a->in_range = true;
-    a->largest_row = 0;
+    a->smallest_row = INFINITY;
     for (int i = 0; i < block->n; i++) {
         a->in_range &= a->limits[i] > SMALLEST && a->limits[i] < LARGEST;
-        a->largest_row = bx_larger(a->largest_row, a->limits[i]);
+        a->smallest_row = bx_smaller(a->smallest_row, a->limits[i]);
         a->limits[i] *= GROWTH;
     }
 }
@@ -345,7 +345,8 @@ BX_FOR_EACH_PROCESSOR static void improve_vectors(const bx_block *block) {
     normalise(a->p, block->n);
 }
 
-void bx_abreast_iterate(bx_forms *forms, bx_block *block, const double complex *z, int count) {
+void bx_abreast_iterate(bx_forms *forms, bool *sound, bx_block *block, const double complex *z,
+                        int count) {
     for (int l = 0; l < count; l++) {
         bx_block_weigh(block, z[l]);
         bx_abreast_place(block, l, z[l]);
@@ -360,7 +361,6 @@ void bx_abreast_iterate(bx_forms *forms, bx_block *block, const double complex *
         forms[l] = (bx_forms){bx_times(z[l], get(&s.plain.sum, l)) - get(&s.entries.sum, l),
                               get(&s.plain.sum, l) + get(&s.lagged.sum, l),
                               s.entries.size[l] + bx_size(z[l]) * derivative_size, derivative_size};
-        if (summary.excess[l] > GROWTH_FOR_VECTORS * block->abreast->largest_row)
-            forms[l].value = NAN;
+        sound[l] = summary.excess[l] <= GROWTH_FOR_VECTORS * block->abreast->smallest_row;
     }
 }

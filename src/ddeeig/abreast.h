@@ -33,8 +33,10 @@ void bx_abreast_motions(double complex *motions, bx_block *block, const bx_found
                         bx_found *const *roots, int count);
 
 /* One step of two-sided Rayleigh functional iteration from z; the first takes the roots' vectors.
- * The forms are NaN where it fails. */
+ * The forms are NaN where it fails. It is not `sound` where a pivot all but vanished on the way, as
+ * one does for a mode with a node. */
 void bx_abreast_take_vectors(bx_block *block, const bx_found_list *list, bx_found *const *roots,
                              int count);
-void bx_abreast_iterate(bx_forms *forms, bx_block *block, const double complex *z, int count);
+void bx_abreast_iterate(bx_forms *forms, bool *sound, bx_block *block, const double complex *z,
+                        int count);
 void bx_abreast_give_vectors(double complex *vectors, const bx_block *block, int lane);

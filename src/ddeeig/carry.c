@@ -14,7 +14,8 @@ static double complex shifted(const bx_block *block, double complex z, double er
     return z + bx_smaller(ASIDE * error, sqrt(error / block->longest) / 4);
 }
 
-/* Polishes in place those of the roots that converge without trouble. */
+/* Polishes the roots in place. Those that need the last word of a pivoted matrix get the error NaN.
+ */
 static void polish_abreast(bx_block *block, const bx_found_list *list, bx_found *const *roots,
                            int count) {
     double complex z[BX_BANK], aside[BX_BANK];
@@ -28,7 +29,8 @@ static void polish_abreast(bx_block *block, const bx_found_list *list, bx_found 
     bx_abreast_take_vectors(block, list, roots, count);
     for (int step = 0, left = count; left > 0 && step < MOST_STEPS_ABREAST; step++) {
         bx_forms forms[BX_BANK];
-        bx_abreast_iterate(forms, block, aside, count);
+        bool sound[BX_BANK];
+        bx_abreast_iterate(forms, sound, block, aside, count);
         for (int k = 0; k < count; k++) {
             if (!open[k])
                 continue;
@@ -36,14 +38,14 @@ static void polish_abreast(bx_block *block, const bx_found_list *list, bx_found 
                 aside[k] - bx_times(forms[k].value, bx_reciprocal(forms[k].derivative));
             double error = bx_forms_error(forms[k]);
             bool lost = !bx_is_finite(next) || bx_forms_cancel(forms[k]);
-            open[k] = !lost && bx_modulus(next - z[k]) > error;
+            open[k] = !lost && bx_modulus(next - z[k]) > (sound[k] ? 1 : ASIDE) * error;
             left -= !open[k];
             if (open[k]) {
                 z[k] = next;
                 aside[k] = shifted(block, next, error);
             } else if (!lost && bx_size(next) > error) {
                 roots[k]->value = next;
-                roots[k]->error = error;
+                roots[k]->error = sound[k] ? error : NAN;
                 bx_abreast_give_vectors(bx_found_vectors(block, list, roots[k]), block, k);
             }
         }
