@@ -42,6 +42,7 @@ void bx_seats_clear(bx_seats *seats) {
 typedef struct {
     bx_seats *seats;
     bx_seats_work *work;
+    bx_seats_choice *choose; /* or NULL */
     void *context;
     const bx_progress *progress;
     bx_notes *notes; /* of each piece */
@@ -53,6 +54,8 @@ static bx_status run_piece(void *user, int index, int seat) {
     if (!seats->all[seat])
         BX_TRY(take_seat(seats, seat, shared->progress, NULL));
     bx_atlas *atlas = seats->all[seat];
+    if (shared->choose)
+        index = shared->choose(seat, shared->context);
     bx_atlas_report_to(atlas, &shared->notes[index]);
     if (bx_atlas_running(atlas))
         shared->work(atlas, index, shared->context);
@@ -60,9 +63,11 @@ static bx_status run_piece(void *user, int index, int seat) {
     return atlas->status;
 }
 
-void bx_seats_share(bx_seats *seats, int count, bx_seats_work *work, void *context) {
+void bx_seats_share_by(bx_seats *seats, int count, bx_seats_work *work, bx_seats_choice *choose,
+                       void *context) {
     bx_atlas *atlas = seats->atlas;
-    job shared = {seats, work, context, atlas->progress, calloc(count + 1, sizeof(bx_notes))};
+    job shared = {
+        seats, work, choose, context, atlas->progress, calloc(count + 1, sizeof(bx_notes))};
     if (bx_atlas_check_memory(atlas, shared.notes != NULL)) {
         bx_status status = bx_workers_share(atlas->progress, count, run_piece, &shared);
         for (int seat = 1; seat < BX_MOST_WORKERS && status != atlas->status; seat++)
@@ -73,4 +78,8 @@ void bx_seats_share(bx_seats *seats, int count, bx_seats_work *work, void *conte
     for (int k = 0; shared.notes && k < count; k++)
         bx_atlas_check_memory(atlas, bx_notes_absorb(&seats->ledger.notes, &shared.notes[k]));
     free(shared.notes);
+}
+
+void bx_seats_share(bx_seats *seats, int count, bx_seats_work *work, void *context) {
+    bx_seats_share_by(seats, count, work, NULL, context);
 }

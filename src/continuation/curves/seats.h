@@ -21,3 +21,8 @@ void bx_seats_clear(bx_seats *seats);
  * that of the caller's atlas. */
 typedef void bx_seats_work(bx_atlas *atlas, int index, void *context);
 void bx_seats_share(bx_seats *seats, int count, bx_seats_work *work, void *context);
+
+/* The same, but a seat that is free asks `choose` for a piece that has not been begun. */
+typedef int bx_seats_choice(int seat, void *context);
+void bx_seats_share_by(bx_seats *seats, int count, bx_seats_work *work, bx_seats_choice *choose,
+                       void *context);

@@ -8,11 +8,13 @@ static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 
 enum { OUTER_SEARCHES = 7, INNER_SEARCHES = 4 };
 /* A piece of the work is two neighbouring lines, or some tries with both parameters free. */
 enum { PAIRS = (BX_COUNT(LINES) + 1) / 2, ROAMING_PIECES = 4, ROAMS_IN_A_PIECE = 8 };
+enum { PIECES = 2 * PAIRS + ROAMING_PIECES };
 
 typedef struct {
     bx_branches_request request;
     bx_lookout lookouts[BX_MOST_WORKERS];
-    atomic_bool any_branch;
+    atomic_bool begun[PIECES], any_branch;
+    atomic_int begun_count;
     bx_messages if_barren; /* the doubts of the last line, when it has no branch */
 } survey;
 
@@ -106,7 +108,7 @@ static void survey_piece(bx_atlas *atlas, int index, void *context) {
     if (!lookout->chart.atlas)
         bx_lookout_init(lookout, atlas);
     bx_progress_report(atlas->progress, "searching for curves",
-                       (double)index / (2 * PAIRS + ROAMING_PIECES));
+                       (double)whole->begun_count++ / PIECES);
     if (index >= 2 * PAIRS) {
         bx_lookout_roam(lookout, (index - 2 * PAIRS) * ROAMS_IN_A_PIECE, ROAMS_IN_A_PIECE);
         return;
@@ -117,10 +119,23 @@ static void survey_piece(bx_atlas *atlas, int index, void *context) {
         survey_line(whole, line, k);
 }
 
+/* Setting up a direction costs about as much as a line, so a seat keeps to one while it can. */
+static int choose_piece(int seat, void *context) {
+    survey *whole = context;
+    int own = seat % 2 * PAIRS, other = PAIRS - own;
+    for (int k = 0;; k++) {
+        int index = k < PAIRS                    ? own + k
+                    : k < PAIRS + ROAMING_PIECES ? PAIRS + k
+                                                 : other + PIECES - 1 - k;
+        if (!atomic_exchange(&whole->begun[index], true))
+            return index;
+    }
+}
+
 void bx_curves_survey(bx_seats *seats, const double *guesses, int guess_count) {
     survey whole = {
         .request = {.guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK}};
-    bx_seats_share(seats, 2 * PAIRS + ROAMING_PIECES, survey_piece, &whole);
+    bx_seats_share_by(seats, PIECES, survey_piece, choose_piece, &whole);
     if (!whole.any_branch)
         bx_messages_absorb(seats->atlas->doubts, &whole.if_barren);
     bx_messages_clear(&whole.if_barren);
