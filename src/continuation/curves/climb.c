@@ -5,6 +5,8 @@
 enum { MAX_STEPS = 60, MAX_CORRECTIONS = 8 };
 /* Scaled lengths: of steps, of the differences that give the curvature, and a seed's accuracy. */
 static const double LONGEST = 0.25, SHORTEST = 1e-6, NUDGE = 1e-5, ACCURACY = 1e-7;
+/* Steps grow on to this while each gains what was foreseen, to within a part of that. */
+static const double FORESEEN_LONGEST = 0.7, SURPRISE = 0.15;
 /* A summit is reached when all that is left to gain is this part of the way to the axis. */
 static const double HOPELESS = 1e-3;
 /* The way is blocked when a step fails that could gain only this part. */
@@ -53,19 +55,31 @@ static bool reach(foothold *to, bx_chart *chart, const foothold *from) {
 /* The height, which is negative until the axis is reached, to second order. */
 typedef struct {
     double height, slope[2], bend[2][2];
+    bool stale; /* the bend is that of the foothold before */
 } relief;
 
-static bool measure_relief(relief *ground, bx_chart *chart, const foothold *here, double sign) {
-    ground->height = sign * creal(here->root);
+static bool measure_bend(relief *ground, bx_chart *chart, const foothold *here, double sign) {
+    ground->stale = false;
     for (int k = 0; k < 2; k++) {
         foothold beside = {.at = {k == 0 ? NUDGE : 0, k == 1 ? NUDGE : 0}};
         if (!reach(&beside, chart, here))
             return false;
-        ground->slope[k] = sign * creal(here->slope[k]);
         for (int j = 0; j < 2; j++)
             ground->bend[k][j] = sign * creal(beside.slope[j] - here->slope[j]) / NUDGE;
     }
     return true;
+}
+
+/* A bend that has just foreseen a step serves once more. False where the ground is level. */
+static bool measure_relief(relief *ground, bx_chart *chart, const foothold *here, double sign,
+                           bool foreseen) {
+    if (bx_size(here->slope[0]) + bx_size(here->slope[1]) <= LEVEL * bx_size(here->root))
+        return false;
+    ground->height = sign * creal(here->root);
+    for (int k = 0; k < 2; k++)
+        ground->slope[k] = sign * creal(here->slope[k]);
+    ground->stale = foreseen && !ground->stale;
+    return ground->stale || measure_bend(ground, chart, here, sign);
 }
 
 /* Levenberg's step: Newton's, with the curvature lowered until it is no longer than `radius`.
@@ -81,6 +95,14 @@ static bool choose_step(double *step, const relief *ground, double radius) {
     step[1] = (b * slope[0] + (shift - a) * slope[1]) / determinant;
     double gain = step[0] * slope[0] + step[1] * slope[1];
     return isfinite(gain) && (shift > 0 || gain > -HOPELESS * ground->height);
+}
+
+static bool was_foreseen(const relief *ground, const double *step, double height) {
+    double gain = 0;
+    for (int k = 0; k < 2; k++)
+        gain += step[k] * (ground->slope[k] +
+                           (ground->bend[k][0] * step[0] + ground->bend[k][1] * step[1]) / 2);
+    return fabs(height - ground->height - gain) < SURPRISE * gain;
 }
 
 /* Newton's method from the end nearer the axis, carried a little beyond, so that the two ends close
@@ -138,11 +160,14 @@ void bx_curves_climb(bx_chart *chart, double complex root) {
     double sign = creal(root) < 0 ? 1 : -1, radius = LONGEST / 2;
     foothold here = {0}, next = {0};
     relief ground = {0};
-    bool moved = true;
+    bool moved = true, foreseen = false;
     for (int k = 0; k < MAX_STEPS && radius > SHORTEST; k++) {
         if (moved && (!stand(&here, chart, root, k == 0) ||
-                      bx_size(here.slope[0]) + bx_size(here.slope[1]) <= LEVEL * bx_size(root) ||
-                      !measure_relief(&ground, chart, &here, sign)))
+                      !measure_relief(&ground, chart, &here, sign, foreseen)))
+            return;
+        /* An old bend is not trusted after a failure, nor to show a summit. */
+        if (ground.stale && (!moved || !choose_step(next.at, &ground, radius)) &&
+            !measure_bend(&ground, chart, &here, sign))
             return;
         if (!choose_step(next.at, &ground, radius))
             return;
@@ -156,6 +181,8 @@ void bx_curves_climb(bx_chart *chart, double complex root) {
             return;
         }
         root = moved ? next.root : root;
-        radius = moved ? fmin(2 * radius, LONGEST) : hypot(next.at[0], next.at[1]) / 4;
+        foreseen = moved && was_foreseen(&ground, next.at, sign * creal(root));
+        radius = moved ? fmin(2 * radius, foreseen ? FORESEEN_LONGEST : LONGEST)
+                       : hypot(next.at[0], next.at[1]) / 4;
     }
 }
