@@ -302,6 +302,8 @@ static bool trace_branch(bx_follower *follower) {
     weigh_new_seeds(follower, first_seed);
     warn_of_negatives(follower);
     warn_of_unknown_stability(follower);
+    /* The profiles then take its memory, which is far cheaper than fresh pages. */
+    bx_cycle_solver_clear(&walker->solver);
     bx_branch *branch = &diagram->branches[follower->branch - 1];
     BX_COPY(branch->ends, ends, 2);
     if (!follower->unwanted &&

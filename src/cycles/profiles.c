@@ -16,6 +16,8 @@ static const double EVEN_LINES = 8;
 /* The bounds on the number of times, which is the fewest when a branch's profiles would hold more
  * than PROFILE_VALUES numbers. */
 enum { FEWEST_TIMES = 65, USUAL_TIMES = 129, MOST_TIMES = 1025, PROFILE_VALUES = 300000 };
+/* Profiles of cycles with fewer values than this in all are done before a thread would wake. */
+enum { WORTH_SHARING = 100000 };
 /* Bends are measured at the end of each interval and at this node of it, which make two cells. */
 enum { MIDDLE = BX_DEGREE / 2 - 1 };
 
@@ -201,7 +203,10 @@ static bool store(bx_node *group, job *j, int count, int rank, const bx_progress
 bool bx_profiles_store(bx_node *group, const bx_cycle_row *rows, int count,
                        const bx_coordinates *coordinates, const bx_progress *progress) {
     job j = {.rows = rows, .coordinates = coordinates, .error = ROW_ERROR};
-    return store(group, &j, count, 2, progress);
+    double values = 0;
+    for (int r = 0; r < count; r++)
+        values += bx_orbit_length(&rows[r].orbit);
+    return store(group, &j, count, 2, values < WORTH_SHARING ? NULL : progress);
 }
 
 bool bx_profiles_store_one(bx_node *group, const bx_cycle_row *row,
