@@ -68,7 +68,6 @@ static bool lay_out(bx_collocation *c, int intervals) {
                              BX_PART(c->stretch, padded),
                              BX_PART(c->widths, c->groups),
                              BX_PART(c->width_rates, c->groups),
-                             BX_PART(c->defects, c->n * padded),
                              BX_PART(c->slopes, length),
                              BX_PART(c->tie, length),
                              BX_PART(c->scratch, length),

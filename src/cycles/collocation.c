@@ -115,12 +115,12 @@ BX_FOR_EACH_PROCESSOR static void scale_entries(const bx_collocation *c) {
     }
 }
 
-BX_FOR_EACH_PROCESSOR static void find_columns_and_defects(const bx_collocation *c) {
+BX_FOR_EACH_PROCESSOR static void find_columns(const bx_collocation *c) {
     for (int i = 0; i < c->n; i++) {
         double unit = -1 / c->size[i], parameter_size = c->parameter_size;
         const bx_lanes *f = c->f + i * c->rows, *fp = c->fp + i * c->rows;
         for (int g = 0; g < c->groups; g++) {
-            bx_lanes duration = c->widths[g] * c->period, factor = duration * unit, slope, left;
+            bx_lanes duration = c->widths[g] * c->period, factor = duration * unit;
             bx_lanes stretch = c->width_rates[g];
             int k = (g * c->n + i) * BX_DEGREE, row = g * BX_DEGREE;
             bx_lanes *of_period = c->columns[0] + k, *of_parameter = c->columns[1] + k;
@@ -131,9 +131,6 @@ BX_FOR_EACH_PROCESSOR static void find_columns_and_defects(const bx_collocation 
                 of_parameter[at] = factor * fp[row + at] * parameter_size;
                 of_drift[at] = effect * stretch;
             }
-            bx_collocation_slopes(&slope, c, c->x + i * c->rows, g, 0, 0);
-            bx_collocation_left(&left, c, f, g);
-            BX_LANES_AT(c->defects + (i * c->groups + g) * BX_LANES) = slope - duration * left;
         }
     }
 }
@@ -145,7 +142,7 @@ bool bx_collocation_linearise(double *residual, bx_collocation *collocation, con
     bx_system_jacobian_many((double *)c->f, (double *)c->entries, (double *)c->fp, c->system,
                             (double *)c->x, c->points);
     scale_entries(c);
-    find_columns_and_defects(c);
+    find_columns(c);
     if (c->lag_count > 0)
         bx_add_moving_lags(c);
     return fill_residual(residual, c, u);

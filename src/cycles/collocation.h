@@ -62,9 +62,6 @@ typedef struct {
     /* The residual, and its derivatives in log T, the scaled parameter and the drift, by group. */
     bx_lanes *residual, *columns[3];
     double border_residuals[2]; /* of the phase condition and the tie */
-    /* Of the last linearisation, as [variable * groups * BX_LANES + interval]: the slope at the
-     * left end, on [0, 1], less the duration times f there. In the user's units. */
-    double *defects;
 
     double *scratch; /* n (nodes + 1) values, and a vector more */
     bx_arena arena;

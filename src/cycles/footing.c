@@ -9,9 +9,9 @@
 static const double DESIGN_PART = 0.2, FINE_PART = 0.01;
 /* The accuracy of points, as a part of that of rows. */
 static const double POINT_PART = 0.1;
-/* With delays the error inside the intervals spreads, so a mesh is laid out for this part of that,
+/* Where the error inside the intervals spreads, a mesh is laid out for this part of that,
  * and a fine one is held to the second part of both its figures. */
-static const double DELAYED_ROW = 0.5, DELAYED_FINE = 0.2;
+static const double SPREADING_ROW = 0.5, SPREADING_FINE = 0.2;
 /* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
  * the first of these, and relaxed again below the second. */
 static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
@@ -23,6 +23,11 @@ static const double FAR = 2, FAR_WEIGHT = 0.1, CORNER_CLEARANCE = 0.1, CORNER_WE
 static const double HOPELESS_GROWTH = 1e6;
 /* On a fine mesh, this takes the place of BX_RESOLVED for the modes that can reach the circle. */
 static const double FINE_STEP = 2;
+/* A correction of Newton's below this leaves nothing for a second. */
+static const double SLIGHT_TOUCH = 1e-6;
+/* When a new mesh has not been enough, the next cuts every interval into at least so many pieces.
+ */
+static const double INSISTENCE = 1.1;
 enum { MAX_ADAPTATIONS = 8 };
 /* Intervals spent on the multipliers alone, for a model of up to three variables. */
 enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
@@ -32,7 +37,7 @@ static bool succeeded(bx_walker *walker, bx_status status) {
 }
 
 static double fine_tolerance(const bx_walker *walker) {
-    return walker->tolerance * (walker->solver.collocation.lag_count > 0 ? DELAYED_FINE : 1);
+    return walker->tolerance * (bx_problem_concern(walker) == BX_EVERYWHERE ? SPREADING_FINE : 1);
 }
 
 bool bx_footing_load(bx_walker *walker, const bx_orbit *orbit) {
@@ -124,7 +129,8 @@ bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbi
     bool fine = grade != BX_FOR_ROW;
     int spare = fine ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
     double step = fine ? FINE_STEP : BX_RESOLVED;
-    double ordinary = DESIGN_PART * walker->tolerance * (c->lag_count > 0 ? DELAYED_ROW : 1);
+    double ordinary = DESIGN_PART * walker->tolerance *
+                      (bx_problem_concern(walker) == BX_EVERYWHERE ? SPREADING_ROW : 1);
     double aim = fine ? FINE_PART * fine_tolerance(walker) : ordinary;
     /* The survey is of one cycle, and a fine mesh must suit all those of a step. */
     if (fine)
@@ -158,10 +164,28 @@ bool bx_footing_is_fine(const bx_walker *walker) {
 
 static double trivial_error(const bx_walker *walker) {
     const bx_multipliers *multipliers = &walker->here.multipliers;
-    bool has_corners = bx_system_switch_count(walker->coordinates.plain_system) > 0;
-    if (has_corners && bx_multipliers_clear_by(multipliers, CORNER_CLEARANCE))
+    if (bx_problem_has_corners(walker) && bx_multipliers_clear_by(multipliers, CORNER_CLEARANCE))
         return multipliers->error * CORNER_WEIGHT;
     return multipliers->error * (bx_multipliers_clear_by(multipliers, FAR) ? FAR_WEIGHT : 1);
+}
+
+bool bx_footing_touch_up(bx_walker *walker) {
+    bx_tracer *tracer = &walker->tracer;
+    double *u = tracer->from.u, *change = tracer->change;
+    if (bx_problem_has_corners(walker) || !(trivial_error(walker) <= TRIVIAL_POOR) ||
+        !bx_problem_evaluate(walker, u, tracer->border))
+        return false;
+    bx_cycle_solver_correction(change, &walker->solver);
+    if (!(bx_long_length(change, tracer->unit, tracer->m) <= SLIGHT_TOUCH))
+        return false;
+    bx_add_multiple(u, -1, change, tracer->m);
+    if (!bx_problem_evaluate(walker, u, NULL) || !bx_problem_survey(walker))
+        return false;
+    tracer->stretch = 1;
+    bx_footing_follow_tracer(walker);
+    bx_problem_read_place(&walker->here, walker, &tracer->from);
+    walker->error = walker->survey.worst;
+    return true;
 }
 
 bool bx_footing_falls_short(bx_walker *walker, bool may_relax) {
@@ -180,7 +204,7 @@ bool bx_footing_falls_short(bx_walker *walker, bool may_relax) {
 
 bool bx_footing_settle(bx_walker *walker) {
     for (int round = 0; round < MAX_ADAPTATIONS && bx_footing_falls_short(walker, false); round++)
-        if (!bx_footing_remesh(walker, BX_FOR_ROW, round == 0 ? 0.5 : 1) ||
+        if (!bx_footing_remesh(walker, BX_FOR_ROW, round == 0 ? 0.5 : INSISTENCE) ||
             !bx_footing_correct(walker))
             return false;
     return true;

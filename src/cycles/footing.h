@@ -31,6 +31,11 @@ void bx_footing_follow_tracer(bx_walker *walker);
 /* Corrects the start of the step, and surveys and samples it anew. */
 bool bx_footing_correct(bx_walker *walker);
 
+/* For a start that was too coarse on its last mesh, though not for its multipliers: makes one
+ * correction, and surveys it. If that is not enough, the walker's orbit stays as it was, to be
+ * corrected in full. */
+bool bx_footing_touch_up(bx_walker *walker);
+
 /* Goes back to the uncorrected start, after that has failed. */
 bool bx_footing_withdraw(bx_walker *walker);
 

@@ -1,6 +1,7 @@
 /* The part of walker.h that finds cycles inside a step. */
 #include "continuation/hermite.h"
 #include "cycles/footing.h"
+#include "cycles/problem.h"
 #include "cycles/vectors.h"
 
 /* A cycle that comes back this closely part way round is a shorter one, gone round again. */
@@ -44,13 +45,15 @@ bool bx_walker_polish(bx_walker *aside, bx_level level, double step) {
         int from_end = bx_orbit_length(&aside->orbit) - level_index(&aside->orbit, level);
         if (!(correct_pinned(aside, from_end, level.value) <= SLIGHT_CORRECTION * step))
             return false;
-        if (round == MAX_POLISHES || bx_footing_is_fine(aside))
+        bool doubtful =
+            !bx_multipliers_reliable(&aside->here.multipliers) && bx_problem_has_corners(aside);
+        if (round == MAX_POLISHES || (bx_footing_is_fine(aside) && !doubtful))
             return true;
         bx_orbit kept = aside->orbit;
         aside->orbit = aside->spare;
         aside->spare = kept;
         BX_ZERO(aside->spare.bend, bx_orbit_length(&kept));
-        if (!bx_footing_adapt(&aside->orbit, aside, &aside->spare, BX_FOR_POINT, 1))
+        if (!bx_footing_adapt(&aside->orbit, aside, &aside->spare, BX_FOR_POINT, doubtful ? 2 : 1))
             return false;
     }
 }

@@ -80,15 +80,25 @@ static void sample_and_heed(bx_sample *sample, bx_walker *walker, const bx_place
                              walker->orbit.intervals);
 }
 
-static bool survey(bx_walker *walker) {
-    bool has_totals = walker->coordinates.n < walker->coordinates.fixed->n;
+bool bx_problem_has_corners(const bx_walker *walker) {
+    return bx_system_switch_count(walker->coordinates.plain_system) > 0;
+}
+
+bx_concern bx_problem_concern(const bx_walker *walker) {
+    const bx_coordinates *coordinates = &walker->coordinates;
+    if (coordinates->fixed->lag_count > 0 || bx_problem_has_corners(walker))
+        return BX_EVERYWHERE;
+    return coordinates->n < coordinates->fixed->n ? BX_NEAR_PEAKS : BX_AT_EXTREMA;
+}
+
+bool bx_problem_survey(bx_walker *walker) {
     bx_cycle_solver_unmask(&walker->solver);
-    return bx_walker_allocated(
-        walker, bx_survey_take(&walker->survey, &walker->solver.collocation, has_totals));
+    return bx_walker_allocated(walker, bx_survey_take(&walker->survey, &walker->solver.collocation,
+                                                      bx_problem_concern(walker)));
 }
 
 bool bx_problem_inspect(bx_sample *sample, bx_walker *walker, const bx_place *place) {
-    if (!survey(walker))
+    if (!bx_problem_survey(walker))
         return false;
     sample_and_heed(sample, walker, place);
     return true;
@@ -97,7 +107,7 @@ bool bx_problem_inspect(bx_sample *sample, bx_walker *walker, const bx_place *pl
 static double judge(void *self, const bx_place *from, const bx_place *to) {
     (void)from;
     bx_walker *walker = self;
-    if (!survey(walker))
+    if (!bx_problem_survey(walker))
         return 0;
     double allowed =
         fmax(STEP_ERROR * sqrt(walker->tolerance / BX_CYCLE_TOLERANCE), 30 * walker->error);

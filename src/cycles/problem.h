@@ -27,5 +27,11 @@ bool bx_problem_correct(void *walker, bx_place *place, const double *border);
 /* All of a sample but the multipliers. */
 void bx_problem_read_place(bx_sample *sample, const bx_walker *walker, const bx_place *place);
 
+bool bx_problem_has_corners(const bx_walker *walker);
+bx_concern bx_problem_concern(const bx_walker *walker);
+
+/* Surveys the mesh where the problem was last evaluated. */
+bool bx_problem_survey(bx_walker *walker);
+
 /* Surveys the mesh and takes a sample, at a place where the problem was last linearised. */
 bool bx_problem_inspect(bx_sample *sample, bx_walker *walker, const bx_place *place);

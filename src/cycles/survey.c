@@ -19,7 +19,7 @@ static const double LOG_DEPTH = 100;
 /* An ODE's error inside an interval does not spread, since that at its ends is of nearly twice the
  * order. So it may be larger away from the variable's extrema: by its own amount with each such
  * part of the amplitude, up to the second of these, or the third for a logarithm. */
-static const double NEAR_EXTREMUM = 0.005, LOOSEST = 10, LOOSEST_LOG = 100, NEAR_TROUGH = 0.0025;
+static const double NEAR_EXTREMUM = 0.01, LOOSEST = 5, LOOSEST_LOG = 100, NEAR_TROUGH = 0.005;
 /* That is what a mesh is laid out for, since extrema move. Afterwards, only an interval that holds
  * one is held to the tolerance; any other may exceed it by this factor. */
 static const double SLACK = 10;
@@ -101,16 +101,17 @@ BX_INLINE void find_unit(bx_lanes *unit, const bx_collocation *c, int i, const e
 
 /* The factor by which the distance from the extrema raises that. */
 BX_INLINE void find_looseness(bx_lanes *looseness, const bx_collocation *c, int i, const extent *x,
-                              bool has_totals) {
+                              bx_concern concern) {
     bx_logging logged = c->mesh->logged[i];
     double loosest = logged ? LOOSEST_LOG : LOOSEST;
     double near = 1 / ((logged ? NEAR_TROUGH : NEAR_EXTREMUM) * c->size[i]);
     bx_lanes above = (x->bottom - x->low) * near, depth = x->high - x->top, below = depth * near;
-    if (c->lag_count > 0 || logged == BX_LOG_ODDS || (has_totals && !logged))
+    if (concern == BX_EVERYWHERE || logged == BX_LOG_ODDS || (concern == BX_NEAR_PEAKS && !logged))
         loosest = 1;
     /* Against the peak, an error in a logarithm counts for less by exp(depth). */
     if (logged)
-        below = (1 + depth * (1 + depth / 2)) * (1 + (has_totals ? 0 : 1 / NEAR_EXTREMUM) * depth);
+        below = (1 + depth * (1 + depth / 2)) *
+                (1 + (concern == BX_NEAR_PEAKS ? 0 : 1 / NEAR_EXTREMUM) * depth);
     lower_to(&above, &below);
     BX_EACH_LANE (l)
         (*looseness)[l] = bx_larger(1, bx_smaller(loosest, above[l]));
@@ -200,21 +201,22 @@ BX_FOR_EACH_PROCESSOR static void survey_rates(bx_survey *survey, const place *p
  * variable that decays within the interval forgets the defect that much sooner. */
 BX_FOR_EACH_PROCESSOR static void survey_errors(bx_survey *survey, const place *p,
                                                 const double *low, const double *high,
-                                                bool has_totals) {
+                                                bx_concern concern) {
     const bx_collocation *c = p->c;
-    double slack = c->lag_count > 0 || has_totals ? 1 : SLACK;
+    double slack = concern == BX_AT_EXTREMA ? SLACK : 1;
     bx_lanes strict = {0}, planned = {0}, judged = {0}, fastest = {0};
     for (int i = 0; i < c->n; i++) {
-        bx_lanes error = BX_LANES_AT(c->defects + (i * c->groups + p->group) * BX_LANES);
-        bx_lanes unit, looseness, decay = {0};
+        bx_lanes error, unit, looseness, decay = {0};
         extent x, rate;
         x.low = low[i];
         x.high = high[i];
         find_extent(&x, c, c->x + i * c->rows, p->group);
         find_extent(&rate, c, c->f + i * c->rows, p->group);
         find_unit(&unit, c, i, &x);
-        find_looseness(&looseness, c, i, &x, has_totals);
+        find_looseness(&looseness, c, i, &x, concern);
         raise_to(&decay, p->decay + i);
+        bx_collocation_slopes(&error, c, c->x + i * c->rows, p->group, 0, 0);
+        error -= c->widths[p->group] * c->period * rate.left;
         make_positive(&error);
         error /= (1 / bx_radau_error_constant + c->widths[p->group] * decay) * unit;
         raise_to(&strict, &error);
@@ -249,7 +251,7 @@ static void heed_invaders(bx_survey *survey, const bx_collocation *c) {
     }
 }
 
-bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bool has_totals) {
+bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bx_concern concern) {
     const bx_collocation *c = collocation;
     int padded = c->groups * BX_LANES;
     place p = {.c = c};
@@ -272,7 +274,7 @@ bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bool h
     find_bounds(low, high, c);
     for (; p.group < c->groups; p.group++) {
         survey_rates(survey, &p);
-        survey_errors(survey, &p, low, high, has_totals);
+        survey_errors(survey, &p, low, high, concern);
     }
     heed_invaders(survey, c);
     const double *speeds = survey->spare[0], *judged = survey->spare[1];

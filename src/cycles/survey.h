@@ -6,6 +6,13 @@
 /* An interval follows exp(z) to about 1e-6 up to this |z|. */
 #define BX_RESOLVED 4.0
 
+/* Where a row's accuracy depends on the error inside the intervals. */
+typedef enum {
+    BX_AT_EXTREMA,
+    BX_NEAR_PEAKS, /* totals give other variables, whose extrema may lie anywhere */
+    BX_EVERYWHERE, /* delays read it, or corners leave the intervals' ends no more accurate */
+} bx_concern;
+
 /* Starts as {0}. */
 typedef struct {
     double *error;        /* over what a mesh should have, for a tolerance of 1 */
@@ -19,9 +26,9 @@ typedef struct {
     bx_room room;
 } bx_survey;
 
-/* Of the cycle at which the collocation was last linearised. `has_totals` says that other variables
- * are computed from its own. False when out of memory. */
-bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bool has_totals);
+/* Of the cycle at which the collocation was last evaluated, with the Jacobian of its last
+ * linearisation. False when out of memory. */
+bool bx_survey_take(bx_survey *survey, const bx_collocation *collocation, bx_concern concern);
 
 /* Adds what is known of the leading multiplier: the logarithm of its gain over each interval. */
 void bx_survey_heed_gains(bx_survey *survey, const double *gains, int count);

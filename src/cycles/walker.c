@@ -172,8 +172,7 @@ static bool is_on_the_brink(const bx_walker *walker) {
 static double pieces_for_multipliers(const bx_walker *walker, double tolerance) {
     double excess = walker->there.multipliers.error / tolerance;
     if (walker->solver.collocation.lag_count == 0 || !(excess > 1 && excess < INFINITY) ||
-        walker->solver.growth > MODEST_GROWTH ||
-        bx_system_switch_count(walker->coordinates.plain_system) > 0)
+        walker->solver.growth > MODEST_GROWTH || bx_problem_has_corners(walker))
         return 1;
     return fmin(2, pow(2 * excess, 1.0 / BX_BASIS));
 }
@@ -220,15 +219,19 @@ bool bx_walker_advance(bx_walker *walker) {
     bx_tracer_accept(tracer);
     bx_footing_follow_tracer(walker);
     bool is_short = tracer->step < BX_CYCLE_SHORT_STEP;
-    bool correct = bx_footing_falls_short(walker, !is_short) || is_short;
+    bool coarse = bx_footing_falls_short(walker, !is_short);
     int logged = count_logged(&walker->orbit);
     if (!bx_footing_remesh(walker, BX_FOR_ROW, 0.5))
         return false;
-    /* A mesh that suited a logarithm may be far too coarse for the variable itself. */
+    /* A mesh that suited a logarithm may be far too coarse for the variable itself, and the other
+     * way round. */
     if (count_logged(&walker->orbit) < logged)
         return bx_footing_correct(walker) && bx_footing_settle(walker);
-    if (!(correct || drifts_strongly(walker)) ||
-        (bx_footing_correct(walker) && bx_footing_settle(walker)))
+    bool delicate = is_short || count_logged(&walker->orbit) > logged || drifts_strongly(walker);
+    if (!delicate && !coarse)
+        return true;
+    if (((!delicate && bx_footing_touch_up(walker)) || bx_footing_correct(walker)) &&
+        bx_footing_settle(walker))
         return true;
     /* Where the problem is nearly singular, a new mesh can throw Newton's method off. The cycle
      * then stands with the error that it is known to have. */
