@@ -6,9 +6,9 @@
 /* No line is at a round value, where a point of codimension two is likely to be. */
 static const double LINES[] = {0.00013, 0.1709, 0.3391, 0.5077, 0.6743, 0.8317, 0.99987};
 enum { OUTER_SEARCHES = 7, INNER_SEARCHES = 4 };
-/* A piece of the work is two neighbouring lines, or some tries with both parameters free. */
-enum { PAIRS = (BX_COUNT(LINES) + 1) / 2, ROAMING_PIECES = 4, ROAMS_IN_A_PIECE = 8 };
-enum { PIECES = 2 * PAIRS + ROAMING_PIECES };
+/* A piece of the work is a line, or some tries with both parameters free. */
+enum { LINE_COUNT = BX_COUNT(LINES), ROAMING_PIECES = 4, ROAMS_IN_A_PIECE = 8 };
+enum { PIECES = 2 * LINE_COUNT + ROAMING_PIECES };
 
 typedef struct {
     bx_branches_request request;
@@ -64,16 +64,20 @@ static void inherit(bx_branches_request *request, const bx_line *line) {
     }
 }
 
-/* Every curve but a closed one crosses an outer line, so those are searched hardest. Every other
- * line lies between two that are searched, and only carries on the states of the one before, unless
- * elimination makes a search cheaper than that. */
+/* Every other line lies between two that are searched, and only carries on the states of the one
+ * before, unless elimination makes a search cheaper than that. */
+static bool inherits(bx_atlas *atlas, int k) {
+    return k % 2 == 1 && !bx_search_is_exact(atlas->search);
+}
+
+/* Every curve but a closed one crosses an outer line, so those are searched hardest. */
 static bool trace_across(bx_line *line, int k, bx_branches_request request) {
     const bx_axis *axes = line->atlas->axes;
     double value = bx_axis_value(axes[line->fixed], LINES[k]);
-    bool outer = k == 0 || k == BX_COUNT(LINES) - 1;
+    bool outer = k == 0 || k == LINE_COUNT - 1;
     request.searches = outer ? OUTER_SEARCHES : INNER_SEARCHES;
     request.hasty = !outer;
-    if (k % 2 == 1 && !bx_search_is_exact(line->atlas->search))
+    if (inherits(line->atlas, k))
         inherit(&request, line);
     return bx_line_trace(line, value, axes[line->along], request) &&
            (!line->diagram.incomplete ||
@@ -95,7 +99,7 @@ static void survey_line(survey *whole, bx_line *line, int k) {
     /* That a line has no equilibrium is news only if no line has one. */
     if (line->diagram.branch_count > 0)
         whole->any_branch = true;
-    else if (line->along == 1 && k == BX_COUNT(LINES) - 1)
+    else if (line->along == 1 && k == LINE_COUNT - 1)
         atlas->doubts = &whole->if_barren;
     else
         return;
@@ -109,24 +113,29 @@ static void survey_piece(bx_atlas *atlas, int index, void *context) {
         bx_lookout_init(lookout, atlas);
     bx_progress_report(atlas->progress, "searching for curves",
                        (double)whole->begun_count++ / PIECES);
-    if (index >= 2 * PAIRS) {
-        bx_lookout_roam(lookout, (index - 2 * PAIRS) * ROAMS_IN_A_PIECE, ROAMS_IN_A_PIECE);
+    if (index >= 2 * LINE_COUNT) {
+        bx_lookout_roam(lookout, (index - 2 * LINE_COUNT) * ROAMS_IN_A_PIECE, ROAMS_IN_A_PIECE);
         return;
     }
-    bx_line *line = bx_line_along(atlas, index / PAIRS);
-    for (int first = 2 * (index % PAIRS), k = first;
-         k < first + 2 && k < BX_COUNT(LINES) && atlas->status == BX_OK; k++)
+    /* A line that carries on the states of another is traced right after it. */
+    int k = index % LINE_COUNT;
+    if (inherits(atlas, k))
+        return;
+    bx_line *line = bx_line_along(atlas, index / LINE_COUNT);
+    if (line)
         survey_line(whole, line, k);
+    if (line && atlas->status == BX_OK && k + 1 < LINE_COUNT && inherits(atlas, k + 1))
+        survey_line(whole, line, k + 1);
 }
 
 /* Setting up a direction costs about as much as a line, so a seat keeps to one while it can. */
 static int choose_piece(int seat, void *context) {
     survey *whole = context;
-    int own = seat % 2 * PAIRS, other = PAIRS - own;
+    int own = seat % 2 * LINE_COUNT, other = LINE_COUNT - own;
     for (int k = 0;; k++) {
-        int index = k < PAIRS                    ? own + k
-                    : k < PAIRS + ROAMING_PIECES ? PAIRS + k
-                                                 : other + PIECES - 1 - k;
+        int index = k < LINE_COUNT                    ? own + k
+                    : k < LINE_COUNT + ROAMING_PIECES ? LINE_COUNT + k
+                                                      : other + PIECES - 1 - k;
         if (!atomic_exchange(&whole->begun[index], true))
             return index;
     }
