@@ -40,10 +40,16 @@ bx_wide_unit_dot(const double *a, const double *b, const double *unit, int n) {
     return dot(a, b, unit, n);
 }
 
+#ifdef __clang__
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 /* Sets out[i] to an expression in i, which may read out[i] but no other entry of it. */
 #define FILL(out, n, expression)                                                                   \
     long whole = (n) & -WIDTH;                                                                     \
-    _Pragma("GCC ivdep") for (long i = 0; i < whole; i++)(out)[i] = (expression);                  \
+    INDEPENDENT for (long i = 0; i < whole; i++)(out)[i] = (expression);                           \
     for (long i = whole; i < (n); i++)                                                             \
     (out)[i] = (expression)
 

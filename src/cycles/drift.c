@@ -26,7 +26,8 @@ static bool lay_out(workspace *w, const bx_collocation *c, bx_room *room) {
 /* One over the widths, and 0 for the intervals that only fill the group. */
 BX_INLINE void invert_widths(bx_lanes *inverse, const bx_collocation *c, int group) {
     const bx_lanes *widths = c->widths + group;
-    BX_EACH_LANE(l)(*inverse)[l] = (*widths)[l] > 0 ? 1 / (*widths)[l] : 0;
+    BX_EACH_LANE (l)
+        (*inverse)[l] = (*widths)[l] > 0 ? 1 / (*widths)[l] : 0;
 }
 
 /* The derivatives in time of a cycle that is laid out by item. */
