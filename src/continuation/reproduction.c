@@ -114,17 +114,43 @@ static bx_status find_state(carrier *c, const double *varied) {
     return BX_OK;
 }
 
-static bx_status r0_at(double *value, carrier *c, const double *varied) {
+static double r0_of(carrier *c, const double *state, const double *varied) {
     bx_steady *steady = c->steady;
-    if (!(c->fixed && c->state && c->searches >= SEARCHES_FOR_FIXED))
-        BX_TRY(find_state(c, varied));
     for (int k = 0; k < steady->varied_count; k++)
         bx_system_set(steady->system, steady->varied[k], varied[k]);
-    *value = c->state ? bx_r0_value(c->r0, c->state, bx_system_parameters(steady->system)) : NAN;
+    return bx_r0_value(c->r0, state, bx_system_parameters(steady->system));
+}
+
+static bx_status r0_at(double *value, carrier *c, const double *varied) {
+    if (!(c->fixed && c->state && c->searches >= SEARCHES_FOR_FIXED))
+        BX_TRY(find_state(c, varied));
+    *value = c->state ? r0_of(c, c->state, varied) : NAN;
     return BX_OK;
 }
 
+/* The branch whose own rows are the states that R0 refers to: the only disease-free one, if the
+ * parameter never turns on it. Otherwise NULL. */
+static const bx_branch *sole_branch(const bx_diagram *diagram, const bx_model *model) {
+    const bx_branch *sole = NULL;
+    for (int k = 0; k < diagram->branch_count; k++) {
+        const bx_branch *branch = &diagram->branches[k];
+        if (branch->kind != BX_EQUILIBRIUM || branch->size == 0 ||
+            !bx_is_disease_free(model, bx_diagram_row(diagram, branch, branch->size / 2).state))
+            continue;
+        if (sole)
+            return NULL;
+        sole = branch;
+    }
+    for (int i = 1; sole && i < sole->size; i++)
+        if (!(*bx_diagram_row(diagram, sole, i).parameters >
+              *bx_diagram_row(diagram, sole, i - 1).parameters))
+            return NULL;
+    return diagram->incomplete ? NULL : sole;
+}
+
 static bx_status fill(bx_diagram *diagram, carrier *c, const bx_progress *progress) {
+    const bx_model *model = c->steady->model;
+    const bx_branch *sole = c->fixed ? NULL : sole_branch(diagram, model);
     for (int k = 0; k < diagram->point_count; k++) {
         c->since_search = ROWS_BETWEEN_SEARCHES;
         BX_TRY(r0_at(&diagram->points[k].r0, c, diagram->points[k].parameters));
@@ -135,7 +161,10 @@ static bx_status fill(bx_diagram *diagram, carrier *c, const bx_progress *progre
             if (bx_progress_cancelled(progress))
                 return BX_CANCELLED;
             bx_row row = bx_diagram_row(diagram, &diagram->branches[k], i);
-            BX_TRY(r0_at(row.r0, c, row.parameters));
+            if (&diagram->branches[k] == sole && bx_is_disease_free(model, row.state))
+                *row.r0 = r0_of(c, row.state, row.parameters);
+            else
+                BX_TRY(r0_at(row.r0, c, row.parameters));
         }
     }
     return BX_OK;
