@@ -52,6 +52,7 @@ bx_status bx_defining_init(bx_defining *system, bx_steady *steady, bx_error *err
     system->gradients[0] = BX_NEW(arena, double, m);
     system->gradients[1] = BX_NEW(arena, double, m);
     system->response = BX_NEW(arena, double complex, n + 1);
+    system->u = BX_NEW(arena, double, m);
     system->scale = BX_NEW(arena, double, m);
     system->work = BX_NEW(arena, double complex, m);
     system->jet_state = BX_NEW(arena, double complex, 3 * n * (1 + model->lag_count));
@@ -237,11 +238,10 @@ static bool equilibrium_conditions(bx_defining *system, double *f, const double 
                                    const double *scale) {
     bx_steady *steady = system->steady;
     int n = steady->n, y = system->size - 1;
-    for (int j = 0; j < y; j++) {
+    for (int j = 0; j <= y; j++) {
         system->scale[j] = scale[j];
-        system->point[j] = j < n && system->held[j] ? 0 : u[j];
+        system->u[j] = system->point[j] = j < n && system->held[j] ? 0 : u[j];
     }
-    system->scale[y] = scale[y];
     if (!bx_steady_evaluate(steady, system->point))
         return false;
     bool unfolded = system->condition == BX_CROSSING_BRANCHES;

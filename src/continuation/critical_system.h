@@ -36,7 +36,7 @@ typedef struct {
     bx_border border;
     double *gradients[2];     /* of the two conditions */
     double complex *response; /* crossing branches only: Delta response = dF/dp */
-    double *scale;
+    double *u, *scale;
     bx_steady *steady;
     bx_sparse *matrix;
     bx_jets *jets;

@@ -185,8 +185,9 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, b
         return;
     }
 
+    /* From where the system stands, or the last correction would pass for a slope. */
     for (int j = 0; j < atlas->m; j++)
-        atlas->guess[j] = place->u[j] + SLOPE_STEP * place->tangent[j];
+        atlas->guess[j] = atlas->system.u[j] + SLOPE_STEP * place->tangent[j];
     if (!bx_defining_evaluate_lightly(&atlas->system, atlas->residual, atlas->guess,
                                       atlas->tracer.scale))
         return;
