@@ -1,9 +1,25 @@
 #include "base/long_vector.h"
 
+#include <limits.h>
+#include <stdlib.h>
+
 #include "base/processor.h"
 
 /* Sums run in two vectors of the widest kind, so that the additions overlap. */
 enum { WIDTH = 8 };
+
+int bx_long_reserve(double **array, int *capacity, int count, int n) {
+    int stride = (n + WIDTH - 1) / WIDTH * WIDTH;
+    if (stride > INT_MAX / 2 / count)
+        return -1;
+    if (count * stride > *capacity) {
+        free(*array);
+        *capacity = 2 * count * stride;
+        *array = aligned_alloc(WIDTH * sizeof **array, (size_t)*capacity * sizeof **array);
+        *capacity = *array ? *capacity : 0;
+    }
+    return *array ? stride : -1;
+}
 
 BX_INLINE double total(const double *first, const double *second) {
     double sums[WIDTH];

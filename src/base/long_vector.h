@@ -3,22 +3,12 @@
 #pragma once
 
 #include <math.h>
-#include <stdint.h>
 
 enum { BX_LONG_VECTOR = 24 };
 
-/* Vectors side by side in one array are fastest if each begins a line of the cache: the first at
- * bx_long_first of the array, which takes up to BX_LONG_LINE values more, and the others at this
- * stride. */
-enum { BX_LONG_LINE = 8 };
-
-static inline int bx_long_stride(int n) {
-    return (n + BX_LONG_LINE - 1) / BX_LONG_LINE * BX_LONG_LINE;
-}
-
-static inline double *bx_long_first(double *array) {
-    return array + (BX_LONG_LINE - (uintptr_t)array / sizeof *array % BX_LONG_LINE);
-}
+/* Makes room for `count` vectors of n values, each at the start of a line of the cache, and returns
+ * their stride; -1 when out of memory. The contents are not kept. Release the array with free. */
+int bx_long_reserve(double **array, int *capacity, int count, int n);
 
 double bx_wide_dot(const double *a, const double *b, int n);
 double bx_wide_unit_dot(const double *a, const double *b, const double *unit, int n);

@@ -29,15 +29,15 @@ void bx_tracer_clear(bx_tracer *tracer) {
 }
 
 static bool lay_out(bx_tracer *tracer, int m) {
-    int stride = bx_long_stride(m);
-    if (!BX_RESERVE(tracer->memory, tracer->capacity, VECTORS * stride + BX_LONG_LINE))
+    int stride = bx_long_reserve(&tracer->memory, &tracer->capacity, VECTORS, m);
+    if (stride < 0)
         return false;
     double **vectors[VECTORS] = {&tracer->from.u,     &tracer->from.tangent, &tracer->to.u,
                                  &tracer->to.tangent, &tracer->probe.u,      &tracer->probe.tangent,
                                  &tracer->scale,      &tracer->border,       &tracer->pin,
                                  &tracer->change,     &tracer->bend,         &tracer->unit};
     for (int k = 0; k < VECTORS; k++)
-        *vectors[k] = bx_long_first(tracer->memory) + (size_t)k * stride;
+        *vectors[k] = tracer->memory + (size_t)k * stride;
     tracer->m = m;
     return true;
 }

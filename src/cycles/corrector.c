@@ -49,12 +49,11 @@ static double correct_once(double *u, history *h, bx_walker *walker, const doubl
 bool bx_problem_correct(void *self, bx_place *place, const double *border) {
     bx_walker *walker = self;
     bx_scratch *memory = &walker->corrections;
-    int stride = bx_long_stride(walker->tracer.m);
-    if (!BX_RESERVE(memory->data, memory->capacity, (MOST_REUSES + 1) * stride + BX_LONG_LINE)) {
-        walker->status = BX_NO_MEMORY;
+    int stride =
+        bx_long_reserve(&memory->data, &memory->capacity, MOST_REUSES + 1, walker->tracer.m);
+    if (!bx_walker_allocated(walker, stride >= 0))
         return false;
-    }
-    history h = {.changes = bx_long_first(memory->data), .stride = stride};
+    history h = {.changes = memory->data, .stride = stride};
     double tolerance = walker->tracer.settings.tolerance, last = INFINITY, last_newton = INFINITY;
     for (int k = 0; k < MAX_CORRECTIONS; k++) {
         bool newton = h.count == 0;

@@ -156,10 +156,12 @@ bool bx_footing_remesh(bx_walker *walker, bx_grade grade, double least) {
     return bx_footing_choose(walker, true, grade);
 }
 
-bool bx_footing_is_fine(const bx_walker *walker) {
+bool bx_footing_suffices(const bx_walker *walker, bx_grade grade) {
     const bx_survey *survey = &walker->survey;
-    double worst = walker->grade == BX_FOR_LOCATING ? survey->strict_worst : survey->worst;
-    return walker->grade != BX_FOR_ROW && worst <= POINT_PART * fine_tolerance(walker);
+    if (grade == BX_FOR_ROW)
+        return survey->worst <= walker->tolerance;
+    double worst = grade == BX_FOR_LOCATING ? survey->strict_worst : survey->worst;
+    return walker->grade >= grade && worst <= POINT_PART * fine_tolerance(walker);
 }
 
 static double trivial_error(const bx_walker *walker) {

@@ -22,8 +22,8 @@ bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbi
 /* Does so with the walker's own orbit, and takes that as the start of a step. */
 bool bx_footing_remesh(bx_walker *walker, bx_grade grade, double least);
 
-/* Whether the last survey found the mesh fine enough for a point. */
-bool bx_footing_is_fine(const bx_walker *walker);
+/* Whether the last survey found the mesh fine enough for that. */
+bool bx_footing_suffices(const bx_walker *walker, bx_grade grade);
 
 /* Makes the start of the tracer's step the walker's orbit, with its drift taken into the mesh. */
 void bx_footing_follow_tracer(bx_walker *walker);

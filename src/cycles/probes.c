@@ -17,60 +17,64 @@ bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker) {
     return bx_walker_allocated(walker, bx_orbit_copy(orbit, c->mesh, probe->u, probe->tangent));
 }
 
+static bx_grade grade_of(bx_level level) {
+    return level.is_point ? BX_FOR_POINT : BX_FOR_ROW;
+}
+
 static int level_index(const bx_orbit *orbit, bx_level level) {
     return bx_orbit_period_index(orbit) + !level.of_period;
 }
 
 /* Corrects the orbit of a walker that has been lent, with one unknown fixed. Returns the scaled
  * distance that it moves; NaN on failure. */
-static double correct_pinned(bx_walker *aside, int from_end, double value) {
+static double correct_pinned(bx_walker *aside, bx_level level) {
     bx_orbit *orbit = &aside->orbit;
-    int m = bx_orbit_length(orbit);
+    int m = bx_orbit_length(orbit), index = level_index(orbit, level);
     BX_ZERO(orbit->tangent, m);
-    orbit->tangent[m - from_end] = 1;
-    orbit->u[m - from_end] = value;
-    if (!bx_footing_take(aside, false, BX_FOR_POINT))
+    orbit->tangent[index] = 1;
+    orbit->u[index] = level.value;
+    if (!bx_footing_take(aside, false, grade_of(level)))
         return NAN;
     double *guess = aside->tracer.to.u;
     BX_COPY(guess, orbit->u, m);
     if (!bx_footing_correct(aside))
         return NAN;
-    orbit->u[m - from_end] = value;
+    orbit->u[index] = level.value;
     bx_add_multiple(guess, -1, orbit->u, m - 1);
     return bx_long_length(guess, aside->tracer.unit, m - 1);
 }
 
 bool bx_walker_polish(bx_walker *aside, bx_level level, double step) {
     for (int round = 1;; round++) {
-        int from_end = bx_orbit_length(&aside->orbit) - level_index(&aside->orbit, level);
-        if (!(correct_pinned(aside, from_end, level.value) <= SLIGHT_CORRECTION * step))
+        if (!(correct_pinned(aside, level) <= SLIGHT_CORRECTION * step))
             return false;
         bool doubtful =
             !bx_multipliers_reliable(&aside->here.multipliers) && bx_problem_has_corners(aside);
-        if (round == MAX_POLISHES || (bx_footing_is_fine(aside) && !doubtful))
+        if (round == MAX_POLISHES || (bx_footing_suffices(aside, grade_of(level)) && !doubtful))
             return true;
         bx_orbit kept = aside->orbit;
         aside->orbit = aside->spare;
         aside->spare = kept;
         BX_ZERO(aside->spare.bend, bx_orbit_length(&kept));
-        if (!bx_footing_adapt(&aside->orbit, aside, &aside->spare, BX_FOR_POINT, doubtful ? 2 : 1))
+        if (!bx_footing_adapt(&aside->orbit, aside, &aside->spare, grade_of(level),
+                              doubtful ? 2 : 1))
             return false;
     }
 }
 
-/* Lays the tracer's probe on a fine mesh of its own, by way of `scratch`. */
-static bool lay_probe(bx_orbit *laid, bx_orbit *scratch, bx_walker *walker) {
+/* Lays the tracer's probe on a mesh of its own, by way of `scratch`. */
+static bool lay_probe(bx_orbit *laid, bx_orbit *scratch, bx_walker *walker, bx_level level) {
     const bx_place *probe = &walker->tracer.probe;
     bx_collocation_move(&walker->solver.collocation, probe->u[walker->tracer.m - 1]);
     BX_ZERO(probe->tangent, walker->tracer.m);
     return bx_walker_keep_probe(scratch, walker) &&
-           bx_footing_adapt(laid, walker, scratch, BX_FOR_POINT, 1);
+           bx_footing_adapt(laid, walker, scratch, grade_of(level), 1);
 }
 
-/* From the tracer's probe, finds the cycle at the level on a fine mesh. */
+/* From the tracer's probe, finds the cycle at the level on such a mesh. */
 static bool polish(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, bx_level level) {
     bx_walker *aside = bx_walker_lend(walker);
-    if (!aside || !lay_probe(&aside->orbit, orbit, walker))
+    if (!aside || !lay_probe(&aside->orbit, orbit, walker, level))
         return false;
     bool found = bx_walker_polish(aside, level, walker->tracer.to.s);
     walker->solver.work = aside->solver.work;
@@ -100,7 +104,7 @@ bool bx_walker_guess_level(bx_orbit *guess, bx_orbit *scratch, bx_walker *walker
         return false;
     bx_tracer_interpolate(walker->tracer.probe.u, &walker->tracer,
                           a->s + (b->s - a->s) * bx_hermite_solve(cubic, level.value));
-    return lay_probe(guess, scratch, walker);
+    return lay_probe(guess, scratch, walker, level);
 }
 
 bool bx_walker_find_level(bx_orbit *orbit, bx_sample *sample, bx_walker *walker, bx_level level,
@@ -109,8 +113,7 @@ bool bx_walker_find_level(bx_orbit *orbit, bx_sample *sample, bx_walker *walker,
     int index = level_index(&walker->orbit, level);
     bx_hermite cubic = level_cubic(level, a, b);
     double s = a->s + (b->s - a->s) * bx_hermite_solve(cubic, level.value);
-    bool coarse =
-        !bx_footing_is_fine(walker) && (level.is_point || walker->survey.worst > walker->tolerance);
+    bool coarse = !bx_footing_suffices(walker, grade_of(level));
     bx_tracer_interpolate(tracer->probe.u, tracer, s);
     if (coarse && is_even(cubic) && polish(orbit, sample, walker, level))
         return true;

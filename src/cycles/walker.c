@@ -183,7 +183,7 @@ bool bx_walker_refine(bx_walker *walker, double multiplier_tolerance) {
     bool delicate = is_on_the_brink(walker) || tracer->to.s < BX_CYCLE_SHORT_STEP;
     for (int round = 0; round < MAX_RETAKES; round++) {
         double pieces = round > 0 ? pieces_for_multipliers(walker, multiplier_tolerance) : 1;
-        if (round > 0 && pieces == 1 && bx_footing_is_fine(walker))
+        if (round > 0 && pieces == 1 && bx_footing_suffices(walker, BX_FOR_LOCATING))
             break;
         double length = tracer->to.s;
         /* The parabola through the end of the step is the best guess for taking it again. */

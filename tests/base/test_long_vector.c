@@ -1,4 +1,6 @@
 /* Whole numbers keep every sum exact, whatever its order. */
+#include <stdlib.h>
+
 #include "base/long_vector.h"
 #include "support/check.h"
 
@@ -37,8 +39,22 @@ static void results_may_replace_an_input(void **state) {
     }
 }
 
+static void reserved_vectors_begin_lines_of_the_cache(void **state) {
+    (void)state;
+    double *array = NULL;
+    int capacity = 0;
+    for (int n = 1; n <= MOST; n++) {
+        int stride = bx_long_reserve(&array, &capacity, 3, n);
+        assert_true(stride >= n && capacity >= 3 * stride && (uintptr_t)(array + stride) % 64 == 0);
+        fill(array + 2 * stride, n - 1, 1);
+    }
+    assert_int_equal(bx_long_reserve(&array, &capacity, 1 << 12, 1 << 20), -1);
+    free(array);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(sums_take_every_entry_once),
-                                       cmocka_unit_test(results_may_replace_an_input)};
+                                       cmocka_unit_test(results_may_replace_an_input),
+                                       cmocka_unit_test(reserved_vectors_begin_lines_of_the_cache)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
