@@ -88,8 +88,9 @@ bool bx_asked_defer(bx_follower *follower, double value, const bx_sample *a, con
                  .dimension = walker->solver.floquet.dimension,
                  .size = BX_DUP(&asked->arena, double, walker->size, n),
                  .is_spared = BX_DUP(&asked->arena, bool, walker->coordinates.is_spared, n)};
-    if (asked->arena.failed || !bx_walker_guess_level(&o->guess, &follower->found, walker,
-                                                      (bx_level){.value = value}, a, b)) {
+    if (asked->arena.failed ||
+        !bx_walker_guess_level(&o->guess, &follower->found, walker,
+                               (bx_level){.value = value, .is_point = true}, a, b)) {
         bx_orbit_clear(&o->guess);
         return false;
     }
