@@ -28,6 +28,8 @@ static const double SLIGHT_TOUCH = 1e-6;
 /* When a new mesh has not been enough, the next cuts every interval into at least so many pieces.
  */
 static const double INSISTENCE = 1.1;
+/* That about halves an error of the mesh's. One that keeps this part of itself is not. */
+static const double NO_GAIN = 0.8;
 enum { MAX_ADAPTATIONS = 8 };
 /* Intervals spent on the multipliers alone, for a model of up to three variables. */
 enum { SPARE_ODE = 4, SPARE_DELAYED = 100, SPARE_FINE = 200 };
@@ -204,10 +206,24 @@ bool bx_footing_falls_short(bx_walker *walker, bool may_relax) {
     return true;
 }
 
+/* Whether a finer mesh has left both errors much as they were, when they are small enough already:
+ * then they are rounding. With corners they fall too unevenly to tell. */
+static bool has_met_rounding(const bx_walker *walker, double error, double trivial) {
+    return walker->error <= POINT_PART * BX_CYCLE_TOLERANCE && walker->error > error * NO_GAIN &&
+           walker->here.multipliers.error > trivial * NO_GAIN &&
+           bx_multipliers_reliable(&walker->here.multipliers) && !bx_problem_has_corners(walker);
+}
+
 bool bx_footing_settle(bx_walker *walker) {
-    for (int round = 0; round < MAX_ADAPTATIONS && bx_footing_falls_short(walker, false); round++)
+    for (int round = 0; round < MAX_ADAPTATIONS && bx_footing_falls_short(walker, false); round++) {
+        double error = walker->error, trivial = walker->here.multipliers.error;
         if (!bx_footing_remesh(walker, BX_FOR_ROW, round == 0 ? 0.5 : INSISTENCE) ||
             !bx_footing_correct(walker))
             return false;
+        if (round > 0 && has_met_rounding(walker, error, trivial)) {
+            walker->tolerance = fmax(walker->tolerance, walker->error / POINT_PART);
+            break;
+        }
+    }
     return true;
 }
