@@ -36,7 +36,7 @@ bool bx_footing_correct(bx_walker *walker);
  * corrected in full. */
 bool bx_footing_touch_up(bx_walker *walker);
 
-/* Goes back to the uncorrected start, after that has failed. */
+/* Goes back to the uncorrected start, after a correction has failed. */
 bool bx_footing_withdraw(bx_walker *walker);
 
 /* Whether `here` needs another mesh. Its multipliers may tighten the tolerance, or relax it. */
