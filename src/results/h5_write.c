@@ -128,8 +128,10 @@ static bool write_values(const bx_h5_writer *writer, hid_t dataset, const bx_nod
     int64_t *whole = array->kind == BX_INTEGERS ? malloc(array->size * sizeof *whole) : NULL;
     for (size_t i = 0; whole && i < array->size; i++)
         whole[i] = fabs(array->numbers[i]) < 0x1p63 ? (int64_t)array->numbers[i] : INT64_MIN;
-    bool written = H5Dwrite(dataset, whole ? H5T_NATIVE_INT64 : f.in_memory, H5S_ALL, H5S_ALL,
-                            writer->transfer, whole ? whole : f.data) >= 0;
+    /* The default plan is the quicker where there is nothing to convert. */
+    bool written =
+        H5Dwrite(dataset, whole ? H5T_NATIVE_INT64 : f.in_memory, H5S_ALL, H5S_ALL,
+                 array->strings ? writer->transfer : H5P_DEFAULT, whole ? whole : f.data) >= 0;
     free(whole);
     return written;
 }
