@@ -232,7 +232,7 @@ bool bx_task_withdraw(bx_task *task) {
             take(workers, task);
         pthread_mutex_unlock(&workers->lock);
     }
-    if (was_run)
+    if (workers && was_run)
         await_result(workers, task);
     task->stage = IDLE;
     return was_run;

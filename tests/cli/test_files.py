@@ -147,3 +147,12 @@ def test_csv_headings_differ_whatever_the_model_calls_things(program, analysis, 
                           "aux run=2*run")
     program.run(*analysis, model, "-o", "a.h5")
     assert program.run("export", "a.h5").stdout.splitlines()[0] == headings
+
+
+@pytest.mark.parametrize("words", ["diagram dubey --vary alpha=0.001:0.2 --at alpha=0.06",
+                                   "curves kaddar --vary tau=0:10 --vary beta=0.01:1"])
+def test_a_file_is_the_same_for_any_number_of_threads(program, words):
+    for threads in (1, 5):
+        program.run(*words.split(), "--threads", threads, "-o", f"{threads}.h5")
+    assert (program.folder / "1.h5").read_bytes() == (program.folder / "5.h5").read_bytes()
+    assert "--threads" in program.run(*words.split(), "--threads", 0, status=2).stderr

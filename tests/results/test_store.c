@@ -98,6 +98,30 @@ static void a_tree_comes_back_as_it_went(void **state) {
     bx_tree_free(opened);
 }
 
+/* The second file is too large to stay in memory. */
+static void groups_written_ahead_keep_their_places(void **state) {
+    (void)state;
+    for (size_t length = 1; length <= 1100000; length += 1099999) {
+        bx_error error;
+        bx_stream *stream;
+        bx_node *tree = sample(), *opened;
+        assert_ok(bx_stream_new(&stream, "a.h5", false, &error), &error);
+        bx_stream_write_ahead(stream, (const bx_node *[]){bx_tree_find(tree, "runs"),
+                                                          bx_tree_find(tree, "points"), NULL});
+        assert_int_equal(remove_files(), 0);
+        bx_node *late = bx_tree_detail(bx_tree_array(tree, "late", BX_INTEGERS, 1, &length));
+        bx_tree_set_number(late, length - 1, -0x1p53);
+        assert_ok(bx_stream_finish(stream, tree, &error), &error);
+        bx_stream_free(stream);
+        assert_ok(bx_result_open(&opened, "a.h5", &error), &error);
+        expect_same_json(tree, opened, false);
+        assert_close(bx_tree_number_at(opened, "late", length - 1), -0x1p53, 0);
+        assert_int_equal(remove_files(), 1);
+        bx_tree_free(tree);
+        bx_tree_free(opened);
+    }
+}
+
 static void streamed_columns_join_the_tree(void **state) {
     (void)state;
     enum { BLOCKS = 3000 };
@@ -177,6 +201,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(misses_and_replacements_are_safe),
         cmocka_unit_test(a_tree_comes_back_as_it_went),
+        cmocka_unit_test(groups_written_ahead_keep_their_places),
         cmocka_unit_test(streamed_columns_join_the_tree),
         cmocka_unit_test(a_full_disk_keeps_the_old_file),
         cmocka_unit_test(drafts_planned_together_take_different_names)};
