@@ -57,6 +57,13 @@ bool bx_multipliers_near_one(const bx_multipliers *multipliers) {
     return false;
 }
 
+double bx_multipliers_gap_to_one(const bx_multipliers *multipliers) {
+    double gap = INFINITY;
+    for (const bx_polar *v = multipliers->values; v < multipliers->values + multipliers->count; v++)
+        gap = fmin(gap, fabs(v->log_modulus) + bx_modulus(v->direction - 1));
+    return gap;
+}
+
 void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers) {
     int place = bx_multipliers_above(multipliers, bx_multipliers_margin(multipliers));
     list[place] = multipliers->trivial;

@@ -32,6 +32,8 @@ int bx_multipliers_above(const bx_multipliers *multipliers, double level);
 double bx_multipliers_log_modulus(const bx_multipliers *multipliers, int rank);
 /* Whether one is as near to +1 as it is just beside a bifurcation there. */
 bool bx_multipliers_near_one(const bx_multipliers *multipliers);
+/* The distance from +1 of the nearest, to first order. */
+double bx_multipliers_gap_to_one(const bx_multipliers *multipliers);
 /* With the trivial one in its place, so count + 1 of them. */
 void bx_multipliers_list(double complex *list, const bx_multipliers *multipliers);
 

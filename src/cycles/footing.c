@@ -19,6 +19,10 @@ static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
  * less still where the rates have corners, since it then falls only with the first power of the
  * mesh. */
 static const double FAR = 2, FAR_WEIGHT = 0.1, CORNER_CLEARANCE = 0.1, CORNER_WEIGHT = 0.003;
+/* The mesh's error unfolds a crossing of branches into two sharp bends, on which a branch turns off
+ * or fails. So while a multiplier closes in on +1 with steps shorter than this, the tolerance falls
+ * with their square, which keeps the bends well within one step. */
+static const double TIGHT_STEP = 0.05;
 /* No mesh helps multipliers that are lost in the rounding of so much growth. */
 static const double HOPELESS_GROWTH = 1e6;
 /* On a fine mesh, this takes the place of BX_RESOLVED for the modes that can reach the circle. */
@@ -192,13 +196,24 @@ bool bx_footing_touch_up(bx_walker *walker) {
     return true;
 }
 
+static double loosest_tolerance(const bx_walker *walker) {
+    const bx_multipliers *here = &walker->here.multipliers;
+    double part = walker->tracer.step / TIGHT_STEP;
+    if (part < 1 && walker->before.s < 0 && bx_multipliers_near_one(here) &&
+        bx_multipliers_gap_to_one(here) < bx_multipliers_gap_to_one(&walker->before.multipliers))
+        return fmax(TIGHTEST, BX_CYCLE_TOLERANCE * part * part);
+    return BX_CYCLE_TOLERANCE;
+}
+
 bool bx_footing_falls_short(bx_walker *walker, bool may_relax) {
     bool can_grow = walker->orbit.intervals < BX_MAX_INTERVALS;
+    double loosest = loosest_tolerance(walker);
+    walker->tolerance = fmin(walker->tolerance, loosest);
     if (can_grow && walker->error > walker->tolerance)
         return true;
     double trivial = trivial_error(walker);
     if (may_relax && trivial < TRIVIAL_GOOD)
-        walker->tolerance = fmin(BX_CYCLE_TOLERANCE, 3 * walker->tolerance);
+        walker->tolerance = fmin(loosest, 3 * walker->tolerance);
     if (!(can_grow && trivial > TRIVIAL_POOR && walker->solver.growth < HOPELESS_GROWTH &&
           isfinite(trivial) && walker->tolerance > TIGHTEST))
         return false;

@@ -90,8 +90,8 @@ static double growth_verdict(const bx_walker *walker) {
 }
 
 double bx_pace_verdict(const bx_walker *walker) {
-    return fmax(fmax(growth_verdict(walker), multiplier_verdict(walker)),
-                hides_folds(walker) || loses_sight(walker) ? HALVE : 0);
+    bool misses = hides_folds(walker) || loses_sight(walker) || bx_walker_lands_on_half(walker);
+    return fmax(fmax(growth_verdict(walker), multiplier_verdict(walker)), misses ? HALVE : 0);
 }
 
 void bx_pace_note_step(bx_walker *walker) {

@@ -110,7 +110,9 @@ void bx_points_pass(bx_follower *follower, bx_point_type type, int multiplicity,
     if (type == BX_BPC && (walker->low == 0 || walker->high == 0) &&
         bx_walker_is_flat(walker, ZERO_RATE * bx_follower_last(follower, 0)->parameter, 0))
         return;
-    if (type == BX_BPC && turns && bx_walker_repeats(&follower->walker, &follower->found, 2)) {
+    if (type == BX_BPC && turns &&
+        (seed_at_last_row(follower, BX_SEED_DOUBLING, 2) ||
+         bx_walker_repeats(walker, &follower->found, 2))) {
         end_at_doubling(follower);
     } else if (bx_points_list(follower, type, multiplicity)) {
         if (type == BX_BPC || (type == BX_PD && !seed_at_last_row(follower, BX_SEED_DOUBLING, 1)))

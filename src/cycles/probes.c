@@ -4,8 +4,9 @@
 #include "cycles/problem.h"
 #include "cycles/vectors.h"
 
-/* A cycle that comes back this closely part way round is a shorter one, gone round again. */
-static const double REPEATS = 1e-4;
+/* A cycle that comes back this closely part way round is a shorter one, gone round again. A
+ * step has jumped to it if its start was so many times further from that. */
+static const double REPEATS = 1e-4, SUDDEN = 10;
 /* The step's cubic is a safe guess at a level if the slopes at its ends are within this factor, and
  * the correction then is within this part of its length. Otherwise a fold may be near. */
 static const double EVEN_SLOPES = 4, SLIGHT_CORRECTION = 0.05;
@@ -128,13 +129,24 @@ bool bx_walker_find_level(bx_orbit *orbit, bx_sample *sample, bx_walker *walker,
     return bx_walker_keep_probe(orbit, walker);
 }
 
-bool bx_walker_repeats(bx_walker *walker, const bx_orbit *orbit, int laps) {
-    double *later = walker->coordinates.rates;
-    for (int node = 0; node < bx_orbit_nodes(orbit); node++) {
-        bx_orbit_at(later, orbit, orbit->u, bx_orbit_time(orbit, node) + 1.0 / laps);
-        for (int i = 0; i < orbit->n; i++)
-            if (fabs(later[i] - orbit->u[node * orbit->n + i]) > REPEATS * walker->size[i])
-                return false;
+/* How far a cycle is from itself a lap later, in its sizes. The search stops beyond `enough`. */
+static double lap_gap(const bx_walker *walker, const bx_orbit *mesh, const double *u, int laps,
+                      double enough) {
+    double *later = walker->coordinates.rates, gap = 0;
+    for (int node = 0; node < bx_orbit_nodes(mesh) && gap <= enough; node++) {
+        bx_orbit_at(later, mesh, u, bx_orbit_time(mesh, node) + 1.0 / laps);
+        for (int i = 0; i < mesh->n; i++)
+            gap = fmax(gap, fabs(later[i] - u[node * mesh->n + i]) / walker->size[i]);
     }
-    return true;
+    return gap;
+}
+
+bool bx_walker_repeats(const bx_walker *walker, const bx_orbit *orbit, int laps) {
+    return lap_gap(walker, orbit, orbit->u, laps, REPEATS) <= REPEATS;
+}
+
+bool bx_walker_lands_on_half(const bx_walker *walker) {
+    double gap = lap_gap(walker, walker->solver.collocation.mesh, walker->tracer.to.u, 2, REPEATS);
+    return gap <= REPEATS &&
+           lap_gap(walker, &walker->orbit, walker->orbit.u, 2, SUDDEN * gap) > SUDDEN * gap;
 }

@@ -64,11 +64,7 @@ static bool is_like_seed(const bx_follower *follower) {
 /* Uncoupled oscillators and conservative systems have cycles in continua, which are no branches. */
 static bool is_isolated(const bx_follower *follower) {
     const bx_multipliers *m = &follower->walker.here.multipliers;
-    double margin = bx_multipliers_margin(m);
-    for (int k = 0; k < m->count; k++)
-        if (fabs(m->values[k].log_modulus) + cabs(m->values[k].direction - 1) < margin)
-            return false;
-    return true;
+    return !(bx_multipliers_gap_to_one(m) < bx_multipliers_margin(m));
 }
 
 /* A family of neutral cycles crosses many branches, and is shown once. */

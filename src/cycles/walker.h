@@ -112,7 +112,10 @@ bool bx_walker_keep_probe(bx_orbit *orbit, bx_walker *walker);
 bool bx_walker_end_drift(bx_walker *walker, bx_orbit *orbit);
 
 /* Whether a cycle in the walker's present variables is a shorter one gone round `laps` times. */
-bool bx_walker_repeats(bx_walker *walker, const bx_orbit *orbit, int laps);
+bool bx_walker_repeats(const bx_walker *walker, const bx_orbit *orbit, int laps);
+/* Whether the step, at whose end the problem was last evaluated, has jumped from a doubled branch
+ * to the one of half its period. The two can be far closer together than a step is long. */
+bool bx_walker_lands_on_half(const bx_walker *walker);
 
 /* Whether the parameter changes at this rate, for each unit step, by no more than its error. */
 bool bx_walker_is_flat(const bx_walker *walker, double slope, double parameter);

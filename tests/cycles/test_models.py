@@ -167,6 +167,20 @@ def test_a_canard_explosion_has_one_fold(diagram, lag):
     assert types == ["LPC", "LPC"] and sum(values) == approx(1.75, rel=2e-8)
 
 
+@pytest.mark.parametrize("model, vary", [
+    ("x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-4.15+p^2)\ninit x=1,y=1,z=0.1\n", "p=-1.3:1.4"),
+    ("x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-4.15+p^2)\ninit x=1,y=1,z=0.1\n", "p=-2.9:2"),
+    ("x'=2*delay(x,2)/(1+delay(x,2)^(8.7-p^2))-x\ninit x=0.5\n", "p=-1.5:1.4")])
+def test_a_doubled_branch_ends_where_it_comes_down(diagram, model, vary):
+    """The model is even in p, so each doubled branch joins a doubling to its mirror image."""
+    d = diagram("par p=0\n" + model, vary)
+    types, values = d.bifurcations()
+    doubled = [b for b in d.cycles if b.ends == ["period doubling"] * 2]
+    assert set(types) == {"PD"} and len(values) == 2 * len(doubled) == 2 * (len(d.cycles) - 1)
+    for branch in doubled:
+        assert branch.p[-1] == approx(-branch.p[0], rel=1e-7)
+
+
 def test_units_do_not_matter(diagram):
     scaled = diagram("par D=1\nu1=a*1e-9\nu2=b*1e12\nu3=c-3000\nk=D*1e-6*exp(u3)\ninit c=3000\n"
                      "a'=1e4*(-u1+k*(1-u1))\nb'=1e-17*(-u2+k*(1-u1-0.04*u2))\n"
