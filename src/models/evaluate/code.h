@@ -1,6 +1,7 @@
 /* The inside of a program, shared by its compiler and its two interpreters. */
 #pragma once
 
+#include "base/exponential.h"
 #include "models/evaluate/program.h"
 #include "models/graph/ops.h"
 #include "models/graph/wide.h"
@@ -14,8 +15,11 @@ enum {
     BX_CODE_SUM_MUL,                /* (a + b) * c */
     BX_CODE_DIFFERENCE_MUL,         /* (a - b) * c */
     BX_CODE_NEXT_POWER,             /* a^b, given c = a^(b + 1) */
-    BX_CODE_COPY,                   /* this and the next serve many points only */
-    BX_CODE_CHECK,                  /* notes whether a, b and c are finite */
+    BX_CODE_EXP_LESS_ONE, /* exp a - 1, given b = exp a; these three keep the digits of a */
+    BX_CODE_ONE_LESS_EXP, /* 1 - exp a, likewise */
+    BX_CODE_LOG_ONE_PLUS, /* log(1 + a), given b = 1 + a */
+    BX_CODE_COPY,         /* this and the next serve many points only */
+    BX_CODE_CHECK,        /* notes whether a, b and c are finite */
 };
 
 /* A register is a position in the walk. */
@@ -70,6 +74,15 @@ static inline bool bx_term_varies(const bx_term *term) {
 
 static inline double bx_next_power(double a, double b, double c) {
     return isnormal(c) ? c / a : bx_power(a, b);
+}
+
+/* The rounding of b cancels in (b - 1) / log b. */
+static inline double bx_exp_less_one(double a, double b) {
+    return b == 1 ? a : fabs(a) < 1 ? (b - 1) / bx_log(b) * a : b - 1;
+}
+
+static inline double bx_log_one_plus(double a, double b) {
+    return b == 1 ? a : fabs(a) < 1 ? bx_log(b) / (b - 1) * a : bx_log(b);
 }
 
 /* Fills `batched` and `batches`, or fails the program's arena. */

@@ -63,6 +63,32 @@ static void reuse_power(bx_instruction *power, int *latest, const bx_walk *walk)
     }
 }
 
+/* Of two operands, the one beside a 1; else 0. */
+static int beside_one(const bx_walk *walk, const bx_term *term) {
+    return walk->ids[term->a] == BX_ONE_EXPR   ? term->b
+           : walk->ids[term->b] == BX_ONE_EXPR ? term->a
+                                               : 0;
+}
+
+/* Taken as they stand, 1 - exp(-x) and log(1 + x) lose the digits of a small x, and a force of
+ * infection of that form is noise beside R0 = 1. */
+static void avoid_cancellation(bx_instruction *made, const bx_walk *walk, int at) {
+    const bx_term *term = &walk->terms[at];
+    int inner = term->op == BX_OP_SUB ? beside_one(walk, term) : 0;
+    if (inner && walk->terms[inner].op == BX_OP_EXP)
+        made[at] = (bx_instruction){inner == term->a ? BX_CODE_EXP_LESS_ONE : BX_CODE_ONE_LESS_EXP,
+                                    at, walk->terms[inner].a, inner, 0};
+    if (term->op != BX_OP_LOG || walk->terms[term->a].op != BX_OP_ADD)
+        return;
+    int small = beside_one(walk, &walk->terms[term->a]);
+    if (small && made[term->a].code == BX_CODE_MUL_ADD) {
+        made[small] = plain_instruction(walk, small);
+        made[term->a] = plain_instruction(walk, term->a);
+    }
+    if (small)
+        made[at] = (bx_instruction){BX_CODE_LOG_ONE_PLUS, at, small, term->a, 0};
+}
+
 static void hoist(bx_program *program, int at) {
     const bx_term *term = &program->walk.terms[at];
     uint64_t *bits = program->bits;
@@ -93,6 +119,7 @@ static void translate(bx_program *program, int *latest_powers) {
             program->loads[program->load_count++] = (bx_load){at, term->b * program->n + term->a};
         } else {
             made[at] = plain_instruction(walk, at);
+            avoid_cancellation(made, walk, at);
             fuse(&made[at], made, walk);
             if (made[at].code == BX_OP_POW)
                 reuse_power(&made[at], latest_powers, walk);

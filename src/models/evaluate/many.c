@@ -68,6 +68,9 @@ BX_INLINE void apply(double *restrict to, uint64_t *restrict flaws, int code,
     case BX_OP_IF: EACH_LANE(to[i] = bx_op_choose(BX_OP_IF, a[i], b[i], c[i]));
     case BX_OP_POW: EACH_CALL(bx_power(a[i], b[i]));
     case BX_CODE_NEXT_POWER: EACH_CALL(bx_next_power(a[i], b[i], c[i]));
+    case BX_CODE_EXP_LESS_ONE: EACH_CALL(bx_exp_less_one(a[i], b[i]));
+    case BX_CODE_ONE_LESS_EXP: EACH_CALL(0 - bx_exp_less_one(a[i], b[i]));
+    case BX_CODE_LOG_ONE_PLUS: EACH_CALL(bx_log_one_plus(a[i], b[i]));
     default: EACH_CALL(bx_op_apply((bx_op)code, a[i], b[i], c[i]));
     }
 }

@@ -63,6 +63,9 @@ static void execute(const bx_program *program) {
         case BX_CODE_SUM_MUL: EACH_STEP((a + b) * c);
         case BX_CODE_DIFFERENCE_MUL: EACH_STEP((a - b) * c);
         case BX_CODE_NEXT_POWER: EACH_STEP(bx_next_power(a, b, c));
+        case BX_CODE_EXP_LESS_ONE: EACH_STEP(bx_exp_less_one(a, b));
+        case BX_CODE_ONE_LESS_EXP: EACH_STEP(0 - bx_exp_less_one(a, b));
+        case BX_CODE_LOG_ONE_PLUS: EACH_STEP(bx_log_one_plus(a, b));
         default: EACH_STEP(bx_op_apply((bx_op)batch->code, a, b, c));
         }
     }
