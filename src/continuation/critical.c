@@ -172,7 +172,9 @@ static double complex root_speed(bx_critical *critical) {
     return speed;
 }
 
-/* The error is the formula's rounding, plus what l1 changes within the point's own uncertainty. */
+/* The error is the formula's rounding, plus what l1 changes within the point's own uncertainty.
+ * That counts twice, since at a fold l1 has a pole, beside which it changes by just its own size.
+ */
 double bx_critical_l1(double *error, bx_critical *critical, const double *u, double omega) {
     *error = NAN;
     if (!compute_form(critical, critical->hopf, u, omega))
@@ -185,7 +187,7 @@ double bx_critical_l1(double *error, bx_critical *critical, const double *u, dou
     for (int j = 0; j < critical->system.size - 1; j++)
         critical->u[j] = u[j] + move * critical->change[j];
     if (compute_form(critical, critical->hopf, critical->u, omega + move * cimag(speed)))
-        *error += fabs(bx_form_l1(&rounding, critical->hopf, 0) - l1);
+        *error += 2 * fabs(bx_form_l1(&rounding, critical->hopf, 0) - l1);
     bx_steady_evaluate(critical->steady, u);
     return l1;
 }

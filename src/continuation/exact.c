@@ -49,9 +49,9 @@ static int count_zeros(const double *state, int n) {
 }
 
 /* Diagrams take states in the order of their zeros, so only ties need another. */
-static bool has_ties(const bx_equilibria *found, int n) {
+static bool has_ties(const bx_equilibria *found, int first, int n) {
     uint32_t seen = 0;
-    for (int k = 0; k < found->count; k++) {
+    for (int k = first; k < found->count; k++) {
         uint32_t own = 1u << count_zeros(found->states + (size_t)k * n, n);
         if (seen & own)
             return true;
@@ -60,25 +60,29 @@ static bool has_ties(const bx_equilibria *found, int n) {
     return false;
 }
 
-void bx_search_order(bx_equilibria *found, bx_search *search, const double *guesses, int count) {
-    int n = search->steady->n, led = 0;
-    if (!found->complete || !has_ties(found, n))
+void bx_exact_rank(bx_search *search) {
+    bx_ranking *ranking = &search->ranking;
+    int n = search->steady->n, place = bx_search_place(search, ranking->list);
+    if (place < ranking->count)
         return;
-    bx_search_sizes(search, search->u + n);
-    for (int turn = 0; turn < 2 * (count + 1); turn++) {
-        int k = turn / 2;
-        BX_COPY(search->u, k < count ? guesses + (size_t)k * n : search->initial, n);
-        bx_search_face(search->face, search, search->u);
-        bx_wander how = {search->face, search->natural, .gentle = turn % 2};
-        int place =
-            bx_wanderer_run(&search->linear, search->u, &how) ? bx_search_place(search, found) : -1;
-        if (place < led)
-            continue;
-        double *front = found->states + (size_t)led++ * n, *own = found->states + (size_t)place * n;
-        BX_COPY(search->u, own, n);
-        BX_COPY(front + n, front, own - front);
-        BX_COPY(front, search->u, n);
-    }
+    double *front = ranking->list->states + (size_t)ranking->count++ * n;
+    double *own = ranking->list->states + (size_t)place * n, state[BX_MAX_SYMBOLS];
+    BX_COPY(state, own, n);
+    BX_COPY(front + n, front, own - front);
+    BX_COPY(front, state, n);
+    ranking->decided = !has_ties(ranking->list, ranking->count, n);
+}
+
+bx_status bx_search_order(bx_equilibria *found, bx_search *search, const double *varied,
+                          const double *guesses, int guess_count, bx_search_effort effort) {
+    if (!found->complete || !has_ties(found, 0, search->steady->n))
+        return BX_OK;
+    bx_equilibria met = {0};
+    search->ranking = (bx_ranking){.list = found};
+    bx_status status = bx_trials_run(&met, search, varied, guesses, guess_count, effort);
+    search->ranking = (bx_ranking){0};
+    bx_equilibria_clear(&met);
+    return status;
 }
 
 bool bx_search_complete(bx_equilibria *more, bx_search *search, const double *points, int count,
@@ -101,7 +105,10 @@ bool bx_search_complete(bx_equilibria *more, bx_search *search, const double *po
             continue;
         BX_COPY(search->u, point, n + 1);
         bx_search_size_by(search, point, 1, n);
-        sure &= polish(search, point, ROUGH) && bx_search_append(more, search, n + 1);
+        /* A continuum at one value of the parameter is followed from its branch points. */
+        sure &=
+            polish(search, point, ROUGH) && (bx_settler_is_singular(&search->settler, search->u) ||
+                                             bx_search_append(more, search, n + 1));
     }
     return sure;
 }

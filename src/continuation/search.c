@@ -198,11 +198,7 @@ bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *v
     if (found->complete)
         return BX_OK;
     found->count = 0;
-    BX_TRY(bx_search_lead(search, varied));
-    BX_TRY(bx_trials_guesses(found, search, guesses, guess_count, effort));
-    if (effort != BX_SEARCH_DISEASE_FREE)
-        BX_TRY(bx_trials_guesses(found, search, search->initial, 1, effort));
-    return bx_trials_faces(found, search, effort);
+    return bx_trials_run(found, search, varied, guesses, guess_count, effort);
 }
 
 /* Whether the state is stable while the infected variables are held at 0. */

@@ -37,9 +37,10 @@ void bx_search_free(bx_search *search);
 bx_status bx_search_run(bx_equilibria *found, bx_search *search, const double *varied,
                         const double *guesses, int guess_count, bx_search_effort effort);
 
-/* After a search that was complete, and so had no use for guesses: puts first the states that they
- * and `init` lead to, as other searches do. */
-void bx_search_order(bx_equilibria *found, bx_search *search, const double *guesses, int count);
+/* After a search that was complete: of states with equally many zeros, puts those first that the
+ * starts lead to first. So branches are numbered alike, whichever way they were found. */
+bx_status bx_search_order(bx_equilibria *found, bx_search *search, const double *varied,
+                          const double *guesses, int guess_count, bx_search_effort effort);
 
 /* Whether elimination applies; it may still leave doubts at some values. */
 bool bx_search_is_exact(bx_search *search);

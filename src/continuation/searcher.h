@@ -14,6 +14,13 @@
 
 enum { BX_PLAN_OF_ALL, BX_PLAN_OF_DISEASE_FREE, BX_PLAN_OF_CURVES, BX_PLANS };
 
+/* A complete list, while it is put in the order in which starts meet its states. */
+typedef struct {
+    bx_equilibria *list;
+    int count;    /* of those at its front that have been met */
+    bool decided; /* the order of the others does not matter */
+} bx_ranking;
+
 struct bx_search {
     bx_steady *steady;
     const bx_progress *progress;
@@ -30,6 +37,7 @@ struct bx_search {
 
     bx_elimination plans[BX_PLANS];
     bx_candidates candidates;
+    bx_ranking ranking;
 
     bx_wanderer linear, logarithmic;
     bx_model *balance_model;
@@ -64,10 +72,14 @@ bool bx_search_append(bx_equilibria *found, const bx_search *search, int width);
 /* Lists the equilibria by elimination. False if that leaves a doubt. */
 bool bx_exact_list(bx_equilibria *found, bx_search *search, bx_search_effort effort);
 
+/* Gives search->u the next place in the ranking. */
+void bx_exact_rank(bx_search *search);
+
 /* Brings the faces and the balance model up to date, once the sizes are. False when out of memory.
  */
 bool bx_trials_prepare(bx_search *search);
 void bx_trials_clear(bx_search *search);
 bx_status bx_trials_guesses(bx_equilibria *found, bx_search *search, const double *guesses,
                             int count, bx_search_effort effort);
-bx_status bx_trials_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort);
+bx_status bx_trials_run(bx_equilibria *found, bx_search *search, const double *varied,
+                        const double *guesses, int guess_count, bx_search_effort effort);

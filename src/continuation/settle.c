@@ -12,9 +12,12 @@ enum { MAX_STEPS = 70 };
 static const double ROUNDING = 200 * DBL_EPSILON; /* of the terms of a rate */
 static const double FLOOR = 1e-4;                 /* of the natural size, for relative changes */
 static const double CONVERGED = 1e-9, RUNAWAY = 1e3, SHIFT = 1e-8;
-static const double NUDGE = 1e-4; /* for second differences */
-/* The Jacobian is suspect when rounding in the rates moves the state by this many roundings. */
-static const double SUSPECT = 1e6;
+static const double SMALL = 1e-7; /* of its natural size: a value that may stand for 0 */
+static const double RESIDUE = 8 * DBL_EPSILON; /* of the terms: what rounding does leave */
+static const double NUDGE = 1e-4;              /* for second differences */
+/* The Jacobian is suspect, or singular, when rounding in the rates moves the state by this many
+ * roundings. */
+static const double SUSPECT = 1e6, SINGULAR = 1e12;
 /* It is merely stiff, as on a fine grid, while that times the curvature is below this: the nearest
  * other solution is then millions of times further away than rounding can move the state. */
 static const double STIFF = 1e9;
@@ -125,15 +128,19 @@ static void iterate(bx_settler *settler, double *u, const bool *active, double s
     }
 }
 
+static bool is_small(const bx_settler *settler, const double *u, int i, double part) {
+    return u[i] != 0 && fabs(u[i]) < part * settler->natural[i];
+}
+
 /* Tries u with ever fewer of its small values set to 0. */
 static bool snap_to_zero(bx_settler *settler, double *u) {
-    static const double thresholds[] = {1e-7, 1e-12, 1e-20};
+    const double thresholds[] = {SMALL, 1e-12, 1e-20};
     int n = settler->steady->n, tried = 0;
     for (int k = 0; k < BX_COUNT(thresholds); k++) {
         int snapped = 0;
         BX_COPY(settler->trial, u, n + settler->steady->varied_count);
         for (int i = 0; i < n; i++) {
-            if (u[i] != 0 && fabs(u[i]) < thresholds[k] * settler->natural[i]) {
+            if (is_small(settler, u, i, thresholds[k])) {
                 settler->trial[i] = 0;
                 snapped++;
             }
@@ -143,20 +150,6 @@ static bool snap_to_zero(bx_settler *settler, double *u) {
             return true;
         }
         tried = snapped;
-    }
-    return false;
-}
-
-bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool snap) {
-    enum { PLAIN, ONCE_MORE, SHIFTED };
-    int n = settler->steady->n;
-    BX_COPY(settler->start, u, n);
-    for (int attempt = PLAIN; attempt <= SHIFTED; attempt++) {
-        if (attempt == SHIFTED)
-            BX_COPY(u, settler->start, n);
-        iterate(settler, u, active ? active : settler->everything, attempt == SHIFTED ? SHIFT : 0);
-        if ((snap && snap_to_zero(settler, u)) || bx_settler_is_equilibrium(settler, u))
-            return true;
     }
     return false;
 }
@@ -174,6 +167,39 @@ static double weakest_way(bx_settler *settler, const bool *active, double least,
         settler->step[i] *= bx_random_uniform(random, least, 1);
     bx_face_matrix_solve(&settler->matrix, settler->step);
     return bx_scaled_length(settler->step, settler->scale, steady->n);
+}
+
+/* Whether a small value is only what rounding leaves of 0, as it does in 1 - exp(-x). */
+static bool has_residue(bx_settler *settler, const double *u, const bool *active) {
+    int n = settler->steady->n, first = 0;
+    while (first < n && !is_small(settler, u, first, SMALL))
+        first++;
+    if (first == n)
+        return false;
+    bx_steady_evaluate(settler->steady, u);
+    set_scale(settler, u, FLOOR);
+    if (!isfinite(weakest_way(settler, active, 0.5, &(bx_random){1})))
+        return false;
+    for (int i = first; i < n; i++)
+        if (is_small(settler, u, i, SMALL) && fabs(u[i]) <= RESIDUE * fabs(settler->step[i]))
+            return true;
+    return false;
+}
+
+bool bx_settler_run(bx_settler *settler, double *u, const bool *active, bool snap) {
+    enum { PLAIN, ONCE_MORE, SHIFTED };
+    int n = settler->steady->n;
+    BX_COPY(settler->start, u, n);
+    active = active ? active : settler->everything;
+    for (int attempt = PLAIN; attempt <= SHIFTED; attempt++) {
+        if (attempt == SHIFTED)
+            BX_COPY(u, settler->start, n);
+        iterate(settler, u, active, attempt == SHIFTED ? SHIFT : 0);
+        if (((snap || has_residue(settler, u, active)) && snap_to_zero(settler, u)) ||
+            bx_settler_is_equilibrium(settler, u))
+            return true;
+    }
+    return false;
 }
 
 /* At distance s from u along that way, Newton's correction is s + curvature * s^2. */
@@ -212,6 +238,11 @@ bool bx_settler_guess_twin(bx_settler *settler, double *u, const bool *active) {
 static double amplification(bx_settler *settler, const double *u, bx_random *random) {
     set_scale(settler, u, 1);
     return weakest_way(settler, settler->everything, 0.5, random);
+}
+
+bool bx_settler_is_singular(bx_settler *settler, const double *u) {
+    return bx_steady_evaluate(settler->steady, u) &&
+           !(amplification(settler, u, &(bx_random){1}) < SINGULAR);
 }
 
 /* Whether the rates at u are more than rounding beside their terms at another state. */

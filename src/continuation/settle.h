@@ -36,3 +36,6 @@ bx_isolation bx_settler_isolation(bx_settler *settler, const double *u);
 /* The largest relative difference between two states. */
 double bx_settler_apart(const bx_settler *settler, const double *a, const double *b);
 bool bx_settler_is_near(const bx_settler *settler, const double *a, const double *b, double within);
+
+/* Whether the Jacobian is, as far as rounding can tell. */
+bool bx_settler_is_singular(bx_settler *settler, const double *u);

@@ -86,6 +86,8 @@ static bool is_new(const bx_search *search, const bx_equilibria *found) {
 /* Lists search->u, a new equilibrium, if it stands alone. False when out of memory. */
 static bool append(bx_equilibria *found, bx_search *search, bx_isolation isolation) {
     found->not_isolated |= isolation == BX_CONTINUUM;
+    if (search->ranking.list)
+        bx_exact_rank(search);
     return isolation == BX_CONTINUUM || isolation == BX_SPURIOUS ||
            (isolation == BX_MULTIPLE && has_neighbour(search, found)) ||
            bx_search_append(found, search, search->steady->n);
@@ -128,12 +130,17 @@ static bool is_full(bx_search_effort effort) {
     return effort == BX_SEARCH_FULL || effort == BX_SEARCH_UTMOST;
 }
 
+/* Starts are dear then, and short cuts worth their risk. */
+static bool is_large(const bx_search *search) {
+    return search->steady->n > BX_MANY_VARIABLES;
+}
+
 static int patience_for(const bx_search *search, int dimension, bx_search_effort effort) {
     if (dimension == 0)
         return 1;
     if (!is_full(effort))
         return QUICK_PATIENCE;
-    if (search->steady->n > BX_MANY_VARIABLES)
+    if (is_large(search))
         return FULL_PATIENCE;
     /* Many faces share the further starts. */
     int factor = effort == BX_SEARCH_UTMOST ? 1 + 4 * UTMOST_FACTOR / (3 + search->faces.count) : 1;
@@ -149,7 +156,7 @@ static bx_status search_face(bx_equilibria *found, bx_search *search, const bool
     bool full = is_full(effort);
     /* A quick search at another parameter value takes up the turns at another place. */
     int attempt = full ? 0 : 3 * (int)bx_random_uniform(random, 0, 140);
-    for (int idle = 0; idle < patience; idle++, attempt++) {
+    for (int idle = 0; idle < patience && !search->ranking.decided; idle++, attempt++) {
         if (bx_progress_cancelled(search->progress))
             return BX_CANCELLED;
         int before = found->count;
@@ -169,7 +176,7 @@ static bx_status search_face(bx_equilibria *found, bx_search *search, const bool
             return BX_NO_MEMORY;
         /* The more a face has given, the longer a run of failures must be to mean anything. */
         if (found->count > before && dimension > 0)
-            idle = full ? -4 * (found->count - first) : 0;
+            idle = full ? -3 * (found->count - first) : 0;
         if (found->count - first >= MAX_PER_FACE || found->count >= MAX_EQUILIBRIA) {
             found->overflowed = true;
             break;
@@ -217,7 +224,7 @@ static bool try_guess(bx_equilibria *found, bx_search *search, const double *gue
     bool reached = wander(search, &search->linear, &how, found);
     if (reached && !list(found, search, !alone))
         return false;
-    if (alone || (reached && !is_full(effort) &&
+    if (alone || (reached && is_large(search) && !is_full(effort) &&
                   bx_settler_apart(&search->settler, search->u, guess) < NEAR_GUESS))
         return true;
     how.gentle = true;
@@ -256,7 +263,7 @@ static bx_random seed_from(const double *varied, int count) {
     return random;
 }
 
-bx_status bx_trials_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort) {
+static bx_status search_faces(bx_equilibria *found, bx_search *search, bx_search_effort effort) {
     const bx_model *model = search->steady->model;
     bx_random random = seed_from(search->u + model->n, search->steady->varied_count);
     for (int k = 0; k < search->faces.count && found->count < MAX_EQUILIBRIA; k++) {
@@ -265,8 +272,11 @@ bx_status bx_trials_faces(bx_equilibria *found, bx_search *search, bx_search_eff
         if ((effort == BX_SEARCH_DISEASE_FREE && has_infection(model, face)) ||
             (!whole && is_barren(search, face)))
             continue;
-        BX_TRY(search->faces.affine[k] ? search_affine_face(found, search, face, effort, &random)
-                                       : search_face(found, search, face, effort, &random));
+        BX_TRY(is_large(search) && search->faces.affine[k]
+                   ? search_affine_face(found, search, face, effort, &random)
+                   : search_face(found, search, face, effort, &random));
+        if (search->ranking.decided)
+            return BX_OK;
     }
     /* Behind a min or an if, the formulas may not show that no infection stays none. */
     for (int i = 0; i < model->n; i++)
@@ -278,6 +288,15 @@ bx_status bx_trials_faces(bx_equilibria *found, bx_search *search, bx_search_eff
         return BX_NO_MEMORY;
     found->overflowed |= search->faces.truncated || found->count >= MAX_EQUILIBRIA;
     return BX_OK;
+}
+
+bx_status bx_trials_run(bx_equilibria *found, bx_search *search, const double *varied,
+                        const double *guesses, int guess_count, bx_search_effort effort) {
+    BX_TRY(bx_search_lead(search, varied));
+    BX_TRY(bx_trials_guesses(found, search, guesses, guess_count, effort));
+    if (effort != BX_SEARCH_DISEASE_FREE)
+        BX_TRY(bx_trials_guesses(found, search, search->initial, 1, effort));
+    return search->ranking.decided ? BX_OK : search_faces(found, search, effort);
 }
 
 bool bx_search_roam(bx_search *search, double *u, const double *low, const double *high,

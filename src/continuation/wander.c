@@ -10,7 +10,8 @@
 
 enum { MAX_STEPS = 60, ISLAND_STEPS = 200, MANY = 16 };
 /* A start is given up after so many steps that lead off to 0 or to infinity, or that gain nothing
- * at an end of the range; or when it has come back so often to states that it is to avoid. */
+ * at an end of the range; or, with MANY variables, when it has come back so often to states that it
+ * is to avoid. */
 enum { MAX_PRESSED = 2, MAX_PINNED = 4, MAX_CAPTURES = 3 };
 /* Those steps: this many times the cap; and above this part of the one before, with room for only
  * this part of them. */
@@ -234,7 +235,7 @@ static bool is_hopeless(omens *seen, const bx_wanderer *w, const double *u, cons
     seen->pressed =
         w->logarithmic && length * fabs(factor) > PRESSING * cap ? seen->pressed + 1 : 0;
     seen->length = length;
-    return seen->captures > MAX_CAPTURES || seen->pinned > MAX_PINNED ||
+    return (seen->captures > MAX_CAPTURES && w->steady->n > MANY) || seen->pinned > MAX_PINNED ||
            seen->pressed > MAX_PRESSED || !isfinite(length * factor);
 }
 

@@ -108,3 +108,68 @@ def test_threads_change_no_seed(program):
     alone, shared = (diagram(program, text, "p=-2:2", "--threads", count) for count in (1, 3))
     assert len(alone["points"]) > 8
     assert (alone["points"], alone["branches"]) == (shared["points"], shared["branches"])
+
+
+def test_continuum_at_one_value_is_followed_as_such(program):
+    """u acts on nothing else, so it is free where it does not grow. There I = 1/3 - 0.1 / w."""
+    text = """#: nonnegative all
+par w=0.1
+S'=0.1-0.1*S-w*S*I
+I'=w*S*I-0.3*I
+u'=(11*I/(1+I^2)-0.015)*u
+"""
+    infected = (11 - math.sqrt(121 - 4 * 0.015 ** 2)) / 0.03
+    result = diagram(program, text, "w=0.01:2")
+    assert [(point["form"], point["parameters"]["w"]) for point in result["points"]] == [
+        ("transcritical", approx(0.3)), ("degenerate", approx(0.1 / (1 / 3 - infected)))]
+    warning, = result["warnings"]
+    assert "continuum" in warning
+
+
+@pytest.mark.parametrize("force", ["1-exp(-I/K)", "-(exp(-I/K)-1)", "ln(1+2*I/K)/2", "ln(I/K+1)"])
+def test_force_of_infection_keeps_its_digits(program, force):
+    text = f"""#: nonnegative all
+par K=1e10
+S'=1-S-4*K*({force})*S
+I'=4*K*({force})*S-I
+"""
+    assert sorted(found(program, text, "I")) == approx([0, 0.75], rel=1e-9)
+
+
+def test_rounding_is_no_infection(program):
+    """R0 is 0.17 whatever w, and 1 - q^I is noise for a small I."""
+    text = """#: infected I
+#: nonnegative all
+par mu=3.6e-05, g=0.354, d=0.282846, w=0.0867, K=100000, Lam=3.6, b=0.456706, h=0.305, tr=2.1063
+f=b*(1-(1-1/(K+9))^I)
+TT=tr*I/(1+h*I)
+S'=Lam-f*S-mu*S+w*R
+I'=f*S-(g+mu+d)*I-TT
+R'=g*I+TT-(mu+w)*R
+init S=90000, I=100
+"""
+    branches = diagram(program, text, "w=0.000867:0.2601")["branches"]
+    assert [branch["label"] for branch in branches] == ["disease-free"]
+
+
+def test_fold_and_hopf_point_together(program):
+    """In Rossler's system with a = b the fold, at c = 2 a, has the roots 0, +-i sqrt(2 - a^2)."""
+    text = "par c=2\nx'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-c)\n"
+    points = diagram(program, text, "c=0.2:4.2")["points"]
+    assert {(point["type"], point["unstable"], point.get("criticality")) for point in points} == {
+        ("HB", 0, "degenerate"), ("LP", 0, None)}
+    assert [point["parameters"]["c"] for point in points] == approx([0.4, 0.4])
+
+
+def test_branches_keep_their_numbers(program):
+    """Scripts rely on them. Among states with equally many zeros, the seeded starts decide."""
+    text = """#: nonnegative all
+par p=1
+x'=x*(p-x-0.3*y-0.9*z)
+y'=y*(0.9-y-1.2*z+0.2*x)
+z'=z*(1.6-z-0.5*x-0.2*y)
+"""
+    present = {point["branch"]: "".join(name for name, size in point["state"].items() if size)
+               for point in diagram(program, text, "p=0.1:3", "--at", "p=1")["points"]
+               if point["type"] == "AT"}
+    assert present == {1: "", 2: "z", 3: "y", 4: "x", 5: "xy"}

@@ -1,6 +1,7 @@
 #include "continuation/branch/follow.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/arithmetic.h"
 #include "base/random.h"
@@ -20,6 +21,7 @@ static const double BLIND = 1e-6, HIGHEST_FLOOR = 0.02;
 /* A branch is stuck after MAX_CRAWL steps in a row that are shorter than this. */
 static const double CRAWL = 1e-6;
 static const double RETAKE = 0.3;
+static const double SAME_PLACE = 1e-9; /* along a step: the accuracy of a point */
 /* The parts of its value by which a stride may lessen the parameter, and add to it. */
 static const double STRIDE_DOWN = 0.5, STRIDE_UP = 1;
 static const double STILL = 1e-14;   /* relative: a change of the state that is rounding */
@@ -67,6 +69,19 @@ static void add_rows_between(bx_path *path, double start, double end, int unstab
     }
 }
 
+/* Of the roots that are unstable beside event k, those that cross with another at the same place.
+ */
+static int crossing_alongside(const bx_events *events, int k) {
+    int count = 0;
+    for (int j = 0; j < events->count; j++) {
+        const bx_event *other = &events->items[j];
+        if (j != k && fabs(other->s - events->items[k].s) <= SAME_PLACE &&
+            (j < k) == (other->change > 0))
+            count += abs(other->change);
+    }
+    return count;
+}
+
 /* Records the step from mark to mark: its events, then its end. Returns why the branch ends within
  * it, or NULL. */
 static const char *record_step(bx_trail *trail) {
@@ -93,12 +108,13 @@ static const char *record_step(bx_trail *trail) {
         int after = end     ? unstable
                     : event ? unstable + event->change
                             : bx_path_unstable(path, &path->to);
+        int here = event && !end ? smaller(unstable, after) - crossing_alongside(events, k) : after;
         if (next.s > last.s || !end)
-            bx_record_row(path, next.u, event ? smaller(unstable, after) : after);
+            bx_record_row(path, next.u, here);
         if (end)
             return end;
         if (event)
-            bx_record_event(path, event, smaller(unstable, after));
+            bx_record_event(path, event, here);
         unstable = after;
         last = next;
     }

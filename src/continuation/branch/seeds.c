@@ -14,6 +14,8 @@ static const double SMALLEST = 1e-5;
 /* The typical size is the median over the seeds, but not above the natural size nor far below. */
 static const double LEAST_TYPICAL = 1e-4;
 
+enum { OWN, HIGH, LOW }; /* the first of the values */
+
 typedef struct {
     double values[MAX_VALUES];
     int count;
@@ -53,10 +55,10 @@ static bx_search_effort effort_at(int k, const bx_branches_request *request,
     bool has_signs = false;
     for (int i = 0; i < model->n; i++)
         has_signs |= !model->variables[i].nonnegative;
-    if (k <= 2 && !request->searches && request->effort != BX_SEARCH_GUESSES &&
+    if (k <= LOW && !request->searches && request->effort != BX_SEARCH_GUESSES &&
         model->n <= SMALL_MODEL)
-        return k == 0 && has_signs ? BX_SEARCH_UTMOST : BX_SEARCH_FULL;
-    return k == 0 && !request->hasty ? BX_SEARCH_FULL : request->effort;
+        return k == OWN && has_signs ? BX_SEARCH_UTMOST : BX_SEARCH_FULL;
+    return k == OWN && !request->hasty ? BX_SEARCH_FULL : request->effort;
 }
 
 /* What is found at each value. */
@@ -71,8 +73,13 @@ typedef struct {
 static bx_status search_at(harvest *h, bx_search *search, int k) {
     const bx_branches_request *request = h->request;
     bx_progress_report(h->path->progress, "searching for equilibria", (double)k / h->list->count);
-    return bx_search_run(&h->found[k], search, &h->list->values[k], request->guesses,
-                         request->guess_count, effort_at(k, request, h->path->steady->model));
+    bx_search_effort effort = effort_at(k, request, h->path->steady->model);
+    BX_TRY(bx_search_run(&h->found[k], search, &h->list->values[k], request->guesses,
+                         request->guess_count, effort));
+    return k > LOW || request->sketch
+               ? BX_OK
+               : bx_search_order(&h->found[k], search, &h->list->values[k], request->guesses,
+                                 request->guess_count, effort);
 }
 
 static bx_status roam_at(harvest *h, bx_search *search, int k) {
@@ -112,11 +119,8 @@ static void sow_points(bx_path *path, bx_equilibria *points) {
 
 /* Where a search takes microseconds, threads would only slow it. */
 static bx_status search_in_turn(harvest *h) {
-    enum { OWN, HIGH, LOW };
     bx_path *path = h->path;
     BX_TRY(search_at(h, path->search, OWN));
-    if (!h->request->sketch)
-        bx_search_order(&h->found[OWN], path->search, h->request->guesses, h->request->guess_count);
     bool done = h->found[OWN].complete && !bx_search_is_moved(path->search);
     for (int k = 1; !done && k < h->list->count; k++)
         BX_TRY(search_at(h, path->search, k));
@@ -144,7 +148,7 @@ static bx_status search_values(bx_path *path, const bx_branches_request *request
     bool quick = request->effort == BX_SEARCH_GUESSES || bx_search_is_exact(path->search);
     bx_status status = quick ? search_in_turn(&h) : search_at_once(&h);
     /* Beside the ends a vanishing rate can pass for a continuum. */
-    bx_equilibria all = {.not_isolated = h.found[0].not_isolated};
+    bx_equilibria all = {.not_isolated = h.found[OWN].not_isolated};
     for (int k = 0; k < list->count; k++) {
         sow_points(path, &h.roamed[k]);
         all.overflowed |= h.found[k].overflowed;

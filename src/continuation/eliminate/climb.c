@@ -155,8 +155,8 @@ static bool climb(ascent *up, int links) {
                                             : climb_roots(up, links - 1);
 }
 
-/* The symbols that are not solved for are 0. */
-static void begin(ascent *up, bx_candidates *found, const bx_triangle *triangle,
+/* The symbols that are not solved for are 0. False if the triangle may not hold. */
+static bool begin(ascent *up, bx_candidates *found, const bx_triangle *triangle,
                   const bx_coefficients *coefficients) {
     up->coefficients = coefficients;
     up->triangle = triangle;
@@ -164,13 +164,16 @@ static void begin(ascent *up, bx_candidates *found, const bx_triangle *triangle,
     up->checked = false;
     for (int k = 0; k < BX_MAX_SYMBOLS; k++)
         up->values[k] = up->errors[k] = 0;
+    for (int k = 0; k < triangle->divisor_count; k++)
+        if (!bx_is_sure(value_of(up, triangle->divisors[k])))
+            return false;
+    return true;
 }
 
 bool bx_climb(bx_candidates *found, const bx_triangle *triangle,
               const bx_coefficients *coefficients) {
     ascent up;
-    begin(&up, found, triangle, coefficients);
-    return climb(&up, triangle->count);
+    return begin(&up, found, triangle, coefficients) && climb(&up, triangle->count);
 }
 
 /* Sizes of the free unknown, rising. */
@@ -251,15 +254,14 @@ static bool sample_side(ascent *up, const bx_visited *visited, int side) {
 bool bx_climb_pieces(bx_candidates *found, const bx_triangle *triangle,
                      const bx_coefficients *coefficients, const bx_visited *visited) {
     ascent up;
-    begin(&up, found, triangle, coefficients);
-    bool sure = true;
+    bool sure = begin(&up, found, triangle, coefficients);
     for (int side = 1; triangle->free >= 0 && side >= lowest_side(&up, triangle->free); side -= 2)
         sure &= sample_side(&up, visited, side);
     if (triangle->free >= 0)
         return sure;
     /* Single points are no pieces, but a doubt among them may be one. */
     int count = found->count;
-    sure = climb(&up, triangle->count);
+    sure &= climb(&up, triangle->count);
     found->count = count;
     return sure;
 }

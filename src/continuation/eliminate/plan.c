@@ -129,6 +129,8 @@ static bool make_case(planner *p, int index) {
         for (int j = 0; j < BX_COUNT(triangle->links[k].cuts); j++)
             keep(plan, &triangle->links[k].cuts[j]);
     }
+    for (int k = 0; k < triangle->divisor_count; k++)
+        bx_coefficient_keep(&plan->coefficients, triangle->divisors[k]);
     for (int k = 0; k < triangle->symbol_count; k++)
         bx_coefficient_keep(&plan->coefficients, triangle->symbols[k].exponent);
     for (int i = 0; i < plan->outline->model->n; i++)

@@ -166,6 +166,8 @@ static void carry_factors(elimination *e, const bx_link *link) {
     }
     if (link->linear)
         learn_factors(e, a, b, link->symbol);
+    if (link->linear && single.count == 1)
+        e->triangle->divisors[e->triangle->divisor_count++] = single.terms->coefficient;
 }
 
 static void pivot_on(elimination *e, int pivot, int symbol) {

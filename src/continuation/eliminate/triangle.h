@@ -21,7 +21,10 @@ typedef struct {
     int free; /* the unknown of which the solutions are a curve, or -1 */
     unsigned zeros, nonnegative;
     unsigned assumed; /* it misses solutions at which one of these variables is 0 */
-    bool partial;     /* its solutions need not be equilibria */
+    /* Nor does it hold where one of these is 0: */
+    bx_coefficient divisors[BX_MAX_SYMBOLS];
+    int divisor_count;
+    bool partial; /* its solutions need not be equilibria */
 } bx_triangle;
 
 /* There are several orders of elimination to try; the first is the cheapest at each step. */
