@@ -115,8 +115,8 @@ static bool take_step(bx_follower *follower) {
     if (follower->end)
         return true;
     bx_sample coarse = walker->there;
-    if (!bx_walker_advance(walker) ||
-        !bx_record_add(&follower->record, walker, &walker->orbit, &walker->here.multipliers))
+    const bx_orbit *reached = bx_walker_advance(walker);
+    if (!reached || !bx_record_add(&follower->record, walker, reached, &walker->here.multipliers))
         return false;
     /* A point that has slipped past with the change of mesh is left for the next step to see. */
     if (bx_follower_sees_change(follower, &coarse, &walker->here)) {

@@ -204,7 +204,7 @@ static int count_logged(const bx_orbit *orbit) {
     return count;
 }
 
-bool bx_walker_advance(bx_walker *walker) {
+const bx_orbit *bx_walker_advance(bx_walker *walker) {
     bx_tracer *tracer = &walker->tracer;
     bx_pace_note_step(walker);
     walker->before = walker->here;
@@ -222,20 +222,20 @@ bool bx_walker_advance(bx_walker *walker) {
     bool coarse = bx_footing_falls_short(walker, !is_short);
     int logged = count_logged(&walker->orbit);
     if (!bx_footing_remesh(walker, BX_FOR_ROW, 0.5))
-        return false;
+        return NULL;
     /* A mesh that suited a logarithm may be far too coarse for the variable itself, and the other
      * way round. */
     if (count_logged(&walker->orbit) < logged)
-        return bx_footing_correct(walker) && bx_footing_settle(walker);
+        return bx_footing_correct(walker) && bx_footing_settle(walker) ? &walker->orbit : NULL;
     bool delicate = is_short || count_logged(&walker->orbit) > logged || drifts_strongly(walker);
     if (!delicate && !coarse)
-        return true;
+        return &walker->spare;
     if (((!delicate && bx_footing_touch_up(walker)) || bx_footing_correct(walker)) &&
         bx_footing_settle(walker))
-        return true;
+        return &walker->orbit;
     /* Where the problem is nearly singular, a new mesh can throw Newton's method off. The cycle
      * then stands with the error that it is known to have. */
-    return bx_walker_is_running(walker) && bx_footing_withdraw(walker);
+    return bx_walker_is_running(walker) && bx_footing_withdraw(walker) ? &walker->orbit : NULL;
 }
 
 /* One step of inverse iteration is enough, the matrix being singular to the accuracy of the point.

@@ -68,8 +68,9 @@ bool bx_walker_step(bx_walker *walker);
  * that meet the tolerance. */
 bool bx_walker_refine(bx_walker *walker, double multiplier_tolerance);
 
-/* Makes `there` the new `here`. */
-bool bx_walker_advance(bx_walker *walker);
+/* Makes `there` the new `here`, and returns that cycle on the mesh on which its error is known;
+ * NULL on failure. */
+const bx_orbit *bx_walker_advance(bx_walker *walker);
 
 /* Whether the status is still BX_OK, after looking for a reason to change it. */
 bool bx_walker_is_running(bx_walker *walker);
