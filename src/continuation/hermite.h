@@ -19,6 +19,29 @@ static inline double bx_hermite_slope(bx_hermite c, double t) {
            t * (3 * t - 2) * c.end_slope;
 }
 
+/* The places strictly between 0 and 1 at which its slope changes sign, in order. Returns how many.
+ */
+static inline int bx_hermite_turns(double turns[2], bx_hermite c) {
+    double rise = c.end - c.start, a = 3 * (c.start_slope + c.end_slope - 2 * rise);
+    double b = 3 * rise - 2 * c.start_slope - c.end_slope, square = b * b - a * c.start_slope;
+    if (!(square > 0))
+        return 0;
+    double q = -(b + copysign(sqrt(square), b)), one = q / a, other = c.start_slope / q;
+    double roots[2] = {one < other ? one : other, one < other ? other : one};
+    int count = 0;
+    for (int k = 0; k < 2; k++)
+        if (roots[k] > 0 && roots[k] < 1)
+            turns[count++] = roots[k];
+    return count;
+}
+
+/* Its part between two places, as a cubic on [0, 1]. */
+static inline bx_hermite bx_hermite_part(bx_hermite c, double from, double to) {
+    return (bx_hermite){
+        from == 0 ? c.start : bx_hermite_at(c, from), to == 1 ? c.end : bx_hermite_at(c, to),
+        (to - from) * bx_hermite_slope(c, from), (to - from) * bx_hermite_slope(c, to)};
+}
+
 /* Where it meets `level`, which lies between its ends: by Newton's method, kept within a bracket.
  */
 static inline double bx_hermite_solve(bx_hermite c, double level) {

@@ -6,7 +6,7 @@
 #include "base/vector.h"
 #include "results/table.h"
 
-const double BX_EDGE_SLACK = 1e-9, BX_CLOSE_BY = 1e-5, BX_PLAIN_STEP = 0.1,
+const double BX_EDGE_SLACK = 1e-9, BX_CLOSE_BY = 1e-5, BX_PLAIN_STEP = 0.1, BX_LONG_STEP = 0.4,
              BX_MAX_CONTRACTION = 0.02;
 
 /* At an edge of 0 the scale is a hundredth of the width at most, so this is as close by. */
@@ -25,6 +25,10 @@ static const bx_tracer_settings SETTINGS = {
 /* The most that a step may turn a phase or a null vector, in radians; and a step so short, scaled,
  * that a null vector is let off. */
 static const double MAX_PHASE = 0.5, MAX_SWING = 0.5, SHORT_STEP = 1e-4;
+
+/* Where Newton's method contracts more slowly than this, the guess may be nearer to another curve.
+ * The guess of a step as short as this is too good for that. */
+static const double MAX_PLAIN_CONTRACTION = 0.1, SURE_STEP = 3e-3;
 
 /* After a scaled correction as small as this, the factors are good for the next, and the tangent.
  */
@@ -141,6 +145,9 @@ static double judge(void *self, const bx_place *from, const bx_place *to) {
     bx_atlas *atlas = self;
     double verdict = atlas->system.condition == BX_IMAGINARY_PAIR ? phase_verdict(atlas, from, to)
                                                                   : swing_verdict(atlas, to->s);
+    /* The contraction grows as the cube of the step. */
+    if (to->s > SURE_STEP)
+        verdict = bx_larger(verdict, cbrt(atlas->contraction / MAX_PLAIN_CONTRACTION));
     if (to->s > BX_PLAIN_STEP)
         verdict = bx_larger(verdict, long_step_verdict(atlas, to));
     verdict = fmax(verdict, bx_features_verdict(&atlas->features, from, to));
@@ -298,7 +305,7 @@ void bx_atlas_snap(const bx_atlas *atlas, double *u) {
 static bool has_continuum(bx_atlas *atlas, const double *varied, const double *guess) {
     bx_equilibria found = {0};
     bx_atlas_check(atlas, bx_search_run(&found, atlas->search, varied, guess, 1, BX_SEARCH_FULL));
-    bool met = found.not_isolated;
+    bool met = found.not_isolated || found.overflowed;
     bx_equilibria_clear(&found);
     return met;
 }

@@ -113,6 +113,7 @@ bx_hermite bx_arc_component(bx_arc arc, int index);
 extern const double BX_EDGE_SLACK;
 /* Scaled. A step is longer only where all that is watched changes smoothly, and no end is near. */
 extern const double BX_PLAIN_STEP;
+extern const double BX_LONG_STEP; /* the longest */
 /* Newton's method contracts by about its first correction over the distance to another curve. A
  * long step may not go beyond this. */
 extern const double BX_MAX_CONTRACTION;

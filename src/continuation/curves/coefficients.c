@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* A coefficient below this part of another in the same units is 0, to the accuracy of the point. */
+static const double NEGLIGIBLE = 1e-9;
+
 static void add(bx_point *point, const char *name, double value) {
     if (isfinite(value))
         bx_point_add_coefficient(point, name, value);
@@ -53,9 +56,11 @@ static void zero_hopf(bx_point *point, bx_atlas *atlas, double omega) {
     if (!form)
         return;
     double b = real_coefficient(form, 2, (const int[]){0, 0, 2});
+    double complex d = bx_form_coefficient(form, 0, (const int[]){1, 0, 1});
     add(point, "b", b);
     add(point, "c", real_coefficient(form, 2, (const int[]){1, 1, 0}));
-    add(point, "theta", real_coefficient(form, 0, (const int[]){1, 0, 1}) / b);
+    if (fabs(b) > NEGLIGIBLE * cabs(d))
+        add(point, "theta", creal(d) / b);
 }
 
 /* r1' = r1 (p11 r1^2 + p12 r2^2),  r2' = r2 (p21 r1^2 + p22 r2^2). */

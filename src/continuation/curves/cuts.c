@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
+
 /* How many of the BX_GRID rising values are below `value`. BX_GRID is a power of two. */
 static int count_below(const double *grid, double value) {
     int count = 0;
@@ -11,16 +13,47 @@ static int count_below(const double *grid, double value) {
     return count + (grid[count] < value);
 }
 
-static void cut_arc(bx_cuts *cuts, bx_atlas *atlas, const bx_knot *knot, int piece,
-                    const double *y) {
-    bx_arc arc = bx_atlas_arc(atlas, knot);
-    bx_hermite across = bx_arc_component(arc, atlas->n), up = bx_arc_component(arc, atlas->n + 1);
-    int last = count_below(y, fmax(up.start, up.end));
-    for (int row = count_below(y, fmin(up.start, up.end)); row < last; row++) {
-        if (!bx_atlas_check_memory(atlas, BX_RESERVE(cuts->items, cuts->capacity, cuts->count + 1)))
+/* A walk along the curves. */
+typedef struct {
+    bx_cuts *cuts;
+    bx_atlas *atlas;
+    const double *y;
+    int piece;
+    int way; /* 1 going up, -1 going down, and 0 where no stability is at stake */
+} walk;
+
+static void go_on(walk *at, int way, double height, bool special) {
+    if (way != at->way || (way != 0 && special)) {
+        at->cuts->changes[count_below(at->y, height)] = true;
+        at->piece++;
+    }
+    at->way = way;
+}
+
+static void cut_rows(const walk *at, bx_hermite across, bx_hermite up, const double *state) {
+    bx_cuts *cuts = at->cuts;
+    int last = count_below(at->y, bx_larger(up.start, up.end));
+    for (int row = count_below(at->y, bx_smaller(up.start, up.end)); row < last; row++) {
+        if (!bx_atlas_check_memory(at->atlas,
+                                   BX_RESERVE(cuts->items, cuts->capacity, cuts->count + 1)))
             return;
-        cuts->items[cuts->count++] =
-            (bx_cut){row, piece, 0, bx_hermite_at(across, bx_hermite_solve(up, y[row])), knot->u};
+        cuts->items[cuts->count++] = (bx_cut){
+            row, at->piece, 0, bx_hermite_at(across, bx_hermite_solve(up, at->y[row])), state};
+    }
+}
+
+/* An arc that turns back can reach rows beyond both its ends. */
+static void cut_arc(walk *at, const bx_knot *knot) {
+    int n = at->atlas->n;
+    bx_arc arc = bx_atlas_arc(at->atlas, knot);
+    bx_hermite across = bx_arc_component(arc, n), up = bx_arc_component(arc, n + 1);
+    double ends[4] = {0};
+    int parts = 1 + bx_hermite_turns(ends + 1, up);
+    ends[parts] = 1;
+    for (int k = 0; k < parts; k++) {
+        bx_hermite rise = bx_hermite_part(up, ends[k], ends[k + 1]);
+        go_on(at, rise.end >= rise.start ? 1 : -1, rise.start, k == 0 && knot->special);
+        cut_rows(at, bx_hermite_part(across, ends[k], ends[k + 1]), rise, knot->u);
     }
 }
 
@@ -30,21 +63,13 @@ static bool is_wall(const bx_curve *curve, const bx_knot *from) {
     return stable_ends >= (curve->kind == BX_KINK_CURVE ? 1 : 2);
 }
 
-static void cut_curve(bx_cuts *cuts, bx_atlas *atlas, const bx_curve *curve, int *piece,
-                      const double *y) {
-    int j = atlas->n + 1, last_way = 0; /* 0 where no stability is at stake */
+static void cut_curve(walk *at, const bx_curve *curve) {
     for (int k = 0; k < curve->count; k++) {
         const bx_knot *knot = &curve->knots[k];
-        int way = 0;
         if (k + 1 < curve->count && is_wall(curve, knot))
-            way = knot[1].u[j] >= knot->u[j] ? 1 : -1;
-        if (way != last_way || (way != 0 && knot->special)) {
-            cuts->changes[count_below(y, knot->u[j])] = true;
-            ++*piece;
-        }
-        if (way != 0)
-            cut_arc(cuts, atlas, knot, *piece, y);
-        last_way = way;
+            cut_arc(at, knot);
+        else
+            go_on(at, 0, knot->u[at->atlas->n + 1], false);
     }
 }
 
@@ -82,9 +107,9 @@ static bool cut_alike(const bx_cuts *cuts, int row) {
 }
 
 void bx_cuts_find(bx_cuts *cuts, bx_atlas *atlas, const double *x, const double *y) {
-    int piece = 0;
+    walk at = {cuts, atlas, .y = y};
     for (int c = 0; c < atlas->ledger->curve_count; c++)
-        cut_curve(cuts, atlas, &atlas->ledger->curves[c], &piece, y);
+        cut_curve(&at, &atlas->ledger->curves[c]);
     for (int k = 0; k < cuts->count; k++)
         cuts->items[k].column = count_below(x, cuts->items[k].x);
     bx_atlas_check_memory(atlas, sort(cuts));

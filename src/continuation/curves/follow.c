@@ -16,10 +16,10 @@ static const double SLOW = 1e-2;
 /* A variable this many times its floor, and its size at the start, is on its way to infinity. */
 static const double UNBOUNDED = 1e9, GROWN = 1e4;
 
-/* The longest scaled step, and how far its chord may sag, as a part of the box, in a picture. */
-static const double LONG_STEP = 0.4, MAX_SAG = 5e-4;
-/* A logarithmic axis is at least about so many scales wide. */
-static const double LOGARITHMIC_WIDTH = 5;
+/* How far the chord of a long step may sag, as a part of the box, in a picture. */
+static const double MAX_SAG = 5e-4;
+/* A picture may show a part of the box that is only so many scales wide. */
+static const double CLOSE_UP = 5;
 
 static const char RANGE[] = "range", DOMAIN[] = "domain", CLOSED[] = "closed loop",
                   TAKENS[] = "Bogdanov-Takens point", NO_FREQUENCY[] = "zero frequency";
@@ -174,7 +174,10 @@ static const char *finish(bx_scan *scan, ending end, bool at_branch_point) {
         special = end.reason == RANGE && !rough && bx_edge_examine(scan, earlier);
     }
     bx_scan_add_knot(scan, &tracer->probe, last.unstable, special ? NAN : last.l1, special);
-    return end.reason;
+    /* A frequency that vanishes with a rate does so on the edge, and rounding would pick the word.
+     */
+    return end.reason == NO_FREQUENCY && bx_atlas_at_edge(atlas, tracer->probe.u) ? RANGE
+                                                                                  : end.reason;
 }
 
 /* Whether another piece of an abs, min, max or the like comes into force just ahead. */
@@ -261,24 +264,36 @@ static double room_ahead(const bx_atlas *atlas) {
     return room;
 }
 
+/* How far the step's chord is from the curve, as a part of a picture with these axes. */
+static double sag_of_step(const bx_atlas *atlas, const bool *logarithmic) {
+    const bx_place *from = &atlas->tracer.from, *to = &atlas->tracer.to;
+    double start[2], end[2];
+    for (int k = 0, j = atlas->n; k < 2; k++, j++) {
+        bx_axis axis = atlas->axes[k];
+        if (logarithmic[k] && !(axis.low > 0))
+            return 0;
+        double width = logarithmic[k]
+                           ? log(axis.high / axis.low)
+                           : bx_smaller(axis.high - axis.low, CLOSE_UP * atlas->tracer.scale[j]);
+        start[k] = from->tangent[j] / (logarithmic[k] ? width * from->u[j] : width);
+        end[k] = to->tangent[j] / (logarithmic[k] ? width * to->u[j] : width);
+    }
+    return to->s / 8 * fabs(start[0] * end[1] - start[1] * end[0]) /
+           sqrt(start[0] * start[0] + start[1] * start[1]);
+}
+
 /* From the step just scanned. Its roughness and contraction grow as the cube of its length, and its
  * sag as the square. */
 static double longest_next_step(const bx_scan *scan, double contraction) {
     static const double SAFETY = 0.8;
     const bx_atlas *atlas = scan->atlas;
-    const bx_place *from = &atlas->tracer.from, *to = &atlas->tracer.to;
+    const bx_place *to = &atlas->tracer.to;
     if (!bx_defining_has_root(&atlas->system))
         return BX_PLAIN_STEP;
-    double start[2], turn[2];
-    for (int k = 0, j = atlas->n; k < 2; k++, j++) {
-        double width = bx_smaller(atlas->axes[k].high - atlas->axes[k].low,
-                                  LOGARITHMIC_WIDTH * atlas->tracer.scale[j]);
-        start[k] = from->tangent[j] / width;
-        turn[k] = to->tangent[j] / width - start[k];
-    }
-    double sag = to->s / 8 * fabs(start[0] * turn[1] - start[1] * turn[0]) /
-                 sqrt(start[0] * start[0] + start[1] * start[1]);
-    double longest = bx_smaller(LONG_STEP, SAFETY * room_ahead(atlas));
+    double sag = 0;
+    for (int view = 0; view < 4; view++)
+        sag = bx_larger(sag, sag_of_step(atlas, (const bool[]){view % 2, view / 2}));
+    double longest = bx_smaller(BX_LONG_STEP, SAFETY * room_ahead(atlas));
     longest = bx_smaller(longest, to->s * sqrt(MAX_SAG / sag));
     longest =
         bx_smaller(longest, to->s * SAFETY /
@@ -322,17 +337,6 @@ static const char *follow_one_way(bx_scan *scan, const double *start) {
     return "step limit";
 }
 
-static void reverse(const bx_atlas *atlas, bx_curve *curve) {
-    for (int k = 0; k < curve->count; k++)
-        for (int j = 0; j < atlas->m; j++)
-            curve->knots[k].tangent[j] *= -1;
-    for (int i = 0, j = curve->count - 1; i < j; i++, j--) {
-        bx_knot kept = curve->knots[i];
-        curve->knots[i] = curve->knots[j];
-        curve->knots[j] = kept;
-    }
-}
-
 /* Starts afresh at a knot, with borders that suit it. */
 static bool restart(bx_atlas *atlas, const double *u, const double *tangent) {
     bx_atlas_scale(atlas, atlas->scale, u);
@@ -346,7 +350,7 @@ static void follow_both_ways(bx_scan *scan, const double *start) {
     bx_atlas *atlas = scan->atlas;
     bx_curve *curve = atlas->curve;
     curve->ends[0] = follow_one_way(scan, start);
-    reverse(atlas, curve);
+    bx_curve_reverse_knots(curve, atlas->m);
     if (curve->ends[0] == CLOSED) {
         curve->ends[1] = CLOSED;
     } else if (atlas->status == BX_OK) {

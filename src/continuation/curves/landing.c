@@ -282,6 +282,15 @@ bool bx_curves_pass_by(bx_atlas *atlas, const double *u) {
     return false;
 }
 
+/* From close by, Newton's method can slide onto the continuum of a degenerate edge. */
+static bool has_slid(bx_atlas *atlas, const double *from, const double *to) {
+    for (int k = 0, j = atlas->n; k < 2; k++, j++)
+        if (bx_axis_at_end(atlas->axes[k], to[j], BX_EDGE_SLACK) &&
+            !bx_axis_at_end(atlas->axes[k], from[j], BX_EDGE_SLACK))
+            return bx_atlas_is_degenerate(atlas, to);
+    return false;
+}
+
 bx_landing bx_curves_land(bx_branch_kind *kind, bx_atlas *atlas, const bx_seed *seed) {
     enum { TRIES = 3, CLOSER = 16 };
     bx_tracer *tracer = &atlas->tracer;
@@ -299,7 +308,8 @@ bx_landing bx_curves_land(bx_branch_kind *kind, bx_atlas *atlas, const bx_seed *
         return BX_NOTHING_NEW;
     double *start = BX_DUP(&atlas->arena, double, tracer->from.u, atlas->m);
     double *tangent = BX_DUP(&atlas->arena, double, tracer->from.tangent, atlas->m);
-    if (!bx_atlas_check_memory(atlas, true) || is_known(atlas, *kind, start))
+    if (!bx_atlas_check_memory(atlas, true) || is_known(atlas, *kind, start) ||
+        has_slid(atlas, seed->u, start))
         return BX_NOTHING_NEW;
     BX_COPY(atlas->guess, start, atlas->m);
     BX_COPY(atlas->direction, tangent, atlas->m);

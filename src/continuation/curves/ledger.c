@@ -9,6 +9,17 @@ void bx_curve_clear(bx_curve *curve) {
     *curve = (bx_curve){0};
 }
 
+void bx_curve_reverse_knots(bx_curve *curve, int m) {
+    for (int k = 0; k < curve->count; k++)
+        for (int j = 0; j < m; j++)
+            curve->knots[k].tangent[j] *= -1;
+    for (int i = 0, j = curve->count - 1; i < j; i++, j--) {
+        bx_knot kept = curve->knots[i];
+        curve->knots[i] = curve->knots[j];
+        curve->knots[j] = kept;
+    }
+}
+
 static void clear_notes(bx_notes *notes) {
     for (int k = 0; k < notes->seed_count; k++)
         if (notes->seeds[k].ahead)

@@ -52,6 +52,7 @@ typedef struct {
 } bx_curve;
 
 void bx_curve_clear(bx_curve *curve);
+void bx_curve_reverse_knots(bx_curve *curve, int m); /* m is the length of a point */
 
 /* Whether its critical root is multiple all along, and not just where it crosses another curve. */
 static inline bool bx_curve_is_multiple(const bx_curve *curve) {
@@ -67,7 +68,7 @@ typedef struct {
     int site;     /* where it comes from, or -1 for the survey */
     bool on_line; /* it is a simple point of a one-parameter diagram */
     bool done, failed;
-    bool yielded;    /* it has let a seed of the survey go first */
+    bool yielded;    /* it has looked whether a seed of the survey is on its curve */
     bx_curve *ahead; /* its curve, if that has been followed before its turn */
 } bx_seed;
 

@@ -4,6 +4,7 @@
  * that of one thread. */
 #include "continuation/curves/queue.h"
 
+#include "base/vector.h"
 #include "continuation/curves/follow.h"
 #include "continuation/curves/landing.h"
 #include "continuation/curves/sites.h"
@@ -133,8 +134,6 @@ static void enter(bx_seats *seats, bx_curve *followed) {
             bx_curves_survey_round(seats, curve->knots[end * (curve->count - 1)].u);
 }
 
-/* A site's seed for crossing branches jumps the queue, and mostly lands on a fold. That is likely
- * the one next in the queue, which may have been followed already. NULL if there is none. */
 static bx_seed *waiting_fold(bx_atlas *atlas) {
     const bx_notes *notes = atlas->notes;
     for (bx_seed *seed = notes->seeds; seed < notes->seeds + notes->seed_count; seed++)
@@ -142,6 +141,38 @@ static bx_seed *waiting_fold(bx_atlas *atlas) {
             !bx_curves_plainly_known(atlas, seed))
             return seed;
     return NULL;
+}
+
+static void turn_round(bx_curve *curve, int m) {
+    bx_curve old = *curve;
+    bx_curve_reverse_knots(curve, m);
+    for (int end = 0; end < 2; end++) {
+        curve->ends[end] = old.ends[1 - end];
+        curve->stalls[end] = old.stalls[1 - end];
+    }
+}
+
+/* A site's seed for crossing branches jumps the queue, and mostly lands on a fold. If that is the
+ * one next in the queue, which may have been followed already, it is entered as if followed from
+ * where the atlas has landed. */
+static void borrow_fold(bx_seats *seats) {
+    bx_atlas *atlas = seats->atlas;
+    const bx_place *from = &atlas->tracer.from;
+    bx_seed landed = {BX_ZERO_ROOT, BX_DUP(&atlas->arena, double, from->u, atlas->m),
+                      BX_DUP(&atlas->arena, double, from->tangent, atlas->m), .site = -1};
+    bx_seed *other = waiting_fold(atlas);
+    bx_branch_kind kind;
+    if (!bx_atlas_check_memory(atlas, true) || !other || !is_wanted(atlas, other) ||
+        bx_curves_land(&kind, atlas, other) != BX_LANDED)
+        return;
+    if (!other->ahead)
+        follow(seats, other, kind);
+    if (!other->ahead || !bx_curve_passes_through(atlas, other->ahead, &landed))
+        return;
+    if (bx_scaled_dot(atlas->direction, landed.direction, atlas->scale, atlas->m) > 0)
+        turn_round(other->ahead, atlas->m);
+    other->done = true;
+    enter(seats, other->ahead);
 }
 
 static void take_turn(bx_seats *seats, bx_seed *seed) {
@@ -156,10 +187,9 @@ static void take_turn(bx_seats *seats, bx_seed *seed) {
         return;
     if (seed->site >= 0 && seed->condition == BX_CROSSING_BRANCHES && kind == BX_FOLD_CURVE &&
         !seed->yielded) {
-        bx_seed *other = waiting_fold(atlas);
         seed->yielded = true;
         seed->done = false;
-        take_turn(seats, other ? other : seed);
+        borrow_fold(seats);
         return;
     }
     if (!seed->ahead)

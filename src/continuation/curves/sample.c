@@ -161,6 +161,11 @@ static void take_on_kink(bx_sample *sample, bx_atlas *atlas) {
     }
 }
 
+/* Whether the noise of its slope could outweigh its value over this width. */
+static bool is_faint(bx_reading reading, double width) {
+    return fabs(reading.value) * SLOPE_STEP <= width * reading.noise;
+}
+
 void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, bool carry) {
     BX_COPY(sample->place.u, place->u, atlas->m);
     BX_COPY(sample->place.tangent, place->tangent, atlas->m);
@@ -171,8 +176,8 @@ void bx_sample_take(bx_sample *sample, bx_atlas *atlas, const bx_place *place, b
         return;
     }
     bx_sample_read(sample->readings, atlas);
-    /* The system stands one small correction short of the place, which may be what hides l1. */
-    if (fabs(sample->readings[BX_TEST_L1].value) <= sample->readings[BX_TEST_L1].noise &&
+    /* The system stands one small correction short of the place, which adds to the noise of l1. */
+    if (is_faint(sample->readings[BX_TEST_L1], BX_LONG_STEP) &&
         bx_defining_evaluate_lightly(&atlas->system, atlas->residual, place->u,
                                      atlas->tracer.scale))
         bx_sample_read(sample->readings, atlas);
@@ -214,18 +219,16 @@ bool bx_reading_changes_sign(bx_reading a, bx_reading b) {
 
 /* The cubic through the readings must keep clear of 0, or pass it once and for all. */
 static bool reading_resolved(bx_reading a, bx_reading b, double width) {
-    enum { LOOKS = 8 };
     double least = bx_smaller(fabs(a.value), fabs(b.value));
-    if (!(least * SLOPE_STEP > width * bx_larger(a.noise, b.noise)) || isnan(a.slope + b.slope))
+    bx_reading both = {bx_larger(fabs(a.value), fabs(b.value)), a.slope + b.slope,
+                       bx_larger(a.noise, b.noise)};
+    if (!(least > both.noise) || is_faint(both, width) || isnan(both.slope))
         return true;
     bx_hermite cubic = {a.value, b.value, width * a.slope, width * b.slope};
-    double last = a.value, sign = copysign(1, a.value);
-    for (int k = 1; k <= LOOKS; k++) {
-        double value = bx_hermite_at(cubic, (double)k / LOOKS);
-        if (sign * b.value > 0 ? sign * value < DIP * least : sign * (value - last) > 0)
+    double turns[2], sign = copysign(1, a.value);
+    for (int k = bx_hermite_turns(turns, cubic) - 1; k >= 0; k--)
+        if (sign * b.value < 0 || sign * bx_hermite_at(cubic, turns[k]) < DIP * least)
             return false;
-        last = value;
-    }
     return true;
 }
 
