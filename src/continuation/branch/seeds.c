@@ -76,7 +76,8 @@ static bx_status search_at(harvest *h, bx_search *search, int k) {
     bx_search_effort effort = effort_at(k, request, h->path->steady->model);
     BX_TRY(bx_search_run(&h->found[k], search, &h->list->values[k], request->guesses,
                          request->guess_count, effort));
-    return k > LOW || request->sketch
+    /* The order of a map's seeds numbers its curves. */
+    return k > LOW || (request->sketch && !request->bare)
                ? BX_OK
                : bx_search_order(&h->found[k], search, &h->list->values[k], request->guesses,
                                  request->guess_count, effort);

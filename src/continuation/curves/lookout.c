@@ -17,6 +17,7 @@ static const double LEVEL = 1e-10, ERRORS = 100;
 struct bx_turn {
     const double *u, *tangent;
     double complex root;
+    int branch;
 };
 
 void bx_lookout_init(bx_lookout *lookout, bx_atlas *atlas) {
@@ -49,7 +50,8 @@ static const bx_root *counterpart(const bx_spectrum *spectrum, const bx_root *ro
     return nearest;
 }
 
-/* A place of the line has the state and then the parameter. */
+/* A place of the line has the state and then the parameter. Turns are kept in the order and the
+ * direction of the rows, against which a branch is walked to its first end. */
 static void note_turn(bx_lookout *lookout, const double *place, const double *tangent,
                       double complex root) {
     bx_atlas *atlas = lookout->chart.atlas;
@@ -60,9 +62,14 @@ static void note_turn(bx_lookout *lookout, const double *place, const double *ta
         return;
     double *along = u + atlas->m;
     bx_line_place(u, lookout->line, place[n], place);
-    BX_COPY(along, tangent, n);
-    along[n + lookout->line->along] = tangent[n];
-    lookout->turns[lookout->turn_count++] = (struct bx_turn){u, along, root};
+    const bx_diagram *diagram = &lookout->line->diagram;
+    int branch = diagram->branch_count - 1, k = lookout->turn_count++;
+    bool backwards = !diagram->branches[branch].ends[0];
+    for (int i = 0; i <= n; i++)
+        along[i < n ? i : n + lookout->line->along] = backwards ? -tangent[i] : tangent[i];
+    for (; backwards && k > 0 && lookout->turns[k - 1].branch == branch; k--)
+        lookout->turns[k] = lookout->turns[k - 1];
+    lookout->turns[k] = (struct bx_turn){u, along, root, branch};
 }
 
 static void note_turns(bx_lookout *lookout, const bx_place *place, const bx_spectrum *after) {
