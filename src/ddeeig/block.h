@@ -84,10 +84,12 @@ static inline double bx_forms_error(bx_forms forms) {
     return BX_ENTRY_ROUNDING * forms.value_size / bx_modulus(forms.derivative);
 }
 
+#define BX_ILL_CONDITION 1e5
+
 /* Whether so much of p Delta' q cancels that the root is nearly defective, and that error is not to
  * be trusted. */
 static inline bool bx_forms_cancel(bx_forms forms) {
-    return !(forms.derivative_size < 1e5 * bx_size(forms.derivative));
+    return !(forms.derivative_size < BX_ILL_CONDITION * bx_size(forms.derivative));
 }
 
 /* Takes the entries and lags from the whole system, and balances them. With `carry`, the found

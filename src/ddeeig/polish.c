@@ -110,6 +110,17 @@ static bool accept_singular(bx_found *root, bx_block *block, double complex z) {
            accept(root, block, z, error);
 }
 
+/* Right at a defective root, p and q may have no variable in common. Then p Delta' q is 0 though
+ * nothing in it cancels, and only the size of Delta shows that. */
+static bool is_ill(const bx_block *block, bx_forms forms) {
+    double derivative = BX_ILL_CONDITION * bx_size(forms.derivative), largest = 0;
+    if (bx_forms_cancel(forms) || derivative >= 1)
+        return bx_forms_cancel(forms);
+    for (int e = 0; e < block->count + block->n; e++)
+        largest = bx_larger(largest, bx_size(block->values[e]));
+    return forms.value_size > largest * derivative;
+}
+
 static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess kind) {
     for (int step = 0; step < (kind == BX_GUESS_CARRIED ? MOST_CARRIED_STEPS : MOST_STEPS);
          step++) {
@@ -122,7 +133,7 @@ static bool polish(bx_found *root, bx_block *block, double complex z, bx_guess k
             if (!improve_vectors(block, false))
                 return false;
         bx_forms forms = bx_block_forms(block, z, block->p, block->q);
-        bool ill = bx_forms_cancel(forms);
+        bool ill = is_ill(block, forms);
         if (ill && bx_modulus(forms.value) <= BX_ENTRY_ROUNDING * forms.value_size)
             return accept(root, block, z,
                           DEFECT_FACTOR *

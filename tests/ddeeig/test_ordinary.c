@@ -34,32 +34,43 @@ static void assert_honest(const bx_spectrum *spectrum, const double complex *wan
 }
 
 /* Small whole numbers, so that roots repeat, lie on the axis and form Jordan blocks. */
+static void try_whole_roots(int trial) {
+    bx_random random = {trial};
+    int n = 1 + trial % 8;
+    double complex want[MOST];
+    test_linear *s = linear_new(n);
+    for (int i = 0; i < n; i++) {
+        double re = floor(bx_random_uniform(&random, -4, 3));
+        if (i + 1 < n && bx_random_uniform(&random, 0, 1) < 0.3) {
+            plant_pair(s, want, i++, re, floor(bx_random_uniform(&random, 1, 3)));
+            continue;
+        }
+        linear_add(s, i, i, 0, creal(want[i] = re));
+        if (i > 0 && trial % 2)
+            linear_add(s, i - 1, i, 0, 1);
+    }
+    linear_mix(s, &random, 2 * n);
+    double speed = pow(10, bx_random_uniform(&random, -8, 8));
+    linear_change_units(s, &random, 8, speed);
+    for (int i = 0; i < n; i++)
+        want[i] *= speed;
+    assert_honest(linear_leading(s), want, n);
+    assert_honest(linear_watch(s, false), want, n);
+    linear_free(s);
+}
+
 static void multiple_and_defective_roots_in_any_units(void **state) {
     (void)state;
-    for (int trial = 0; trial < trials(1000); trial++) {
-        bx_random random = {trial};
-        int n = 1 + trial % 8;
-        double complex want[MOST];
-        test_linear *s = linear_new(n);
-        for (int i = 0; i < n; i++) {
-            double re = floor(bx_random_uniform(&random, -4, 3));
-            if (i + 1 < n && bx_random_uniform(&random, 0, 1) < 0.3) {
-                plant_pair(s, want, i++, re, floor(bx_random_uniform(&random, 1, 3)));
-                continue;
-            }
-            linear_add(s, i, i, 0, creal(want[i] = re));
-            if (i > 0 && trial % 2)
-                linear_add(s, i - 1, i, 0, 1);
-        }
-        linear_mix(s, &random, 2 * n);
-        double speed = pow(10, bx_random_uniform(&random, -8, 8));
-        linear_change_units(s, &random, 8, speed);
-        for (int i = 0; i < n; i++)
-            want[i] *= speed;
-        assert_honest(linear_leading(s), want, n);
-        assert_honest(linear_watch(s, false), want, n);
-        linear_free(s);
-    }
+    for (int trial = 0; trial < trials(1000); trial++)
+        try_whole_roots(trial);
+}
+
+/* In these trials the QR iteration lands on a defective root to the last bit. */
+static void a_defective_root_absorbs_no_other(void **state) {
+    (void)state;
+    const int chosen[] = {62429, 85647, 106103, 154397, 167151, 182867};
+    for (int k = 0; k < BX_COUNT(chosen); k++)
+        try_whole_roots(chosen[k]);
 }
 
 /* Row i of a diagonally dominant matrix is scaled by its own rate. Each Gershgorin disc keeps to
@@ -156,6 +167,7 @@ static void null_vectors_are_normalised(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(multiple_and_defective_roots_in_any_units),
+        cmocka_unit_test(a_defective_root_absorbs_no_other),
         cmocka_unit_test(stiff_systems_keep_their_slow_roots),
         cmocka_unit_test(an_entry_that_is_zero_still_moves_roots),
         cmocka_unit_test(a_conserved_total_leaves_no_zero_root),

@@ -297,12 +297,17 @@ bool bx_events_at_end(bx_events *events, bx_path *path) {
     bool all = true;
     if (!reserve(events, path, spectrum->count + 1) || !path->smooth || path->vertical)
         return true;
+    /* Where a delayed term vanishes, roots race off to the left; their tangents mean nothing. */
+    double longest_lag = 0;
+    for (int k = 0; k < path->steady->model->lag_count; k++)
+        longest_lag = bx_larger(longest_lag, path->steady->lags[k]);
     for (int k = 0; k < spectrum->count; k++) {
         const bx_root *root = &spectrum->roots[k];
         double speed = creal(root->slope), distance = -creal(root->value) / speed;
         double beyond = fabs(distance * tracer->from.tangent[path->n]) / tracer->scale[path->n];
         if (cimag(root->value) < 0 || !(fabs(speed) * INTERPOLATED > root->error) ||
-            !(fabs(distance) <= INTERPOLATED) || beyond > 4 * BX_ON_EDGE)
+            !(fabs(distance) <= INTERPOLATED) || beyond > 4 * BX_ON_EDGE ||
+            fabs(creal(root->value)) * longest_lag > 1)
             continue;
         bool real = cimag(root->value) == 0;
         bx_event *event = draft(events, path, real ? BX_BP : BX_HB);
