@@ -109,7 +109,7 @@ void bx_asked_collect(bx_follower *follower) {
     bx_record *record = &follower->record;
     walker->solver.work += asked->walker.solver.work;
     asked->walker.solver.work = 0;
-    if (walker->status == BX_OK)
+    if (!bx_walker_is_running(&asked->walker) && walker->status == BX_OK)
         walker->status = asked->walker.status;
     const order *o = asked->first;
     for (int k = 0; k < asked->record.count; k++, o = o->next) {

@@ -337,7 +337,7 @@ bx_status bx_follower_run(bx_follower *follower, int seed, double work) {
             break;
     }
     const bx_seed *origin = &follower->seeds[seed];
-    if (walker->status != BX_OK || origin->kind == BX_SEED_ORBIT)
+    if (!bx_walker_is_running(walker) || origin->kind == BX_SEED_ORBIT)
         return walker->status;
     if (failed > 0 && (origin->multiplicity == 1 || started == 0))
         bx_diagram_doubt(follower->diagram,

@@ -81,13 +81,14 @@ static bool add_pair(bx_monodromy *monodromy, bool stalling) {
         return false;
     double *image = bx_basis_add(&monodromy->pairs.images, count);
     double *direction = bx_basis_add(&monodromy->pairs.directions, count);
-    if (!image || !direction)
+    if (!image || !direction) {
+        monodromy->out_of_memory = true;
         return false;
+    }
     BX_COPY(direction, stalling ? image - size : monodromy->residual, size);
     /* Outside the guide's images, a history is taken to die away within the period. */
-    if (!stalling && monodromy->guide.count > 0) {
+    if (!stalling && monodromy->guide.count > 0)
         remove_known(direction, direction, &monodromy->guide);
-    }
     mismatch(image, &monodromy->march, direction, false);
     double taken = remove_known(image, direction, &monodromy->pairs),
            square = bx_inner(image, image, size);

@@ -20,6 +20,7 @@ typedef struct {
     long anchoring; /* the collocation's count, when the pairs were made */
     double *residual, *answer;
     bx_room room;
+    bool out_of_memory; /* a solve has been cut short by that */
 } bx_monodromy;
 
 /* Call after each linearisation, and then factor the march. False when out of memory. */

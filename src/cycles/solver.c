@@ -33,7 +33,8 @@ void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_floquet_clear(&solver->floquet);
     bx_room_clear(&solver->room);
     bx_scratch_clear(&solver->unmasked);
-    *solver = (bx_cycle_solver){.work = solver->work, .growth = solver->growth};
+    *solver = (bx_cycle_solver){
+.work = solver->work, .growth = solver->growth, .out_of_memory = solver->out_of_memory};
 }
 
 static bool is_condensed(const bx_collocation *c) {
@@ -138,6 +139,7 @@ static void solve_scaled(double *q, bx_cycle_solver *solver, const bx_lanes *b, 
         bx_monodromy_solve(
             solver->nodes, q, monodromy, b,
             fmax(DBL_EPSILON, tolerance / fmax(1, solver->growth / HARMLESS_GROWTH)));
+        solver->out_of_memory |= monodromy->out_of_memory;
         count_solves(solver, monodromy->march.count);
         solver->work +=
             3.0 * monodromy->march.count * monodromy->pairs.count * monodromy->march.length;

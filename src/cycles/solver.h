@@ -30,7 +30,7 @@ typedef struct {
     double work; /* an estimate of the multiplications so far, the same on every machine */
 } bx_cycle_solver;
 
-/* Keeps the count of work, and the growth. */
+/* Keeps the count of work, the growth, and whether memory has run out. */
 void bx_cycle_solver_clear(bx_cycle_solver *solver);
 
 /* As the functions of a bx_problem, but f may be NULL. The border must stay as it is while the
