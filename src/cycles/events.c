@@ -23,6 +23,8 @@ static const double CRITICAL = 1e-4;
 static const double POINT_ERROR = 5e-9, BEST_MULTIPLIERS = 1e-9;
 /* Beyond this log modulus the mesh may not resolve a multiplier, which then has either sign. */
 static const double UNRESOLVED = 100;
+/* So has one that has pushed the trivial multiplier this far from 1, as in a delayed canard. */
+static const double STRAYED = 0.1;
 
 /* How two cycles differ. */
 typedef struct {
@@ -177,7 +179,8 @@ static bool pass_point(bx_follower *follower, const bx_sample *a, const bx_sampl
     follower->audit.explained = true;
     bx_points_pass(follower, v.type, v.type == BX_NS ? (v.crossing + 1) / 2 : v.crossing, c.turn);
     /* A doubling may lie closer to a fold than any halving can part them. */
-    if (v.type == BX_LPC && c.minus && !follower->end)
+    if (v.type == BX_LPC && c.minus && !follower->end &&
+        fmax(fabs(a->multipliers.trivial - 1), fabs(b->multipliers.trivial - 1)) < STRAYED)
         bx_points_list(follower, BX_PD, 1);
     return bx_levels_pass(follower, point, b) || ends_at_point(follower, point);
 }
