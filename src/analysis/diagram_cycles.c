@@ -36,6 +36,7 @@ typedef struct {
     double doubled_work;            /* left for doubled branches */
     bx_sighting *sightings[PLACES]; /* that are under way */
     int simulations;
+    bool is_short; /* of work: a branch has used up its share */
     double *start;
     bx_error *error;
 } job;
@@ -137,16 +138,17 @@ static bool is_likely_an_end(const bx_crew *crew, int seed) {
     return lead > 0;
 }
 
-/* Tells the crew of the seeds that wait behind one, in the order in which they would come. */
+/* Tells the crew of the seeds that wait behind one, in the order in which they would come. A scout
+ * cannot know its limit, so none is sent once a branch has run to one. */
 static void look_ahead(job *j, int seed) {
     bx_crew *crew = &j->crew;
     for (int k = 0; k < crew->seed_count; k++)
-        if (!is_waiting(crew, &crew->seeds[k]) || !is_affordable(j, &crew->seeds[k]))
+        if (!is_waiting(crew, &crew->seeds[k]) || !is_affordable(j, &crew->seeds[k]) || j->is_short)
             bx_crew_forget(crew, k);
-    for (int waiting = 0; (seed = next_seed(&waiting, crew, seed)) >= 0;)
+    for (int waiting = 0; !j->is_short && (seed = next_seed(&waiting, crew, seed)) >= 0;)
         if (!is_affordable(j, &crew->seeds[seed]) ||
             (!is_likely_an_end(crew, seed) &&
-             !bx_crew_expect(crew, seed, share_of(j, &crew->seeds[seed], 1))))
+             !bx_crew_expect(crew, seed, share_of(j, &crew->seeds[seed], waiting))))
             break;
 }
 
@@ -161,7 +163,9 @@ static bx_status follow_seeds(job *j, bool stable_only) {
         double done = fmax(before / j->work, 1 - (double)waiting / crew->seed_count);
         crew->fraction = fmax(crew->fraction, done);
         look_ahead(j, seed);
-        BX_TRY(bx_crew_follow(crew, seed, share_of(j, &crew->seeds[seed], waiting), j->error));
+        double share = share_of(j, &crew->seeds[seed], waiting);
+        BX_TRY(bx_crew_follow(crew, seed, share, j->error));
+        j->is_short |= crew->work - before > share;
         j->unstable_work += stable ? 0 : crew->work - before;
         j->doubled_work -= crew->seeds[seed].level > 0 ? crew->work - before : 0;
         if (j->doubled_work < 0)

@@ -9,6 +9,9 @@
 
 /* So many scouts may be out for each spare thread, since those that are back hold memory. */
 enum { SCOUTS_PER_THREAD = 4 };
+/* The crew's own thread gives up a scout that keeps it from its turn, once that has spent this part
+ * of its work. Such a one may well run to its limit, which only its turn can set. */
+static const double PATIENCE = 0.05;
 
 typedef struct bx_scout {
     bx_errand errand;
@@ -53,6 +56,8 @@ static void look_up(void *context, const char *stage) {
         if (s->spent_unaware > granted)
             bx_errand_call_off(&s->errand);
     }
+    if (s->at_home && s->crew->scouts->errand.finished && spent_by(s) > PATIENCE * s->allowed)
+        bx_errand_call_off(&s->errand);
     s->follower.unwanted = s->errand.called_off;
     if (!s->at_home)
         return;

@@ -34,7 +34,7 @@ void bx_cycle_solver_clear(bx_cycle_solver *solver) {
     bx_room_clear(&solver->room);
     bx_scratch_clear(&solver->unmasked);
     *solver = (bx_cycle_solver){
-.work = solver->work, .growth = solver->growth, .out_of_memory = solver->out_of_memory};
+        .work = solver->work, .growth = solver->growth, .out_of_memory = solver->out_of_memory};
 }
 
 static bool is_condensed(const bx_collocation *c) {
