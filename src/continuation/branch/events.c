@@ -16,7 +16,7 @@ static const double INTERPOLATED = 1e-3, NEAR_MISS = 1e-6;
 static const double LOCATED = 1e-14, ZERO = 1e-11; /* scaled */
 /* At a pitchfork the parameter's slope has fallen to this part of that at the ends of the step. */
 static const double PITCHFORK = 1e-6;
-static const double SLOPE_ROUNDING = 1e-14; /* of the parameter's slope, relative to its value */
+static const double STANDING = 1e-14; /* a relative change of the parameter that is rounding */
 
 static bool reserve(bx_events *events, bx_path *path, int count) {
     events->count = 0;
@@ -232,13 +232,21 @@ static bool resolve_turn(bx_path *path, bx_event *event) {
 }
 
 /* Near the top of a pitchfork of high order the parameter stands still, as far as rounding can
- * tell, and the sign of its slope is noise. */
-static bool turn_is_rounding(const bx_path *path) {
+ * tell, and the signs of its slope and of the root are noise. That is plain if the root is within
+ * its error of 0, or the branch point is listed already. */
+static bool is_standing(const bx_path *path) {
     const bx_tracer *tracer = &path->tracer;
-    double noise = SLOPE_ROUNDING * fabs(tracer->from.u[path->n]);
-    return path->smooth && path->from.neutral && path->to.neutral &&
-           fabs(tracer->from.tangent[path->n]) <= noise &&
-           fabs(tracer->to.tangent[path->n]) <= noise;
+    double value = tracer->from.u[path->n], noise = STANDING * fabs(value);
+    if (!path->smooth || path->vertical ||
+        tracer->to.s * fabs(tracer->from.tangent[path->n]) > noise ||
+        tracer->to.s * fabs(tracer->to.tangent[path->n]) > noise)
+        return false;
+    for (int k = 0; k < path->diagram->point_count; k++) {
+        const bx_point *point = &path->diagram->points[k];
+        if (point->type == BX_BP && fabs(point->parameters[0] - value) <= noise)
+            return true;
+    }
+    return path->from.neutral && path->to.neutral;
 }
 
 static void keep_draft(bx_events *events) {
@@ -257,17 +265,19 @@ bool bx_events_find(bx_events *events, bx_path *path) {
         bx_crossings_assume(crossings, &path->from, &path->to);
     if (!reserve(events, path, crossings->count + 1))
         return true;
-    bool turn_left = bx_path_turns(path);
+    bool standing = is_standing(path), turn_left = !standing && bx_path_turns(path);
     for (int k = 0; k < crossings->count; k++) {
         const bx_crossing *crossing = &crossings->items[k];
         bool real = cimag(crossing->to.value) == 0;
+        if (real && standing)
+            continue;
         bx_event *event = draft(events, path, !real ? BX_HB : turn_left ? BX_LP : BX_BP);
         turn_left &= !real;
         if (!resolve(path, event, crossing))
             return false;
         keep_draft(events);
     }
-    if (turn_left && !turn_is_rounding(path)) {
+    if (turn_left) {
         if (!resolve_turn(path, draft(events, path, BX_BP)))
             return false;
         keep_draft(events);
