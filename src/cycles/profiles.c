@@ -8,7 +8,7 @@
 
 /* A line strays from the curve by about this part of its range: under a pixel in a thousand, for a
  * row of a branch. A logged variable is held to that on a logarithmic axis too. */
-static const double ROW_ERROR = 6e-4, POINT_ERROR = 6e-5;
+static const double ROW_ERROR = 5e-4, POINT_ERROR = 6e-5;
 /* No axis is deeper than this, in the logarithm, since values underflow. */
 static const double DEEPEST_AXIS = 700;
 /* So many lines are spread evenly over the period, besides. */
