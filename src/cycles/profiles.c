@@ -8,9 +8,11 @@
 
 /* A line strays from the curve by about this part of its range: under a pixel in a thousand, for a
  * row of a branch. A logged variable is held to that on a logarithmic axis too. */
-static const double ROW_ERROR = 5e-4, POINT_ERROR = 6e-5;
+static const double ROW_ERROR = 6e-4, POINT_ERROR = 6e-5;
 /* No axis is deeper than this, in the logarithm, since values underflow. */
 static const double DEEPEST_AXIS = 700;
+/* The flank of a spike bends by this part of what its top does, which a wide cell can hide. */
+static const double FLANK = 0.45;
 /* So many lines are spread evenly over the period, besides. */
 static const double EVEN_LINES = 8;
 /* The bounds on the number of times, which is the fewest when a branch's profiles would hold more
@@ -98,16 +100,17 @@ static bx_status count_lines(void *context, int index, int seat) {
     const bx_cycle_row *row = &j->rows[index];
     measure_bends(w, row, j->coordinates);
     int cells = cell_count(row);
-    double *lines = j->lines[index], width = 1 / w->inverse_widths[0];
-    double before = w->bends[cells - 1] / (1 / w->inverse_widths[cells - 1] + width);
-    double factor = 1 / (4 * j->error);
+    double *lines = j->lines[index], *bends = w->bends, factor = 1 / (4 * j->error);
+    for (int k = 0; k < cells; k++)
+        bends[k] /= 1 / w->inverse_widths[k] + 1 / w->inverse_widths[k + 1 < cells ? k + 1 : 0];
+    double earlier = bends[cells - 2], before = bends[cells - 1];
     for (int k = 0; k < cells; k++) {
-        double next = 1 / w->inverse_widths[k + 1 < cells ? k + 1 : 0];
-        double after = w->bends[k] / (width + next);
-        double needed = width * (sqrt(factor * bx_larger(before, after)) + EVEN_LINES);
+        double beyond = bx_larger(earlier, bends[k + 1 < cells ? k + 1 : 0]);
+        double bend = bx_larger(bx_larger(before, bends[k]), FLANK * beyond);
+        double needed = (sqrt(factor * bend) + EVEN_LINES) / w->inverse_widths[k];
         lines[k + 1] = lines[k] + bx_smaller(MOST_TIMES, needed);
-        before = after;
-        width = next;
+        earlier = before;
+        before = bends[k];
     }
     return BX_OK;
 }
