@@ -331,7 +331,7 @@ static const char *walk(bx_trail *trail) {
     if (!path->smooth)
         bx_singular_note_no_derivative(path);
     tracer->settings.min_step = BX_MIN_STEP;
-    tracer->step = tracer->settings.first_step;
+    tracer->step = path->request->bare ? BX_MAX_STEP : tracer->settings.first_step;
     if (bx_tracer_start(tracer, path->n + 1, trail->seed, trail->heading, false) != BX_OK)
         return "step floor";
     trail->faint = bx_singular_state_fades(path);

@@ -45,6 +45,7 @@ bool bx_notes_absorb(bx_notes *into, bx_notes *from) {
         into->seeds[into->seed_count++] = from->seeds[k];
     for (int k = 0; fits && k < from->stretch_count; k++)
         into->stretches[into->stretch_count++] = from->stretches[k];
+    from->seed_count = fits ? 0 : from->seed_count; /* their curves have moved with them */
     bx_messages_absorb(&into->doubts, &from->doubts);
     clear_notes(from);
     return fits;

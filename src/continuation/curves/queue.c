@@ -1,16 +1,11 @@
-/* Whether a seed leads to a new curve depends on the curves before it, but the curve itself does
- * not. So while one thread follows the seed whose turn it is, others follow those that seem to be
- * on different curves. A curve that turns out to be known by its turn is dropped, and the result is
- * that of one thread. */
 #include "continuation/curves/queue.h"
 
 #include "base/vector.h"
+#include "continuation/curves/batch.h"
 #include "continuation/curves/follow.h"
 #include "continuation/curves/landing.h"
 #include "continuation/curves/sites.h"
 #include "continuation/curves/survey.h"
-
-enum { MOST_AT_ONCE = 32 };
 
 /* Curves of branch points go first: they locate the points at which the others are singular. */
 static bx_seed *waiting_seed(const bx_notes *notes) {
@@ -43,63 +38,21 @@ static bool is_wanted(bx_atlas *atlas, const bx_seed *seed) {
     return !bx_curves_plainly_known(atlas, seed) && !bx_atlas_is_degenerate(atlas, seed->u);
 }
 
-/* Seeds that are followed at once. The first is the one whose turn it is. */
-typedef struct {
-    bx_seed *seeds[MOST_AT_ONCE];
-    atomic_bool finished[MOST_AT_ONCE];
-    int count;
-} batch;
-
-/* The points of one kind on one line are often on different curves; those on two lines seldom. */
-static bool seems_different(const batch *chosen, const bx_seed *seed, int n) {
-    for (int k = 0; k < chosen->count; k++) {
-        const bx_seed *other = chosen->seeds[k];
-        if (other->condition == seed->condition && other->u[n] != seed->u[n] &&
-            other->u[n + 1] != seed->u[n + 1])
-            return false;
-    }
-    return true;
-}
-
-static void choose_others(batch *chosen, bx_atlas *atlas) {
-    const bx_notes *notes = atlas->notes;
-    for (int k = 0; k < notes->seed_count && chosen->count < MOST_AT_ONCE; k++) {
-        bx_seed *seed = &notes->seeds[k];
-        if (!seed->done && seed->site < 0 && !seed->ahead &&
-            seems_different(chosen, seed, atlas->n) && !bx_curves_plainly_known(atlas, seed))
-            chosen->seeds[chosen->count++] = seed;
-    }
-}
-
-static bool is_on_finished_curve(bx_atlas *atlas, batch *chosen, int index) {
-    for (int k = 0; k < index; k++)
-        if (chosen->finished[k] &&
-            bx_curve_passes_through(atlas, chosen->seeds[k]->ahead, chosen->seeds[index]))
-            return true;
-    return false;
-}
-
-static void follow_piece(bx_atlas *atlas, int index, void *context) {
-    batch *chosen = context;
-    bx_seed *seed = chosen->seeds[index];
-    bx_branch_kind kind;
-    if (is_on_finished_curve(atlas, chosen, index) ||
-        bx_curves_land(&kind, atlas, seed) != BX_LANDED)
-        return;
-    seed->ahead = bx_curves_follow(atlas, kind);
-    chosen->finished[index] = seed->ahead != NULL;
-}
-
 /* The caller's atlas has landed on the seed's curve. */
 static void follow(bx_seats *seats, bx_seed *seed, bx_branch_kind kind) {
     bx_atlas *atlas = seats->atlas;
-    batch chosen = {{seed}, .count = 1};
+    const bx_notes *notes = atlas->notes;
     if (bx_workers_count(atlas->progress) == 1) {
         seed->ahead = bx_curves_follow(atlas, kind);
         return;
     }
-    choose_others(&chosen, atlas);
-    bx_seats_share(seats, chosen.count, follow_piece, &chosen);
+    bx_batch batch = {0};
+    bx_batch_add(&batch, seed);
+    for (bx_seed *other = notes->seeds; other < notes->seeds + notes->seed_count; other++)
+        if (other != seed && !other->done && other->site < 0 && !other->ahead &&
+            bx_batch_wants(&batch, other, atlas->n) && !bx_curves_plainly_known(atlas, other))
+            bx_batch_add(&batch, other);
+    bx_seats_share(seats, batch.count, bx_batch_follow, &batch);
 }
 
 /* Right beside a site, rounding can let Newton's method land where no step can be taken. The site's

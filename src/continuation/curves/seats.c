@@ -56,6 +56,8 @@ static bx_status run_piece(void *user, int index, int seat) {
     bx_atlas *atlas = seats->all[seat];
     if (shared->choose)
         index = shared->choose(seat, shared->context);
+    if (index < 0)
+        return BX_OK;
     bx_atlas_report_to(atlas, &shared->notes[index]);
     if (bx_atlas_running(atlas))
         shared->work(atlas, index, shared->context);

@@ -22,7 +22,8 @@ void bx_seats_clear(bx_seats *seats);
 typedef void bx_seats_work(bx_atlas *atlas, int index, void *context);
 void bx_seats_share(bx_seats *seats, int count, bx_seats_work *work, void *context);
 
-/* The same, but a seat that is free asks `choose` for a piece that has not been begun. */
+/* The same, but a seat that is free asks `choose` for a piece that has not been begun, or -1.
+ * It is asked `count` times in all. */
 typedef int bx_seats_choice(int seat, void *context);
 void bx_seats_share_by(bx_seats *seats, int count, bx_seats_work *work, bx_seats_choice *choose,
                        void *context);

@@ -1,5 +1,6 @@
 #include "continuation/curves/survey.h"
 
+#include "continuation/curves/batch.h"
 #include "continuation/curves/line.h"
 #include "continuation/curves/lookout.h"
 
@@ -16,6 +17,13 @@ typedef struct {
     atomic_bool begun[PIECES], any_branch;
     atomic_int begun_count;
     bx_messages if_barren; /* the doubts of the last line, when it has no branch */
+
+    /* A curve is the longest piece of work, so the first are followed while the survey goes on. */
+    _Atomic(bx_notes *) finds[PIECES]; /* of each piece that is finished */
+    bx_batch batch;
+    atomic_bool choosing; /* a seat is at the fields below */
+    int read, followed;   /* how many of the finds have been gone through, and of the batch begun */
+    int n, most_followed;
 } survey;
 
 static void note_stretch(const bx_line *line, const bx_branch *branch, int first, int count) {
@@ -106,8 +114,7 @@ static void survey_line(survey *whole, bx_line *line, int k) {
     bx_line_pass_on_doubts(line);
 }
 
-static void survey_piece(bx_atlas *atlas, int index, void *context) {
-    survey *whole = context;
+static void survey_piece(survey *whole, bx_atlas *atlas, int index) {
     bx_lookout *lookout = &whole->lookouts[atlas->seat];
     if (!lookout->chart.atlas)
         bx_lookout_init(lookout, atlas);
@@ -128,23 +135,51 @@ static void survey_piece(bx_atlas *atlas, int index, void *context) {
         survey_line(whole, line, k + 1);
 }
 
-/* Setting up a direction costs about as much as a line, so a seat keeps to one while it can. */
+static void work(bx_atlas *atlas, int index, void *context) {
+    survey *whole = context;
+    if (index >= PIECES) {
+        bx_batch_follow(atlas, index - PIECES, &whole->batch);
+        return;
+    }
+    survey_piece(whole, atlas, index);
+    whole->finds[index] = atlas->notes;
+}
+
+/* Seeds are taken in the order in which they will have their turn. Returns -1 if none is ready. */
+static int choose_seed(survey *whole) {
+    if (atomic_exchange(&whole->choosing, true))
+        return -1;
+    for (const bx_notes *notes; whole->read < PIECES && (notes = whole->finds[whole->read]);
+         whole->read++)
+        for (int k = 0; k < notes->seed_count; k++)
+            if (bx_batch_wants(&whole->batch, &notes->seeds[k], whole->n))
+                bx_batch_add(&whole->batch, &notes->seeds[k]);
+    bool ready = whole->followed < whole->batch.count && whole->followed < whole->most_followed;
+    int index = ready ? PIECES + whole->followed++ : -1;
+    whole->choosing = false;
+    return index;
+}
+
+/* Setting up a direction costs about as much as a line, so a seat keeps to one while it can. The
+ * tries are short, and fill the time at the end. */
 static int choose_piece(int seat, void *context) {
     survey *whole = context;
-    int own = seat % 2 * LINE_COUNT, other = LINE_COUNT - own;
-    for (int k = 0;; k++) {
-        int index = k < LINE_COUNT                    ? own + k
-                    : k < LINE_COUNT + ROAMING_PIECES ? LINE_COUNT + k
-                                                      : other + PIECES - 1 - k;
-        if (!atomic_exchange(&whole->begun[index], true))
-            return index;
+    int index = choose_seed(whole), own = seat % 2 * LINE_COUNT, other = LINE_COUNT - own;
+    for (int k = 0; index < 0 && k < PIECES; k++) {
+        int next = k < LINE_COUNT       ? own + k
+                   : k < 2 * LINE_COUNT ? other + 2 * LINE_COUNT - 1 - k
+                                        : k;
+        index = atomic_exchange(&whole->begun[next], true) ? -1 : next;
     }
+    return index;
 }
 
 void bx_curves_survey(bx_seats *seats, const double *guesses, int guess_count) {
     survey whole = {
-        .request = {.guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK}};
-    bx_seats_share_by(seats, PIECES, survey_piece, choose_piece, &whole);
+        .request = {.guesses = guesses, .guess_count = guess_count, .effort = BX_SEARCH_QUICK},
+        .n = seats->atlas->n,
+        .most_followed = bx_workers_count(seats->atlas->progress) > 1 ? BX_BATCH_SIZE : 0};
+    bx_seats_share_by(seats, PIECES + whole.most_followed, work, choose_piece, &whole);
     if (!whole.any_branch)
         bx_messages_absorb(seats->atlas->doubts, &whole.if_barren);
     bx_messages_clear(&whole.if_barren);
