@@ -72,7 +72,8 @@ static void recover(bx_block *block, int count, double norm) {
         if (block->found.roots[r].vectors >= 0)
             bx_measure_multiplicity(block, r);
     int missing = block->order - bx_listed_right_of(block, -INFINITY);
-    if (missing > 0) {
+    /* Close to overflow every box would be walked in vain, and at length. */
+    if (missing > 0 && norm < DBL_MAX * DBL_EPSILON) {
         bx_region region = bx_region_right_of(block, bx_region_leftmost(block));
         bx_hunt_boxes(block, &region, missing, true);
     }
