@@ -148,3 +148,37 @@ def test_pitchfork_of_high_order_is_one_point(program, vary):
 def test_flat_branch_has_no_points_of_rounding(program, rate):
     text = f"#: nonnegative all\npar beta=0.351\nx'={rate}-0.212*x\n"
     assert_points(diagram(program, text, "beta=0.0829:0.556"), ("BP", 0.212))
+
+
+def vector_host(births, treatment, values):
+    return f"""#: infected I W
+par {values}
+N=S+I+R
+f=b*W/N
+fv=b2*(I+sg*R)/N
+TT={treatment}
+S'=mu-(f+mu)*S+w*R
+I'=f*S-(g+mu+d)*I-TT
+R'=g*I+TT-(w+mu)*R
+U'={births}-(fv+mv)*U
+W'=fv*U-mv*W
+"""
+
+
+def test_continuum_at_the_end_is_no_fold(program):
+    """Vectors that neither die nor are born can stay infected in any number."""
+    text = "#: nonnegative all\ninit S=1, U=1, I=1\n" + vector_host(
+        "mv*e", "tr*I/(1+(h*I)^2)", "mu=0.01314, g=27.594, d=0.0110245, w=0.14965, b=32.5764, "
+        "b2=27.8832, h=3110, tr=10.872, sg=0.866, mv=24.747, e=4.39")
+    assert_points(diagram(program, text, "mv=0:37.1205"))
+
+
+def test_far_seed_keeps_no_branch_from_infinity(program):
+    """As I nears the pole at -1 / h, S and R run off with opposite signs, and N is rounding."""
+    text = vector_host(
+        "2*mv*(U+W)*(1-(U+W)/(2*e))", "tr*I/(1+h*I)", "mu=3.6e-05, g=0.0468, d=9.864e-06, "
+        "w=0.000616, b=0.125052, b2=0.16861, h=7560, tr=0.04914, sg=0, mv=0.0706, e=0.557")
+    result = diagram(program, text, "mv=0:0.706")
+    assert set(ends(result)) == {"range", "infinity"}
+    assert all(abs(point["state"]["I"] * 7560 + 1) > 0.01 for point in result["points"]
+               if point["parameters"]["mv"] > 0)

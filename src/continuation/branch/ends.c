@@ -47,31 +47,32 @@ void bx_ends_reach_edge(double *u, const bx_path *path) {
     u[path->n] = fmax(path->low, fmin(u[path->n], path->high));
 }
 
-/* The fastest relative growth of a variable beyond `size` times its typical size, or 0. */
-static double huge_growth(const bx_path *path, double size) {
+/* The fastest relative growth of a variable beyond `size` times its typical size, and well beyond
+ * `known`; or 0. */
+static double huge_growth(const bx_path *path, double size, const double *known) {
     const bx_place *from = &path->tracer.from;
     double factor = path->vertical ? HUGE_CONTINUUM : size, fastest = 0;
     for (int i = 0; i < path->n; i++)
-        if (fabs(from->u[i]) > factor * path->typical[i] && fabs(from->u[i]) > 2 * path->largest[i])
+        if (fabs(from->u[i]) > factor * path->typical[i] && fabs(from->u[i]) > 2 * known[i])
             fastest = fmax(fastest, from->tangent[i] / from->u[i]);
     return fastest;
 }
 
 bool bx_ends_is_huge(const bx_path *path) {
-    return huge_growth(path, HUGE_SIZE) > 0;
+    return huge_growth(path, HUGE_SIZE, path->largest) > 0;
 }
 
-static bool runs_off(const bx_path *path, double size, double stagnant) {
+static bool runs_off(const bx_path *path, double size, const double *known, double stagnant) {
     double speed = fabs(path->tracer.from.tangent[path->n]) / path->tracer.scale[path->n];
-    return speed < stagnant * huge_growth(path, size);
+    return speed < stagnant * huge_growth(path, size, known);
 }
 
 bool bx_ends_at_infinity(const bx_path *path) {
-    return runs_off(path, HUGE_SIZE, STAGNANT);
+    return runs_off(path, HUGE_SIZE, path->largest, STAGNANT);
 }
 
 bool bx_ends_near_infinity(const bx_path *path) {
-    return runs_off(path, sqrt(HUGE_SIZE), sqrt(STAGNANT));
+    return runs_off(path, sqrt(HUGE_SIZE), path->plausible, sqrt(STAGNANT));
 }
 
 static bool is_near_junction(double *junction, const bx_path *path, const bx_point *point,

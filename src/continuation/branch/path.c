@@ -217,8 +217,9 @@ bx_status bx_path_init(bx_path *path, bx_steady *steady, const bx_progress *prog
                                         .max_turn = 0.3,
                                         .tolerance = TOLERANCE});
     bx_arena *arena = &path->arena;
-    double **vectors[] = {&path->typical, &path->largest, &path->scale,     &path->step,
-                          &path->border,  &path->point,   &path->direction, &path->linearised};
+    double **vectors[] = {&path->typical, &path->largest,   &path->plausible,
+                          &path->scale,   &path->step,      &path->border,
+                          &path->point,   &path->direction, &path->linearised};
     for (int k = 0; k < BX_COUNT(vectors); k++)
         *vectors[k] = BX_NEW(arena, double, path->n + 1);
     path->active = BX_NEW(arena, bool, path->n);

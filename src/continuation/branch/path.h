@@ -38,6 +38,7 @@ typedef struct {
     const bx_branches_request *request;
     bx_seeds seeds;
     double *typical, *largest; /* sizes of the variables over the seeds */
+    double *plausible;         /* the largest, unless a seed is far out on its way to infinity */
     double parameter_floor;
 
     /* Of the branch: */

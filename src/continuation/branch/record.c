@@ -64,23 +64,33 @@ static const char *direction(const bx_path *path, const bx_event *event, bx_junc
     return growth * junction.invaded_side > 0 ? "forward" : "backward";
 }
 
+static bool is_at_end(const bx_path *path, const bx_event *event) {
+    return event->u[path->n] == path->low || event->u[path->n] == path->high;
+}
+
+static bool ends_on_continuum(bx_path *path, const bx_event *event) {
+    return is_at_end(path, event) && bx_settler_isolation(&path->settler, event->u) == BX_CONTINUUM;
+}
+
+static void note_continuum(bx_path *path, const bx_event *event) {
+    bx_messages_add(&path->diagram->warnings, "at %s = %.10g there is a continuum of equilibria",
+                    bx_path_parameter(path), event->u[path->n]);
+}
+
 static void record_meeting(bx_path *path, const bx_event *event, bx_point *point, int unstable) {
-    double value = event->u[path->n];
     /* Only a branch on a face can tell the direction, and any branch can sow the seeds. */
     if (point && (point->direction || event->multiplicity > 1 || point->type != BX_BP))
         return;
     int seeds = path->seeds.count;
     bx_junction junction = bx_junction_explore(path, event);
-    bool at_end = value == path->low || value == path->high;
+    bool at_end = is_at_end(path, event);
     /* On a continuum of more than one dimension, only rounding lets the junction's seeds settle. */
     bool degenerate = (junction.form && strcmp(junction.form, "degenerate") == 0) ||
-                      (at_end && bx_settler_isolation(&path->settler, event->u) == BX_CONTINUUM);
+                      ends_on_continuum(path, event);
     if (point || (degenerate && at_end))
         path->seeds.count = seeds;
     if (degenerate && !point)
-        bx_messages_add(&path->diagram->warnings,
-                        "at %s = %.10g there is a continuum of equilibria", bx_path_parameter(path),
-                        value);
+        note_continuum(path, event);
     /* A rate that is 0 at the end of the range frees a variable; that is no bifurcation. */
     if (!point && degenerate && at_end)
         return;
@@ -102,6 +112,10 @@ void bx_record_event(bx_path *path, const bx_event *event, int unstable) {
                          event->u[path->n]);
     if (bx_is_meeting(event->type, event->multiplicity)) {
         record_meeting(path, event, point, unstable);
+        return;
+    }
+    if (event->type == BX_LP && ends_on_continuum(path, event)) {
+        note_continuum(path, event);
         return;
     }
     if (point || !(point = add_point(path, event->type, event->u, unstable)))

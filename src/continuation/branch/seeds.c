@@ -13,6 +13,7 @@ static const double OFFSET = 0.3819660113, INSIDE = 1.3247179572e-4;
 static const double SMALLEST = 1e-5;
 /* The typical size is the median over the seeds, but not above the natural size nor far below. */
 static const double LEAST_TYPICAL = 1e-4;
+static const double MOST_PLAUSIBLE = 1e3; /* times the natural size */
 
 enum { OWN, HIGH, LOW }; /* the first of the values */
 
@@ -180,6 +181,7 @@ static void set_sizes(bx_path *path, const double *natural, double *scratch) {
         double median = count ? scratch[count / 2] : natural[i];
         path->typical[i] = fmax(LEAST_TYPICAL * natural[i], fmin(median, natural[i]));
         path->largest[i] = count ? scratch[count - 1] : natural[i];
+        path->plausible[i] = fmin(path->largest[i], MOST_PLAUSIBLE * natural[i]);
     }
 }
 
