@@ -182,3 +182,16 @@ def test_far_seed_keeps_no_branch_from_infinity(program):
     assert set(ends(result)) == {"range", "infinity"}
     assert all(abs(point["state"]["I"] * 7560 + 1) > 0.01 for point in result["points"]
                if point["parameters"]["mv"] > 0)
+
+
+def test_vanishing_rate_sows_no_branches(program):
+    text = """#: infected I
+#: nonnegative all
+par mu=2e-05, g=0.00225417, d=0.000608625, K=6.7e+07, Lam=1340, b=0.0106204, a=2.04478e-08, tau=32.4
+f=S*b*I/K/(1-a*I+(a*I)^2)
+S'=Lam-f-mu*S+g*exp(-mu*tau)*delay(I,tau)
+I'=f-(g+mu+d)*I
+R'=g*I-g*exp(-mu*tau)*delay(I,tau)-mu*R
+"""
+    branches = diagram(program, text, "mu=0:6e-05")["branches"]
+    assert [branch["label"] for branch in branches] == ["disease-free", "endemic"]

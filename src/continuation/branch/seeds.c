@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/workers.h"
+#include "continuation/branch/singular.h"
 #include "continuation/shortfall.h"
 
 enum { MAX_VALUES = 72, SMALL_MODEL = 30, LARGE_MODEL = 300, MAX_LOGARITHMIC = 24 };
@@ -89,7 +90,9 @@ static bx_status roam_at(harvest *h, bx_search *search, int k) {
     if (!BX_RESERVE(own->states, own->capacity, h->path->n + 1))
         return BX_NO_MEMORY;
     own->states[h->path->n] = h->list->values[k];
-    own->count = bx_search_roam(search, own->states, &h->path->low, &h->path->high, k);
+    /* A rate that all but vanishes lets much pass for an equilibrium. */
+    own->count = bx_search_roam(search, own->states, &h->path->low, &h->path->high, k) &&
+                 !bx_singular_near_zero_end(h->path, own->states);
     return BX_OK;
 }
 
@@ -210,6 +213,7 @@ bx_status bx_seeds_collect(bx_path *path, const bx_branches_request *request) {
     double nearest = path->low > 0 ? path->low : path->high < 0 ? -path->high : 0;
     double floor = fmin((path->high - path->low) / 50, own != 0 ? fabs(own) / 5 : INFINITY);
     path->parameter_floor = fmax(nearest, nearest > 0 ? 0 : floor);
+    path->vertical = false;
     path->seeds.count = 0;
     samples list;
     choose_values(&list, path, own, request->searches);
