@@ -130,9 +130,8 @@ static bool is_full(bx_search_effort effort) {
     return effort == BX_SEARCH_FULL || effort == BX_SEARCH_UTMOST;
 }
 
-/* Starts are dear then, and short cuts worth their risk. */
 static bool is_large(const bx_search *search) {
-    return search->steady->n > BX_MANY_VARIABLES;
+    return search->steady->n > BX_LARGE_MODEL;
 }
 
 static int patience_for(const bx_search *search, int dimension, bx_search_effort effort) {
@@ -140,7 +139,7 @@ static int patience_for(const bx_search *search, int dimension, bx_search_effort
         return 1;
     if (!is_full(effort))
         return QUICK_PATIENCE;
-    if (is_large(search))
+    if (search->steady->n > BX_MANY_VARIABLES)
         return FULL_PATIENCE;
     /* Many faces share the further starts. */
     int factor = effort == BX_SEARCH_UTMOST ? 1 + 4 * UTMOST_FACTOR / (3 + search->faces.count) : 1;

@@ -8,9 +8,9 @@
 #include "base/vector.h"
 #include "continuation/balance.h"
 
-enum { MAX_STEPS = 60, ISLAND_STEPS = 200, MANY = 16 };
+enum { MAX_STEPS = 60, ISLAND_STEPS = 200, LONG_CHAIN = 16 };
 /* A start is given up after so many steps that lead off to 0 or to infinity, or that gain nothing
- * at an end of the range; or, with MANY variables, when it has come back so often to states that it
+ * at an end of the range; or, in a large model, when it has come back so often to states that it
  * is to avoid. */
 enum { MAX_PRESSED = 2, MAX_PINNED = 4, MAX_CAPTURES = 3 };
 /* Those steps: this many times the cap; and above this part of the one before, with room for only
@@ -34,7 +34,7 @@ static const double PARAMETER_FLOOR = 1e-4; /* of its range */
 void bx_wanderer_init(bx_wanderer *wanderer, bx_arena *arena, bx_steady *steady, bool logarithmic) {
     *wanderer = (bx_wanderer){.steady = steady,
                               .logarithmic = logarithmic,
-                              .crowd = steady->n > MANY ? steady->n / 4.0 : 1};
+                              .crowd = steady->n > BX_LARGE_MODEL ? steady->n / 4.0 : 1};
     double **vectors[] = {&wanderer->scale,  &wanderer->step,      &wanderer->last,
                           &wanderer->levels, &wanderer->drifts[0], &wanderer->drifts[1]};
     for (int k = 0; k < BX_COUNT(vectors); k++)
@@ -58,7 +58,7 @@ static bool is_in_plane(const bx_wanderer *w, const bx_wander *how) {
 
 static bool set_scale(bx_wanderer *w, const double *u, const bx_wander *how) {
     int n = w->steady->n;
-    double least = n > MANY ? TOO_SMALL_IN_A_CHAIN : TOO_SMALL;
+    double least = n > LONG_CHAIN ? TOO_SMALL_IN_A_CHAIN : TOO_SMALL;
     for (int i = 0; i < n; i++) {
         double size = fabs(u[i]), natural = how->natural[i];
         bool relative = w->logarithmic && how->active[i];
@@ -235,8 +235,8 @@ static bool is_hopeless(omens *seen, const bx_wanderer *w, const double *u, cons
     seen->pressed =
         w->logarithmic && length * fabs(factor) > PRESSING * cap ? seen->pressed + 1 : 0;
     seen->length = length;
-    return (seen->captures > MAX_CAPTURES && w->steady->n > MANY) || seen->pinned > MAX_PINNED ||
-           seen->pressed > MAX_PRESSED || !isfinite(length * factor);
+    return (seen->captures > MAX_CAPTURES && w->steady->n > BX_LARGE_MODEL) ||
+           seen->pinned > MAX_PINNED || seen->pressed > MAX_PRESSED || !isfinite(length * factor);
 }
 
 bool bx_wanderer_run(bx_wanderer *w, double *u, const bx_wander *how) {

@@ -4,10 +4,13 @@
 
 #include "continuation/face_matrix.h"
 
+/* Beyond so many variables starts are dear, and take short cuts. */
+enum { BX_LARGE_MODEL = 64 };
+
 typedef struct {
     bx_steady *steady;
     bool logarithmic; /* the steady is of a balance model, and variables keep their signs */
-    double crowd;     /* with many variables, distances are means over them and not sums */
+    double crowd;     /* in a large model, distances are means over them and not sums */
     bx_face_matrix matrix;
     double *scale, *step, *last, *drifts[BX_MAX_VARIED];
     /* Logarithms of the state, and of those to avoid, over the start. */
