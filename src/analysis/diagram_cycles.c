@@ -36,7 +36,8 @@ typedef struct {
     double doubled_work;            /* left for doubled branches */
     bx_sighting *sightings[PLACES]; /* that are under way */
     int simulations;
-    bool is_short; /* of work: a branch has used up its share */
+    double lost[MAX_SIMULATIONS]; /* for each of those, see bx_sighting_lost_at */
+    bool is_short;                /* of work: a branch has used up its share */
     double *start;
     bx_error *error;
 } job;
@@ -258,6 +259,8 @@ static bx_status follow_sighting(job *j, bx_sighting *sighting) {
         if (j->sightings[place] && bx_errand_claim(bx_sighting_errand(j->sightings[place])))
             bx_errand_run(bx_sighting_errand(j->sightings[place]));
     bx_status status = bx_sighting_sow(&j->crew, sighting, j->error);
+    if (j->simulations > 0)
+        j->lost[j->simulations - 1] = bx_sighting_lost_at(sighting);
     bx_sighting_free(sighting);
     return status == BX_OK ? follow_seeds(j, true) : status;
 }
@@ -287,7 +290,7 @@ static void expect_gaps(job *j, bool *closed) {
 static bx_status fill_gaps(job *j) {
     const bx_diagram *diagram = j->crew.diagram;
     bool tried[PLACES] = {0};
-    while (j->simulations++ < MAX_SIMULATIONS && j->crew.work < (1 - LEAST_SHARE) * j->work) {
+    while (j->simulations < MAX_SIMULATIONS && j->crew.work < (1 - LEAST_SHARE) * j->work) {
         bool closed[PLACES], before[PLACES];
         for (int place = 0; place < PLACES; place++)
             before[place] = closed[place] =
@@ -295,6 +298,7 @@ static bx_status fill_gaps(job *j) {
         int gap = next_gap(closed);
         if (gap < 0)
             break;
+        j->simulations++;
         for (int place = 0; place < PLACES; place++)
             tried[place] |= closed[place] && !before[place];
         bx_sighting *sighting = j->sightings[gap];
@@ -304,6 +308,19 @@ static bx_status fill_gaps(job *j) {
                                            : plan_simulation(j, place_value(diagram, gap), NULL)));
     }
     return BX_OK;
+}
+
+static void warn_of_lost_troughs(const job *j) {
+    bx_diagram *diagram = j->crew.diagram;
+    for (int k = 0; k < j->simulations; k++) {
+        if (isnan(j->lost[k]) || has_attractor(diagram, j->lost[k]))
+            continue;
+        bx_messages_add(&diagram->warnings,
+                        "nothing stable is known at %s = %.6g, where the troughs are too deep to "
+                        "simulate; cycles there are found only from a Hopf point in the range",
+                        diagram->model->parameters[diagram->varied[0]].name, j->lost[k]);
+        return;
+    }
 }
 
 /* One warning for all the seeds that `chosen` picks. Returns whether there were any. */
@@ -345,6 +362,7 @@ static bx_status find_cycles(job *j, const bx_cycles_request *request) {
         bx_sighting_free(j->sightings[place]);
     BX_TRY(status);
     BX_TRY(follow_seeds(j, false));
+    warn_of_lost_troughs(j);
     name_seeds(crew, is_too_deep, "a larger --doublings would reach them");
     for (int k = 0; k < crew->seed_count; k++)
         crew->seeds[k].done |=

@@ -10,6 +10,9 @@ static const double WORTH_REUSING = 5;
 static const double LEEWAY = 2;
 /* A Newton correction leaves about so many times its square, by experience. */
 static const double CURVATURE = 3;
+/* Damped corrections end at the first length, and give up at the second part of one. */
+static const double NEAR_ENOUGH = 1e-4, LEAST_PART = 1e-3;
+enum { MAX_DAMPED = 60 };
 
 /* The corrections that have been made with one factorisation. */
 typedef struct {
@@ -72,6 +75,36 @@ bool bx_problem_correct(void *self, bx_place *place, const double *border) {
             h.count = 0;
         last_newton = newton ? size : last_newton;
         last = size;
+    }
+    return false;
+}
+
+/* The length of the correction at u; NaN on failure. Without a border, by the old factors. */
+static double find_change(double *change, bx_walker *walker, const double *u,
+                          const double *border) {
+    if (!bx_problem_evaluate(walker, u, border))
+        return NAN;
+    bx_cycle_solver_correction(change, &walker->solver);
+    return bx_long_length(change, walker->tracer.unit, walker->tracer.m);
+}
+
+/* A part of a correction is taken if the same factors then give a shorter one: Deuflhard's natural
+ * test of monotonicity. */
+bool bx_problem_approach(bx_walker *walker) {
+    bx_tracer *tracer = &walker->tracer;
+    double *u = tracer->from.u, *trial = tracer->to.u, *change = tracer->change, part = 1;
+    for (int k = 0; k < MAX_DAMPED; k++, part = fmin(1, 2 * part)) {
+        double size = find_change(change, walker, u, tracer->border);
+        if (!(size > NEAR_ENOUGH))
+            return isfinite(size);
+        for (;; part /= 2) {
+            if (part < LEAST_PART)
+                return false;
+            bx_long_combine(trial, 1, u, -part, change, tracer->m);
+            if (find_change(tracer->probe.u, walker, trial, NULL) <= (1 - part / 2) * size)
+                break;
+        }
+        BX_COPY(u, trial, tracer->m);
     }
     return false;
 }

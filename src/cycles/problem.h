@@ -23,6 +23,8 @@ bool bx_problem_evaluate(bx_walker *walker, const double *u, const double *borde
 
 /* corrector.c: the problem's `correct`. */
 bool bx_problem_correct(void *walker, bx_place *place, const double *border);
+/* Brings the start of the tracer's step near to a cycle from far away, by damped corrections. */
+bool bx_problem_approach(bx_walker *walker);
 
 /* All of a sample but the multipliers. */
 void bx_problem_read_place(bx_sample *sample, const bx_walker *walker, const bx_place *place);

@@ -33,6 +33,7 @@ struct bx_sighting {
     bx_orbit *guesses; /* at a cycle of k + 1 peaks, or with no intervals */
     int guess_count;
     double *high; /* of each variable, on the whole trajectory */
+    bool underflows;
     bx_status status;
     bx_error error;
     bx_arena arena;
@@ -211,11 +212,13 @@ static bx_status watch(watcher *w, bx_sighting *s, const double *initial, bx_are
                   .extremum = on_extremum,
                   .user = w,
                   .progress = &s->errand.progress};
-    bx_run_outcome outcome;
+    bx_run_outcome outcome = {0};
     bx_status status =
         arena->failed ? BX_NO_MEMORY : bx_simulator_run(&outcome, w->simulator, &run, NULL);
     if (status == BX_NO_MEMORY || status == BX_CANCELLED)
         return status;
+    for (int i = 0; outcome.underflow_at && i < w->n; i++)
+        s->underflows |= w->counts[i] > 0 && !isnan(outcome.underflow_at[i]);
     return guess_laps(s, w) ? BX_OK : BX_NO_MEMORY;
 }
 
@@ -285,6 +288,10 @@ void bx_sighting_free(bx_sighting *sighting) {
 
 bx_errand *bx_sighting_errand(bx_sighting *sighting) {
     return &sighting->errand;
+}
+
+double bx_sighting_lost_at(const bx_sighting *sighting) {
+    return sighting->underflows ? sighting->value : NAN;
 }
 
 static bool has_cycle(const bx_diagram *diagram, double parameter) {

@@ -20,3 +20,5 @@ bx_errand *bx_sighting_errand(bx_sighting *sighting);
 /* Finishes it, and adds a seed for each period that the trajectory comes close to having. A failed
  * simulation is BX_OK, with no seed. */
 bx_status bx_sighting_sow(bx_crew *crew, bx_sighting *sighting, bx_error *error);
+/* After that: its value, if a trough that would have recovered fell out of reach; or else NaN. */
+double bx_sighting_lost_at(const bx_sighting *sighting);

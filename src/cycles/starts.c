@@ -371,23 +371,36 @@ static bool has_strayed(const bx_follower *follower, const bx_orbit *guess) {
     return !bx_row_in_domain(row, coordinates->fixed, row->min);
 }
 
+/* A slow approach to an attractor nearly returns while it is still far away. */
+static bool finds_attractor(bx_walker *walker, const bx_orbit *guess) {
+    const bx_multipliers *multipliers = &walker->here.multipliers;
+    return bx_walker_start_from_afar(walker, guess, 2 * ASIDE) &&
+           bx_multipliers_reliable(multipliers) && bx_multipliers_above(multipliers, 0) == 0;
+}
+
 /* Way 0 is towards lower values, and way -1 back up from the same cycle. */
 static bx_start start_at_orbit(bx_follower *follower, int way) {
-    bx_orbit *guess = &follower->guess;
+    bx_walker *walker = &follower->walker;
+    bx_orbit *guess = &follower->guess, *found = &walker->orbit;
     bx_seed *seed = &follower->seeds[follower->origin];
     if (way > 0)
         return BX_NO_MORE_WAYS;
     if (!bx_orbit_copy(guess, &seed->orbit, seed->orbit.u, seed->orbit.tangent)) {
-        follower->walker.status = BX_NO_MEMORY;
+        walker->status = BX_NO_MEMORY;
         return BX_NOT_FOUND;
     }
     BX_ZERO(guess->tangent, bx_orbit_length(guess));
     guess->u[bx_orbit_parameter_index(guess)] = seed->parameter;
     guess->tangent[bx_orbit_parameter_index(guess)] = way == 0 ? -1 : 1;
-    bool started = bx_walker_start(&follower->walker, guess, 2 * ASIDE);
-    if (started ? clear_collapsed(&seed->orbit, &follower->walker.orbit)
-                : clear_traces(seed, follower->walker.coordinates.user))
+    bool is_near = bx_walker_start(walker, guess, 2 * ASIDE);
+    if (!is_near && clear_traces(seed, walker->coordinates.user))
         return start_at_orbit(follower, way);
+    bool started = is_near || (way == 0 && finds_attractor(walker, guess));
+    if (started && clear_collapsed(&seed->orbit, found))
+        return start_at_orbit(follower, way);
+    if (started && !is_near)
+        started = bx_walker_allocated(walker,
+                                      bx_orbit_copy(&seed->orbit, found, found->u, found->tangent));
     if (!started || !add_here(follower))
         return BX_NOT_FOUND;
     if (way < 0)

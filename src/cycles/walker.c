@@ -106,6 +106,17 @@ bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step) {
            bx_footing_correct(walker) && bx_footing_settle(walker);
 }
 
+bool bx_walker_start_from_afar(bx_walker *walker, const bx_orbit *guess, double step) {
+    if (!bx_footing_load(walker, guess) || !bx_footing_choose(walker, false, BX_FOR_ROW) ||
+        !bx_problem_approach(walker))
+        return false;
+    bx_orbit *near = &walker->spare;
+    const bx_place *from = &walker->tracer.from;
+    return bx_walker_allocated(walker,
+                               bx_orbit_copy(near, &walker->orbit, from->u, from->tangent)) &&
+           bx_walker_start(walker, near, step);
+}
+
 static double drift_rate(const bx_walker *walker) {
     return fabs(walker->tracer.from.tangent[walker->tracer.m - 1]);
 }

@@ -60,6 +60,8 @@ void bx_walker_clear(bx_walker *walker);
 /* Corrects a guess across its tangent, to full accuracy. The first step will be `step` long, or as
  * long as any may be. */
 bool bx_walker_start(bx_walker *walker, const bx_orbit *guess, double step);
+/* The same, at more cost, for a guess that is too rough for that. */
+bool bx_walker_start_from_afar(bx_walker *walker, const bx_orbit *guess, double step);
 
 /* Finds `there`, at most a little beyond the range. */
 bool bx_walker_step(bx_walker *walker);

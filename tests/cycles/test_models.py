@@ -181,6 +181,19 @@ def test_a_doubled_branch_ends_where_it_comes_down(diagram, model, vary):
         assert branch.p[-1] == approx(-branch.p[0], rel=1e-7)
 
 
+def test_a_cycle_that_attracts_slowly_is_found_without_its_hopf_point(diagram):
+    """A simulation nearly repeats while it is still far from the cycle."""
+    model = ("par tau=1\nS'=0.02-300*S*I-0.02*S+50*exp(-0.02*tau)*delay(I,tau)\n"
+             "I'=300*S*I-50.02*I\ninit S=0.2,I=0.001\n")
+    periods = [[p["period"] for p in diagram(model, vary, "--at", "tau=0.55").of_type("AT")
+                if p["unstable"] == 0] for vary in ("tau=0.5:0.6", "tau=0.01:0.6")]
+    assert len(periods[1]) == 1 and periods[0] == approx(periods[1], rel=1e-8)
+
+
+def test_troughs_too_deep_to_simulate_are_told(diagram):
+    assert "too deep" in " ".join(diagram("hutchinson", "tau=7:7.5").warnings)
+
+
 def test_units_do_not_matter(diagram):
     scaled = diagram("par D=1\nu1=a*1e-9\nu2=b*1e12\nu3=c-3000\nk=D*1e-6*exp(u3)\ninit c=3000\n"
                      "a'=1e4*(-u1+k*(1-u1))\nb'=1e-17*(-u2+k*(1-u1-0.04*u2))\n"
