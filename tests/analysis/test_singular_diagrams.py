@@ -147,7 +147,9 @@ def test_pitchfork_of_high_order_is_one_point(program, vary):
 @pytest.mark.parametrize("rate", ["beta*x*(1-x^4.466)", "beta*x*(1-x^11)", "beta*x/(1+x^3.071)"])
 def test_flat_branch_has_no_points_of_rounding(program, rate):
     text = f"#: nonnegative all\npar beta=0.351\nx'={rate}-0.212*x\n"
-    assert_points(diagram(program, text, "beta=0.0829:0.556"), ("BP", 0.212))
+    result = diagram(program, text, "beta=0.0829:0.556")
+    assert_points(result, ("BP", 0.212))
+    assert result["points"][0]["form"] != "degenerate"
 
 
 def vector_host(births, treatment, values):

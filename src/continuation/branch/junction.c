@@ -12,6 +12,9 @@ static const double FAR = 1e-2, NEAR = 1e-4;
 static const double FARTHEST = 1;
 static const double ZERO = 1e-9;      /* a tangent's entry below this is rounding */
 static const double VERTICAL = 1e-11; /* and so is this relative change of the parameter */
+/* A flat branch is looked at up to this distance, for a relative change beyond any rounding. One
+ * that has grown by more than this factor in a doubling is a jump to another branch. */
+static const double FLAT_REACH = 200, BENT = 1e-9, MOST_GROWTH = 1e5;
 static const double PARALLEL = 0.999;
 enum { RANDOM_DIRECTIONS = 8 /* for each root at 0 */ };
 
@@ -42,8 +45,9 @@ static int invasion(const bx_path *path, const double *way) {
     return rises - falls;
 }
 
-/* Sows a seed near u + distance * way. Returns its change of the parameter, or NaN. */
-static double sow(explorer *e, const double *way, double distance, bool may_be_own) {
+/* Leaves in path->point a state near u + distance * way, and in path->step the way to it. Returns
+ * its change of the parameter, or NaN. */
+static double reach(explorer *e, const double *way, double distance, bool may_be_own) {
     bx_path *path = e->path;
     const double *u = e->event->u;
     double *seed = path->point;
@@ -57,8 +61,37 @@ static double sow(explorer *e, const double *way, double distance, bool may_be_o
     if (bx_scaled_length(path->step, e->scale, n + 1) > 30 * fabs(distance) ||
         (may_be_own && cosine(e, path->step, path->tracer.to.tangent) > PARALLEL))
         return NAN;
-    double change = path->step[n];
-    bool vertical = fabs(distance) >= FAR && fabs(change) <= VERTICAL * e->parameter_size;
+    return path->step[n];
+}
+
+/* A branch of high order looks vertical from close by. Returns the distance at which the parameter
+ * is seen to leave as a power of it; on a continuum, the one given. */
+static double telling_distance(explorer *e, const double *way, double distance, double change) {
+    for (double further = 2 * distance; fabs(further) <= FLAT_REACH && !isnan(change);) {
+        double before = fabs(change);
+        change = reach(e, way, further, false);
+        if (fabs(change) > BENT * e->parameter_size)
+            return fabs(change) < MOST_GROWTH * before ? further : distance;
+        further *= 2;
+    }
+    return distance;
+}
+
+static bool is_vertical(const explorer *e, double distance, double change) {
+    return fabs(distance) >= FAR && fabs(change) <= VERTICAL * e->parameter_size;
+}
+
+/* Sows a seed near u + distance * way. Returns its change of the parameter, or NaN. */
+static double sow(explorer *e, const double *way, double distance, bool may_be_own) {
+    bx_path *path = e->path;
+    const double *u = e->event->u;
+    double *seed = path->point, change = reach(e, way, distance, may_be_own);
+    int n = path->n;
+    if (!may_be_own && is_vertical(e, distance, change))
+        change = reach(e, way, telling_distance(e, way, distance, change), false);
+    if (isnan(change))
+        return NAN;
+    bool vertical = is_vertical(e, distance, change);
     if (vertical) {
         seed[n] = u[n];
         e->found.form = "degenerate";
