@@ -6,12 +6,12 @@
 
 /* A mesh is laid out for this part of the tolerance, since the next cycle will differ; a fine one,
  * for the second. Newton's method stops at the same parts. */
-static const double DESIGN_PART = 0.2, FINE_PART = 0.01;
+static const double DESIGN_PART = 0.1, FINE_PART = 0.01;
 /* The accuracy of points, as a part of that of rows. */
 static const double POINT_PART = 0.1;
-/* Where the error inside the intervals spreads, a mesh is laid out for this part of that,
- * and a fine one is held to the second part of both its figures. */
-static const double SPREADING_ROW = 0.5, SPREADING_FINE = 0.2;
+/* Where the error inside the intervals spreads, a fine mesh is held to this part of both its
+ * figures. */
+static const double SPREADING_FINE = 0.2;
 /* The tolerance is tightened, down to TIGHTEST, while the trivial multiplier is off by more than
  * the first of these, and relaxed again below the second. */
 static const double TRIVIAL_POOR = 2e-6, TRIVIAL_GOOD = 2e-8, TIGHTEST = 1e-10;
@@ -135,8 +135,7 @@ bool bx_footing_adapt(bx_orbit *adapted, bx_walker *walker, const bx_orbit *orbi
     bool fine = grade != BX_FOR_ROW;
     int spare = fine ? SPARE_FINE : c->lag_count > 0 ? SPARE_DELAYED : SPARE_ODE;
     double step = fine ? FINE_STEP : BX_RESOLVED;
-    double ordinary = DESIGN_PART * walker->tolerance *
-                      (bx_problem_concern(walker) == BX_EVERYWHERE ? SPREADING_ROW : 1);
+    double ordinary = DESIGN_PART * walker->tolerance;
     double aim = fine ? FINE_PART * fine_tolerance(walker) : ordinary;
     /* The survey is of one cycle, and a fine mesh must suit all those of a step. */
     if (fine)
