@@ -57,7 +57,7 @@ typedef struct {
     int seed_count, seed_capacity;
     bx_orbit guess, found, stations[4];
     struct bx_asked *asked; /* see asked.h */
-    bool unwanted;  /* nobody will look at its branches */
+    bool unwanted;          /* nobody will look at its branches */
     bool *vanished;         /* scratch, for each variable */
 
     /* Of the branch being followed: */
