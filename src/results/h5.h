@@ -20,8 +20,9 @@ bool bx_h5_has_memory(size_t bytes);
 void bx_h5_close(hid_t id);    /* of any kind; a failed one is ignored */
 hid_t bx_h5_string_type(void); /* UTF-8 of any length; the caller closes it */
 
-/* Transfer properties for any H5Dread or H5Dwrite but that of fixed-width strings. By default HDF5
- * clears a megabyte for each array that needs converting, however small. The caller closes them. */
+/* Transfer properties for an H5Dread or H5Dwrite that converts, but not fixed-width strings. By
+ * default HDF5 clears a megabyte for each array that needs converting, however small. The caller
+ * closes them. */
 hid_t bx_h5_transfer_plan(void);
 
 /* Result files never change once they have their name, and many network disks have no locks. */

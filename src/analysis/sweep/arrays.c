@@ -139,26 +139,26 @@ static bool deepen(bx_arrays *a, int depth) {
     return true;
 }
 
-/* Puts the items from `first` on into the buffer, as HDF5 orders them, and returns their type. */
-static hid_t gather(bx_arrays *a, const bx_h5_writer *writer, int column, int first, int count) {
+/* The items from `first` on, as HDF5 orders them. */
+static const void *gather(bx_arrays *a, int column, int first, int count) {
     const bx_tile *tile = a->tile;
     bx_node_kind kind = a->columns->items[column].kind;
-    for (int item = 0; item < count; item++) {
-        const double *values = tile->columns[column].values + (size_t)(first + item) * tile->cells;
-        for (int cell = 0, at = item; cell < tile->cells; cell++, at += count) {
-            if (kind == BX_REALS)
-                ((double *)a->buffer)[at] = values[cell];
-            else if (kind == BX_INTEGERS)
-                ((int32_t *)a->buffer)[at] =
-                    fabs(values[cell]) <= INT32_MAX ? (int32_t)values[cell] : NO_INTEGER;
-            else
-                ((const char **)a->buffer)[at] =
-                    isnan(values[cell]) ? NULL : bx_tile_string(tile, column, cell, first + item);
-        }
+    int cells = tile->cells;
+    const double *values = tile->columns[column].values + (size_t)first * cells;
+    if (kind == BX_REALS && count == 1)
+        return values;
+    void *buffer = a->buffer;
+    for (int item = 0; item < count; item++, values += cells) {
+        for (int cell = 0; kind == BX_REALS && cell < cells; cell++)
+            ((double *)buffer)[cell * count + item] = values[cell];
+        for (int cell = 0; kind == BX_INTEGERS && cell < cells; cell++)
+            ((int32_t *)buffer)[cell * count + item] =
+                fabs(values[cell]) <= INT32_MAX ? (int32_t)values[cell] : NO_INTEGER;
+        for (int cell = 0; kind == BX_STRINGS && cell < cells; cell++)
+            ((const char **)buffer)[cell * count + item] =
+                isnan(values[cell]) ? NULL : bx_tile_string(tile, column, cell, first + item);
     }
-    return kind == BX_REALS      ? H5T_NATIVE_DOUBLE
-           : kind == BX_INTEGERS ? H5T_NATIVE_INT32
-                                 : writer->string_type;
+    return buffer;
 }
 
 static bool write_chunk(bx_arrays *a, const bx_h5_writer *writer, const bx_box *box, int column,
@@ -171,11 +171,17 @@ static bool write_chunk(bx_arrays *a, const bx_h5_writer *writer, const bx_box *
     }
     start[rank] = first;
     extent[rank] = count;
-    hid_t dataset = a->items[column].dataset, type = gather(a, writer, column, first, count);
+    bx_node_kind kind = a->columns->items[column].kind;
+    hid_t dataset = a->items[column].dataset;
+    hid_t type = kind == BX_REALS      ? H5T_NATIVE_DOUBLE
+                 : kind == BX_INTEGERS ? H5T_NATIVE_INT32
+                                       : writer->string_type;
+    hid_t plan = kind == BX_STRINGS ? writer->transfer : H5P_DEFAULT;
     hid_t memory = H5Screate_simple(rank + a->columns->items[column].per_item, extent, NULL);
     hid_t file = H5Dget_space(dataset);
-    bool written = H5Sselect_hyperslab(file, H5S_SELECT_SET, start, NULL, extent, NULL) >= 0 &&
-                   H5Dwrite(dataset, type, memory, file, writer->transfer, a->buffer) >= 0;
+    bool written =
+        H5Sselect_hyperslab(file, H5S_SELECT_SET, start, NULL, extent, NULL) >= 0 &&
+        H5Dwrite(dataset, type, memory, file, plan, gather(a, column, first, count)) >= 0;
     bx_h5_close(memory);
     bx_h5_close(file);
     return written;

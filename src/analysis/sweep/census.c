@@ -338,6 +338,19 @@ static uint64_t signature(const bx_census *census, int n) {
     return sum;
 }
 
+/* As neighbours nearly always are. */
+static bool are_alike_in_order(const bx_census *a, const bx_census *b, int n) {
+    bool alike = true;
+    for (int k = 0; k < a->count; k++) {
+        const double *first = item(a, n, k), *second = item(b, n, k);
+        alike &= first[n + BX_UNSTABLE] == second[n + BX_UNSTABLE];
+        for (int i = 0; i < n; i++)
+            alike &= (first[i] == 0) == (second[i] == 0);
+    }
+    return alike;
+}
+
 bool bx_census_alike(const bx_census *a, const bx_census *b, int n) {
-    return a->count == b->count && signature(a, n) == signature(b, n);
+    return a->count == b->count &&
+           (are_alike_in_order(a, b, n) || signature(a, n) == signature(b, n));
 }

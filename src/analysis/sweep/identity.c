@@ -21,6 +21,11 @@ static uint64_t mix(uint64_t digest, uint64_t word) {
 uint64_t bx_digest(uint64_t so_far, const void *bytes, size_t count) {
     uint64_t digest = mix(so_far + 1, count), word;
     size_t at = 0;
+    for (uint64_t words[4]; at + sizeof words <= count; at += sizeof words) {
+        memcpy(words, (const char *)bytes + at, sizeof words);
+        /* These overlap in the processor, where one long chain could not. */
+        digest = mix(digest, mix(mix(mix(mix(1, words[0]), words[1]), words[2]), words[3]));
+    }
     for (; at + sizeof word <= count; at += sizeof word) {
         memcpy(&word, (const char *)bytes + at, sizeof word);
         digest = mix(digest, word);
