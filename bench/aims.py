@@ -29,6 +29,8 @@ def commands(bench: Bench) -> bool:
         print_row(f"`{name}`", *figures(cost),
                   f"{seconds:g} s, {megabytes} MB: {verdict(met)}")
         all_met &= met
+    [start] = alternate([partial(bench.run, bench.build / "bifex", "--version")], bench.repeats)
+    print_row("`bifex --version`", *figures(start), "")
     return all_met
 
 

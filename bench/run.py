@@ -33,7 +33,7 @@ def parse() -> argparse.Namespace:
                         help=f"peers, one of its contests, {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
     parser.add_argument("--knut", type=Path, help="the path of a built knut-cli")
-    parser.add_argument("--repeats", type=int, default=9, help="runs behind each median")
+    parser.add_argument("--repeats", type=int, default=15, help="runs behind each median")
     parser.add_argument("--search", type=int, metavar="TRIALS",
                         help="look for cheaper settings of the peers and save them, instead")
     arguments = parser.parse_args()

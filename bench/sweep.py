@@ -18,7 +18,7 @@ def measure(bench: Bench) -> bool:
     all_met = True
     for name, words in MAPS.items():
         one, two = alternate([partial(bench.bifex, "sweep", *words.split(), "--quiet", "--threads",
-                                      threads) for threads in "12"], bench.few_repeats)
+                                      threads) for threads in "12"], bench.repeats)
         gain = one.seconds / two.seconds
         print_row(name, 1, *figures(one), "")
         print_row("", 2, *figures(two), f"{SECONDS} s: {verdict(two.seconds <= SECONDS)}; "
