@@ -9,6 +9,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 #include "base/clock.h"
 #include "base/heap.h"
@@ -46,6 +47,15 @@ static bool is_cancelled(void *user) {
     return atomic_load_explicit(&workers->cancelled, memory_order_relaxed);
 }
 
+/* A thread's stack and heap reserve far more addresses than they use, and clusters limit those. */
+static int affordable(int threads) {
+    const rlim_t bytes_each = 512 << 20;
+    struct rlimit addresses;
+    if (getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur / bytes_each < (rlim_t)threads)
+        threads = 1 + (int)(addresses.rlim_cur / bytes_each);
+    return threads < BX_MOST_WORKERS ? threads : BX_MOST_WORKERS;
+}
+
 bx_workers *bx_workers_new(const bx_progress *caller, int threads) {
     bx_workers *workers = malloc(sizeof *workers);
     if (workers)
@@ -53,7 +63,7 @@ bx_workers *bx_workers_new(const bx_progress *caller, int threads) {
                                 .caller = caller,
                                 .owner = pthread_self(),
                                 .locale = uselocale((locale_t)0),
-                                .count = threads < BX_MOST_WORKERS ? threads : BX_MOST_WORKERS,
+                                .count = affordable(threads),
                                 .lock = PTHREAD_MUTEX_INITIALIZER,
                                 .has_task = PTHREAD_COND_INITIALIZER,
                                 .has_result = PTHREAD_COND_INITIALIZER};

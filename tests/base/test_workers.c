@@ -1,5 +1,6 @@
 #include <pthread.h>
 #include <sched.h>
+#include <sys/resource.h>
 
 #include "base/workers.h"
 #include "support/check.h"
@@ -42,6 +43,20 @@ static void nested_loops_do_each_piece_once(void **state) {
         }
         bx_workers_free(workers);
     }
+}
+
+static void a_limit_on_addresses_leaves_fewer_threads(void **state) {
+    (void)state;
+#ifdef __SANITIZE_ADDRESS__
+    skip(); /* it reserves terabytes */
+#endif
+    struct rlimit usual;
+    getrlimit(RLIMIT_AS, &usual);
+    assert_int_equal(setrlimit(RLIMIT_AS, &(struct rlimit){400 << 20, usual.rlim_max}), 0);
+    bx_workers *workers = bx_workers_new(NULL, THREADS);
+    setrlimit(RLIMIT_AS, &usual);
+    assert_int_equal(bx_workers_count(bx_workers_progress(workers)), 1);
+    bx_workers_free(workers);
 }
 
 static void add_one(void *count) {
@@ -106,6 +121,7 @@ static void a_waiting_caller_passes_on_its_wish_to_stop(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nested_loops_do_each_piece_once),
+        cmocka_unit_test(a_limit_on_addresses_leaves_fewer_threads),
         cmocka_unit_test(without_threads_a_task_runs_when_it_is_finished),
         cmocka_unit_test(a_waiting_caller_passes_on_its_wish_to_stop),
     };
