@@ -92,9 +92,7 @@ void bx_setting_store(bx_node *result, bx_setting *setting) {
     for (int k = 0; k < setting->fixed->warnings.count; k++)
         bx_result_warn(result, "%s", setting->fixed->warnings.items[k]);
     for (int k = 0; k < setting->guess_count && setting->totals.count > 0; k++) {
-        for (int slot = 0; slot <= steady->model->lag_count; slot++)
-            BX_COPY(steady->x + slot * steady->n, setting->guesses + (size_t)k * steady->n,
-                    steady->n);
+        bx_fill_slots(steady->x, steady->model, setting->guesses + (size_t)k * steady->n);
         bx_system_rates(steady->f, steady->system, 0, steady->x);
         bx_system_sizes(steady->dx, steady->system, 0, steady->x);
         for (int i = 0; i < steady->n; i++)

@@ -29,8 +29,7 @@ static void fill_field(bx_node *field, bx_system *system, double *state) {
         double f[BX_PLANE];
         state[0] = bx_tree_number_at(field, "x", cell % GRID);
         state[1] = bx_tree_number_at(field, "y", cell / GRID);
-        for (int slot = 1; slot <= model->lag_count; slot++)
-            BX_COPY(state + slot * BX_PLANE, state, BX_PLANE);
+        bx_fill_slots(state, model, state);
         bx_system_rates(f, system, 0, state);
         for (int i = 0; i < BX_PLANE; i++)
             bx_tree_set_number(rates[i], cell, isfinite(f[i]) ? f[i] : NAN);

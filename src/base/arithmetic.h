@@ -1,9 +1,23 @@
-/* Complex arithmetic for inner loops, without the C library's care for infinities. */
+/* Arithmetic for inner loops, mostly complex, without the C library's care for infinities. */
 #pragma once
 
 #include <complex.h>
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+static inline uint64_t bx_bits_of(double x) {
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    return bits;
+}
+
+static inline double bx_from_bits(uint64_t bits) {
+    double x;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
 
 static inline double complex bx_complex(double re, double im) {
     union {

@@ -2,9 +2,6 @@
  * column-major, and pivots count from 1, as in LAPACK. */
 #pragma once
 
-#include <stdint.h>
-#include <string.h>
-
 #include "base/arithmetic.h"
 #include "base/processor.h"
 
@@ -18,12 +15,8 @@
 
 /* The power of two that brings `size` into [1, 2), so that scaling rounds nothing. */
 static inline double bx_scale_for(double size) {
-    uint64_t bits;
     size = bx_smaller(0x1p1022, bx_larger(0x1p-1022, size));
-    memcpy(&bits, &size, sizeof bits);
-    bits = (2046 - (bits >> 52)) << 52;
-    memcpy(&size, &bits, sizeof size);
-    return size;
+    return bx_from_bits((2046 - (bx_bits_of(size) >> 52)) << 52);
 }
 
 BX_INLINE double bx_size_at(const double *number, int width) {

@@ -6,9 +6,8 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdint.h>
-#include <string.h>
 
+#include "base/arithmetic.h"
 #include "base/processor.h"
 
 /* `y` may be `x`. */
@@ -22,18 +21,6 @@ void bx_log_many(double *y, const double *x, int count);
 #define BX_ROUNDER 0x1.8p52
 
 enum { BX_FRACTION_BITS = DBL_MANT_DIG - 1, BX_EXPONENT_BIAS = DBL_MAX_EXP - 1 };
-
-BX_INLINE uint64_t bx_bits_of(double x) {
-    uint64_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    return bits;
-}
-
-BX_INLINE double bx_from_bits(uint64_t bits) {
-    double x;
-    memcpy(&x, &bits, sizeof x);
-    return x;
-}
 
 /* 2^k, given k + BX_ROUNDER. */
 BX_INLINE double bx_two_to_the(double rounded) {

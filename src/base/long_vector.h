@@ -2,7 +2,7 @@
  * widest instructions, and their sums are added in the same order on every processor. */
 #pragma once
 
-#include <math.h>
+#include "base/vector.h"
 
 enum { BX_LONG_VECTOR = 24 };
 
@@ -17,12 +17,7 @@ void bx_wide_product(double *out, const double *a, const double *b, int n);
 void bx_wide_reciprocal(double *out, const double *v, int n);
 
 static inline double bx_long_dot(const double *a, const double *b, int n) {
-    if (n >= BX_LONG_VECTOR)
-        return bx_wide_dot(a, b, n);
-    double sum = 0;
-    for (int i = 0; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
+    return n >= BX_LONG_VECTOR ? bx_wide_dot(a, b, n) : bx_dot(a, b, n);
 }
 
 /* The inner product of a[i] * unit[i] and b[i] * unit[i]. */
@@ -53,6 +48,14 @@ static inline void bx_long_combine(double *out, double x, const double *a, doubl
 
 static inline void bx_long_multiply(double *v, double factor, int n) {
     bx_long_combine(v, factor, v, 0, v, n);
+}
+
+/* Returns the length that v had. */
+static inline double bx_long_normalise(double *v, int n) {
+    double length = sqrt(bx_long_dot(v, v, n));
+    if (length > 0)
+        bx_long_multiply(v, 1 / length, n);
+    return length;
 }
 
 static inline void bx_long_product(double *out, const double *a, const double *b, int n) {

@@ -138,9 +138,7 @@ double bx_sparse_operations(const bx_sparse *matrix) {
 
 /* As ilogb, for a positive normal number, without the call; -1023 below those. */
 static int exponent_of(double x) {
-    uint64_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    return (int)(bits >> 52) - 1023;
+    return (int)(bx_bits_of(x) >> 52) - 1023;
 }
 
 /* Adds the entries up, and scales each row by the sum of its sizes, so that a full row (a total, a

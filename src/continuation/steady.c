@@ -48,15 +48,10 @@ void bx_steady_clear(bx_steady *steady) {
     *steady = (bx_steady){0};
 }
 
-static void fill_slots(double *slots, const bx_steady *steady, const double *x) {
-    for (int slot = 0, n = steady->n; slot <= steady->model->lag_count; slot++)
-        BX_COPY(slots + slot * n, x, n);
-}
-
 void bx_steady_move(bx_steady *steady, const double *u) {
     for (int k = 0; k < steady->varied_count; k++)
         bx_system_set(steady->system, steady->varied[k], u[steady->n + k]);
-    fill_slots(steady->x, steady, u);
+    bx_fill_slots(steady->x, steady->model, u);
 }
 
 bool bx_steady_rates(bx_steady *steady, const double *u) {
@@ -84,7 +79,7 @@ bool bx_steady_evaluate(bx_steady *steady, const double *u) {
 bx_linear_slope bx_steady_slope(bx_steady *steady, const double *du) {
     const double *dp = du + steady->n, *slopes = bx_system_lag_slopes(steady->system);
     int lag_count = steady->model->lag_count;
-    fill_slots(steady->dx, steady, du);
+    bx_fill_slots(steady->dx, steady->model, du);
     bx_system_jacobian_slope(steady->entry_slopes, steady->system, steady->x, steady->dx, dp);
     BX_ZERO(steady->lag_slopes, lag_count);
     for (int k = 0; k < steady->varied_count; k++)

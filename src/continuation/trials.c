@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "base/arithmetic.h"
 #include "continuation/balance.h"
 #include "continuation/starts.h"
 
@@ -254,11 +255,8 @@ static bool has_infection(const bx_model *model, const bool *face) {
 
 static bx_random seed_from(const double *varied, int count) {
     bx_random random = {0};
-    for (int k = 0; k < count; k++) {
-        uint64_t bits;
-        memcpy(&bits, &varied[k], sizeof bits);
-        random.state = 31 * random.state + bits;
-    }
+    for (int k = 0; k < count; k++)
+        random.state = 31 * random.state + bx_bits_of(varied[k]);
     return random;
 }
 

@@ -154,12 +154,12 @@ static void take_phase(bx_collocation *c, bx_orbit *orbit) {
     find_slopes(c->columns[0], c->phase, c->columns[1], c);
     bx_lanes_unpack(c->slopes, c->columns[0], &c->by_group);
     bx_lanes_unpack(c->scratch, c->columns[1], &c->by_group);
-    double square = bx_inner(phase, phase, padded);
+    double square = bx_long_dot(phase, phase, padded);
     double *vectors[] = {orbit->tangent, orbit->bend};
     for (int k = 0; k < BX_COUNT(vectors); k++)
-        bx_add_multiple(vectors[k], -bx_inner(c->scratch, vectors[k], count) / square, c->slopes,
+        bx_add_multiple(vectors[k], -bx_long_dot(c->scratch, vectors[k], count) / square, c->slopes,
                         count);
-    bx_multiply(phase, 1 / sqrt(square * count), padded);
+    bx_long_multiply(phase, 1 / sqrt(square * count), padded);
 }
 
 bool bx_collocation_anchor(bx_collocation *collocation, bx_orbit *orbit, double parameter_size) {

@@ -42,7 +42,7 @@ static double orthogonalise(bx_arnoldi *a, double *h) {
             h[k - 1] += along[k];
     }
     a->work += 4.0 * a->vectors * a->march->length;
-    return bx_normalise(v, a->basis.width * BX_LANES);
+    return bx_long_normalise(v, a->basis.width * BX_LANES);
 }
 
 static bool add_random_vector(bx_arnoldi *a) {
@@ -63,7 +63,7 @@ static bool add_column(bx_arnoldi *a) {
     double *h = a->hessenberg.data + column_start(a->columns);
     BX_ZERO(h, a->columns + BAND + 1);
     bx_march_run(v, a->march, bx_basis_vector(&a->basis, ++a->columns), NULL, false);
-    double size = sqrt(bx_inner(v, v, a->basis.width * BX_LANES)), rest = orthogonalise(a, h);
+    double size = sqrt(bx_long_dot(v, v, a->basis.width * BX_LANES)), rest = orthogonalise(a, h);
     a->reach = fmax(a->reach, size);
     if (a->vectors == a->march->length)
         return true;
@@ -171,11 +171,11 @@ static bool start(bx_arnoldi *a, bx_march *march) {
         return false;
     double *shift = bx_basis_vector(&a->basis, 0), *image = bx_basis_vector(&a->basis, 1);
     bx_march_shift(shift, march);
-    bx_normalise(shift, march->length);
+    bx_long_normalise(shift, march->length);
     bx_march_run(image, march, shift, NULL, false);
-    a->trivial = bx_inner(shift, image, march->length);
+    a->trivial = bx_long_dot(shift, image, march->length);
     bx_add_multiple(image, -1, shift, march->length);
-    a->defect = sqrt(bx_inner(image, image, march->length));
+    a->defect = sqrt(bx_long_dot(image, image, march->length));
     for (a->vectors = 1; a->vectors <= BAND && a->vectors < march->length;)
         if (!add_random_vector(a))
             return false;

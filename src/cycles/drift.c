@@ -143,7 +143,7 @@ static void set_rates(bx_collocation *c, bx_orbit *orbit, const workspace *w, do
     find_slopes(w->slopes, c, c->origin);
     form_ring(w, c, weight, orbit->tangent[bx_orbit_period_index(orbit)]);
     solve_ring(w->ring, count);
-    if (!isfinite(bx_inner(speeds, speeds, count + 1)))
+    if (!isfinite(bx_long_dot(speeds, speeds, count + 1)))
         return;
     carry_nodes(w, c, speeds, 1);
     unpack_tangent(orbit, w, c);
@@ -177,9 +177,9 @@ bool bx_drift_begin(bx_collocation *collocation, bx_orbit *orbit, bool moving, d
     double period = orbit->tangent[count],
            parameter = orbit->tangent[count + 1] / c->parameter_size;
     double rest = period * period + parameter * parameter;
-    double along = rest + bx_inner(tie, (double *)w.tangent, padded);
-    double unit = 1 / sqrt(bx_inner(tie, tie, padded) * count + rest);
-    bx_multiply(tie, unit, padded);
+    double along = rest + bx_long_dot(tie, (double *)w.tangent, padded);
+    double unit = 1 / sqrt(bx_long_dot(tie, tie, padded) * count + rest);
+    bx_long_multiply(tie, unit, padded);
     bx_lanes_unpack(c->tie, w.tie, &c->by_group);
     c->tie[count] = period * unit;
     c->tie[count + 1] = parameter * unit;

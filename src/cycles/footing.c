@@ -67,7 +67,7 @@ void bx_footing_follow_tracer(bx_walker *walker) {
     BX_COPY(orbit->times, c->mesh->times, orbit->intervals + 1);
     BX_COPY(orbit->u, tracer->from.u, tracer->m);
     BX_COPY(orbit->tangent, tracer->from.tangent, tracer->m);
-    bx_multiply(orbit->bend, tracer->stretch * tracer->stretch, tracer->m);
+    bx_long_multiply(orbit->bend, tracer->stretch * tracer->stretch, tracer->m);
 }
 
 static bool hand_to_tracer(bx_walker *walker, bool correct) {

@@ -61,7 +61,7 @@ static void mismatch(double *out, bx_march *march, const double *y, bool with_si
     bx_march_run(out, march, y, y + length, with_side);
     bx_add_multiple(out, -1, y, length);
     bx_march_borders(out + length, march);
-    out[length + 1] += bx_inner(c->tie + c->nodes * c->n, y + length, 2);
+    out[length + 1] += bx_long_dot(c->tie + c->nodes * c->n, y + length, 2);
 }
 
 /* Takes from an image what the pairs' images have of it, and the same from its direction. Returns
@@ -71,7 +71,7 @@ static double remove_known(double *image, double *direction, const bx_pairs *pai
     bx_basis_project(along, &pairs->images, pairs->count, image);
     bx_basis_subtract(image, &pairs->images, pairs->count, along);
     bx_basis_subtract(direction, &pairs->directions, pairs->count, along);
-    return bx_inner(along, along, pairs->count);
+    return bx_long_dot(along, along, pairs->count);
 }
 
 /* Adds a pair for the direction given by the residual, or by the last image. */
@@ -91,13 +91,13 @@ static bool add_pair(bx_monodromy *monodromy, bool stalling) {
         remove_known(direction, direction, &monodromy->guide);
     mismatch(image, &monodromy->march, direction, false);
     double taken = remove_known(image, direction, &monodromy->pairs),
-           square = bx_inner(image, image, size);
+           square = bx_long_dot(image, image, size);
     if (square < CANCELLED * taken)
         square -= remove_known(image, direction, &monodromy->pairs);
     if (!(square > 0 && isfinite(square)))
         return false;
-    bx_multiply(image, 1 / sqrt(square), size);
-    bx_multiply(direction, 1 / sqrt(square), size);
+    bx_long_multiply(image, 1 / sqrt(square), size);
+    bx_long_multiply(direction, 1 / sqrt(square), size);
     monodromy->pairs.count++;
     return true;
 }
@@ -112,18 +112,18 @@ void bx_monodromy_solve(bx_lanes *x, double *q, bx_monodromy *monodromy, const b
     BX_ZERO(residual, size);
     mismatch(residual, march, y, true);
     bx_add_multiple(residual + march->length, -1, q, 2);
-    double goal = tolerance * sqrt(bx_inner(residual, residual, size));
+    double goal = tolerance * sqrt(bx_long_dot(residual, residual, size));
     for (int pass = 0; pass < (tolerance < ONE_PASS ? 2 : 1); pass++)
         remove_known(residual, y, &monodromy->pairs);
-    double left = sqrt(bx_inner(residual, residual, size));
+    double left = sqrt(bx_long_dot(residual, residual, size));
     for (bool stalling = false; left > goal && add_pair(monodromy, stalling);) {
         const double *image = bx_basis_vector(&monodromy->pairs.images, monodromy->pairs.count - 1);
-        double along = bx_inner(image, residual, size), before = left;
+        double along = bx_long_dot(image, residual, size), before = left;
         bx_add_multiple(residual, -along, image, size);
         bx_add_multiple(y, -along,
                         bx_basis_vector(&monodromy->pairs.directions, monodromy->pairs.count - 1),
                         size);
-        left = sqrt(bx_inner(residual, residual, size));
+        left = sqrt(bx_long_dot(residual, residual, size));
         stalling = left > STALLING * before;
     }
     BX_COPY(q, y + march->length, 2);

@@ -51,7 +51,7 @@ static void scale(void *self, double *scales, const double *u) {
         BX_COPY(scales + done, scales, done < count - done ? done : count - done);
     scales[count] = 1;
     scales[count + 1] = c->parameter_size;
-    scales[count + 2] = sqrt(intervals / bx_inner(c->stretch, c->stretch, intervals));
+    scales[count + 2] = sqrt(intervals / bx_long_dot(c->stretch, c->stretch, intervals));
 }
 
 void bx_problem_read_place(bx_sample *sample, const bx_walker *walker, const bx_place *place) {

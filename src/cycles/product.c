@@ -137,7 +137,7 @@ static void find_plane_gains(double *gains, const double *factors, int count, co
     for (int lap = 2; lap < LAPS; lap++) {
         double image[2] = {v[0], v[1]};
         apply_in_plane(image, whole);
-        if (bx_normalise(image, 2) > 0)
+        if (bx_long_normalise(image, 2) > 0)
             BX_COPY(v, image, 2);
     }
     for (int j = 0; j < count; j++) {

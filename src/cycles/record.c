@@ -86,7 +86,7 @@ static void find_means(double *mean, const bx_orbit *orbit, double *const *colum
             weights[j * BX_DEGREE + c] = width * bx_radau_weights[c];
     }
     for (int i = 0; i < n; i++)
-        mean[i] = bx_inner(weights, columns[i], bx_orbit_nodes(orbit));
+        mean[i] = bx_long_dot(weights, columns[i], bx_orbit_nodes(orbit));
 }
 
 /* A total is no polynomial where its members are logged, so only the times of its peaks are taken

@@ -180,8 +180,7 @@ static double longest_time(const watcher *w, const bx_model *model, bx_arena *ar
     double *entries = BX_NEW(arena, double, pattern->count);
     if (arena->failed)
         return NAN;
-    for (int slot = 0; slot <= model->lag_count; slot++)
-        BX_COPY(x + slot * w->n, w->x, w->n);
+    bx_fill_slots(x, model, w->x);
     bx_system_jacobian(w->y, entries, NULL, system, 0, x);
     for (int e = 0; e < pattern->count; e++)
         if (pattern->row[e] == pattern->column[e] && isfinite(entries[e]))

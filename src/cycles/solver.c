@@ -170,7 +170,7 @@ static void find_response(bx_cycle_solver *solver, double tolerance) {
     solver->response[count + 1] = c->tie[count + 2];
     solver->response[count + 2] = -1;
     solve_at_fixed_drift(solver->response, solver, c->columns[2], tolerance);
-    solver->response_along = bx_inner(solver->border, solver->response, count + 3);
+    solver->response_along = bx_long_dot(solver->border, solver->response, count + 3);
     solver->response_tolerance = is_condensed(c) || solver->is_direct ? 0 : tolerance;
 }
 
@@ -180,7 +180,7 @@ static void solve_with_drift(double *x, bx_cycle_solver *solver, const bx_lanes 
     int m = bx_orbit_length(solver->collocation.mesh);
     solve_at_fixed_drift(x, solver, b, tolerance);
     x[m - 1] = 0;
-    last -= bx_inner(solver->border, x, m);
+    last -= bx_long_dot(solver->border, x, m);
     bx_add_multiple(x, last / solver->response_along, solver->response, m);
 }
 
@@ -190,7 +190,7 @@ void bx_cycle_solver_solve(bx_cycle_solver *solver, double *b) {
     double last = b[m - 1];
     double tolerance = last == 0 ? CORRECTION_RESIDUAL : TANGENT_RESIDUAL;
     find_response(solver, tolerance);
-    if (last != 0 && bx_inner(b, b, m - 1) == 0) {
+    if (last != 0 && bx_long_dot(b, b, m - 1) == 0) {
         bx_long_combine(b, 0, b, last / solver->response_along, solver->response, m);
         return;
     }

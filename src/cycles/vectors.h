@@ -6,24 +6,8 @@
 #include "base/long_vector.h"
 #include "base/processor.h"
 
-static inline double bx_inner(const double *a, const double *b, int count) {
-    return bx_long_dot(a, b, count);
-}
-
 static inline void bx_add_multiple(double *sum, double factor, const double *v, int count) {
     bx_long_combine(sum, 1, sum, factor, v, count);
-}
-
-static inline void bx_multiply(double *v, double factor, int count) {
-    bx_long_multiply(v, factor, count);
-}
-
-/* Returns the length that v had. */
-static inline double bx_normalise(double *v, int count) {
-    double length = sqrt(bx_inner(v, v, count));
-    if (length > 0)
-        bx_multiply(v, 1 / length, count);
-    return length;
 }
 
 /* Finds I - tau w w^T, with w[0] = 1, that takes v to a multiple of the first axis. v[0] becomes

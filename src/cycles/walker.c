@@ -275,6 +275,6 @@ bool bx_walker_turn_aside(bx_walker *walker, bx_orbit *orbit) {
         bx_cycle_solver_unmask(&walker->solver);
         length = find_null_vector(walker, orbit);
     }
-    bx_multiply(orbit->tangent, 1 / length, tracer->m);
+    bx_long_multiply(orbit->tangent, 1 / length, tracer->m);
     return length > 0 && isfinite(length);
 }

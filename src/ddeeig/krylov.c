@@ -26,12 +26,6 @@ static void apply(double *v, bx_block *block) {
     bx_sparse_solve(block->comparison, v, false);
 }
 
-static double normalise(double *v, int n) {
-    double length = sqrt(bx_long_dot(v, v, n));
-    bx_long_multiply(v, 1 / length, n);
-    return length;
-}
-
 /* Fills the Hessenberg matrix, and returns its order; 0 on failure. */
 static int build(double h[ORDER][ORDER + 1], double *basis, bx_block *block) {
     ptrdiff_t n = block->n;
@@ -39,7 +33,7 @@ static int build(double h[ORDER][ORDER + 1], double *basis, bx_block *block) {
     for (int i = 0; i < n; i++)
         basis[i] = bx_random_uniform(&random, -1, 1);
     apply(basis, block);
-    normalise(basis, block->n);
+    bx_long_normalise(basis, block->n);
     for (int j = 0; j < ORDER; j++) {
         double *v = basis + (j + 1) * n;
         BX_COPY(v, v - n, n);
@@ -53,7 +47,7 @@ static int build(double h[ORDER][ORDER + 1], double *basis, bx_block *block) {
                 bx_long_combine(v, 1, v, -part, basis + i * n, block->n);
                 h[j][i] += part;
             }
-        if ((h[j][j + 1] = normalise(v, block->n)) <= EXHAUSTED * whole)
+        if ((h[j][j + 1] = bx_long_normalise(v, block->n)) <= EXHAUSTED * whole)
             return j + 1;
     }
     return ORDER;

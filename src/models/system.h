@@ -9,6 +9,12 @@
 
 #include "models/model.h"
 
+/* The state `x` in which every delayed value is the present one. `values` may be its first slot. */
+static inline void bx_fill_slots(double *x, const bx_model *model, const double *values) {
+    for (int slot = 0, n = model->n; slot <= model->lag_count; slot++)
+        BX_COPY(x + slot * n, values, n);
+}
+
 /* Where the Jacobian can be nonzero: entry e is d f[row[e]] / d x[slot[e] * n + column[e]].
  * Rows come in order, and no place is listed twice. */
 typedef struct {

@@ -26,7 +26,7 @@ static void check_correction(bx_cycle_solver *solver, const bx_orbit *orbit) {
     solved[m - 1] = 0;
     bx_cycle_solver_solve(solver, solved);
     bx_cycle_solver_correction(direct, solver);
-    double length = sqrt(bx_inner(solved, solved, m));
+    double length = sqrt(bx_long_dot(solved, solved, m));
     for (int k = 0; k < m; k++)
         assert_close((direct[k] - solved[k]) / length, 0, 1e-9);
 }
@@ -66,7 +66,7 @@ static void check_on_mesh(const char *text, double growth, int intervals) {
     }
     for (int k = 0; k < m - 1; k++)
         above[k] = (above[k] - below[k]) / (2 * h);
-    above[m - 1] = bx_inner(border, change, m);
+    above[m - 1] = bx_long_dot(border, change, m);
     assert_true(bx_cycle_solver_linearise(&solver, below, orbit.u, border));
     bx_cycle_solver_solve(&solver, above);
     for (int k = 0; k < m; k++)

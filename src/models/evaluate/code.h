@@ -37,7 +37,7 @@ typedef struct {
     const bx_instruction *end;
 } bx_batch;
 
-typedef struct bx_lanes bx_lanes;
+typedef struct bx_lane_code bx_lane_code;
 
 struct bx_program {
     bx_walk walk;
@@ -64,7 +64,7 @@ struct bx_program {
     bx_batch *batches;
     int batch_count;
 
-    bx_lanes *lanes;
+    bx_lane_code *lanes;
     bx_arena arena;
 };
 

@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct {
     const bx_program *program;
-    bx_lanes *lanes;
+    bx_lane_code *lanes;
     lane_register *registers;
     int *spare, spare_count, block_count; /* scratch blocks */
     bx_place unchecked[3];
@@ -111,10 +111,10 @@ static void plan(planner *p) {
     }
 }
 
-bx_lanes *bx_lanes_new(bx_program *program) {
+bx_lane_code *bx_lane_code_new(bx_program *program) {
     bx_arena *arena = &program->arena, scratch = {0};
     int terms = program->walk.count;
-    bx_lanes *lanes = BX_NEW(arena, bx_lanes, 1);
+    bx_lane_code *lanes = BX_NEW(arena, bx_lane_code, 1);
     if (!lanes)
         return NULL;
     lanes->instructions =
@@ -126,7 +126,7 @@ bx_lanes *bx_lanes_new(bx_program *program) {
     arena->failed |= scratch.failed;
     if (!arena->failed) {
         plan(&p);
-        double *blocks = BX_NEW(arena, double, ((size_t)p.block_count + 2) * BX_LANES);
+        double *blocks = BX_NEW(arena, double, ((size_t)p.block_count + 2) * BX_BLOCK_POINTS);
         if (blocks)
             lanes->scratch = blocks + -(uintptr_t)blocks % CACHE_LINE / sizeof *blocks;
     }

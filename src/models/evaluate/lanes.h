@@ -6,7 +6,7 @@
 
 /* Most points in a block: enough to spread the cost of an instruction, few enough to stay in cache.
  */
-enum { BX_LANES = 128 };
+enum { BX_BLOCK_POINTS = 128 };
 
 /* Where a block of values lies. Section s of the outputs is area BX_AREA_OUTPUT + s. */
 enum {
@@ -25,7 +25,7 @@ typedef struct {
     bx_place to, a, b, c;
 } bx_lane_instruction;
 
-struct bx_lanes {
+struct bx_lane_code {
     int length, constant_count;
     bx_lane_instruction *instructions;
     bx_load *constants; /* registers that are the same at every point, and their scratch blocks */
@@ -33,4 +33,4 @@ struct bx_lanes {
 };
 
 /* Owned by the program's arena. NULL when out of memory. */
-bx_lanes *bx_lanes_new(bx_program *program);
+bx_lane_code *bx_lane_code_new(bx_program *program);

@@ -79,7 +79,7 @@ BX_INLINE double *address(const areas *in, bx_place place) {
     return in->start[place.area] + (size_t)place.item * in->stride[place.area];
 }
 
-BX_INLINE void execute(uint64_t *flaws, const bx_lanes *lanes, const areas *in, size_t width,
+BX_INLINE void execute(uint64_t *flaws, const bx_lane_code *lanes, const areas *in, size_t width,
                        size_t chunk) {
     const bx_lane_instruction *step = lanes->instructions, *end = step + lanes->length;
     for (; step < end; step++)
@@ -88,12 +88,14 @@ BX_INLINE void execute(uint64_t *flaws, const bx_lanes *lanes, const areas *in, 
 }
 
 /* True when all outputs are finite. */
-BX_FOR_EACH_PROCESSOR static bool run_blocks(const bx_lanes *lanes, areas *in, size_t count) {
+BX_FOR_EACH_PROCESSOR static bool run_blocks(const bx_lane_code *lanes, areas *in, size_t count) {
     uint64_t flaws[CHUNK] = {0}, any = 0;
     if (count < CHUNK)
         execute(flaws, lanes, in, count, SMALL_CHUNK);
     for (size_t left = count, width; left >= CHUNK; left -= width) {
-        width = left <= BX_LANES ? left : left < BX_LANES + CHUNK ? BX_LANES / 2 : BX_LANES;
+        width = left <= BX_BLOCK_POINTS          ? left
+                : left < BX_BLOCK_POINTS + CHUNK ? BX_BLOCK_POINTS / 2
+                                                 : BX_BLOCK_POINTS;
         execute(flaws, lanes, in, width, CHUNK);
         for (int area = BX_AREA_INPUT; area < BX_AREAS; area++)
             if (in->start[area])
@@ -106,7 +108,7 @@ BX_FOR_EACH_PROCESSOR static bool run_blocks(const bx_lanes *lanes, areas *in, s
 
 /* False if a constant is not finite, which the blocks do not check. */
 static bool spread_constants(bx_program *program) {
-    const bx_lanes *lanes = program->lanes;
+    const bx_lane_code *lanes = program->lanes;
     if (program->stale)
         bx_program_refresh(program);
     program->registers[program->time_register] = 0;
@@ -116,8 +118,8 @@ static bool spread_constants(bx_program *program) {
         double value = program->registers[load.from];
         finite &= isfinite(value) != 0;
         if (program->stale_lanes == UINT64_MAX || (program->stale_lanes & program->bits[load.from]))
-            for (int i = 0; i < BX_LANES; i++)
-                lanes->scratch[(size_t)load.to * BX_LANES + i] = value;
+            for (int i = 0; i < BX_BLOCK_POINTS; i++)
+                lanes->scratch[(size_t)load.to * BX_BLOCK_POINTS + i] = value;
     }
     if (finite)
         program->stale_lanes = 0;
@@ -126,7 +128,7 @@ static bool spread_constants(bx_program *program) {
 
 static bool lanes_ready(bx_program *program) {
     if (!program->lanes && !program->arena.failed) {
-        program->lanes = bx_lanes_new(program);
+        program->lanes = bx_lane_code_new(program);
         program->stale_lanes = UINT64_MAX;
     }
     return program->lanes && (!program->stale_lanes || spread_constants(program));
@@ -147,7 +149,7 @@ void bx_program_run_many(double *const out[BX_PROGRAM_SECTIONS], bx_program *pro
     bool in_blocks = count >= SMALL_CHUNK && lanes_ready(program);
     if (in_blocks) {
         areas in = {{program->lanes->scratch, (double *)inputs, out[0], out[1], out[2]},
-                    {BX_LANES, points, points, points, points}};
+                    {BX_BLOCK_POINTS, points, points, points, points}};
         if (run_blocks(program->lanes, &in, points))
             return;
     }

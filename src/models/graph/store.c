@@ -3,6 +3,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "base/arithmetic.h"
+
 enum {
     /* Room for the derivatives of 1,000 equations that each hold a weighted sum of all the rest. */
     MAX_TERMS = 1 << 24,
@@ -11,8 +13,7 @@ enum {
 };
 
 static unsigned hash(const bx_term *term) {
-    uint64_t h;
-    memcpy(&h, &term->value, sizeof h);
+    uint64_t h = bx_bits_of(term->value);
     h ^= (h >> 32) ^ ((uint64_t)term->op << 56) ^ ((uint64_t)term->a << 28) ^ (uint64_t)term->b;
     h = (h ^ ((uint64_t)term->c << 14)) * 0x9E3779B97F4A7C15u;
     return (unsigned)(((h ^ (h >> 32)) * 0xBF58476D1CE4E5B9u) >> 32);
